@@ -5,8 +5,8 @@ from pathlib import Path
 
 from .compiler.compile import compile_problem
 from .compiler.compiled import Compiled, Formulation
-from .compiler.model import Labels, Model
-from .compiler.row_order import RowPolicy
+from .compiler.matrix.model import Labels, Model
+from .compiler.matrix.row_order import RowPolicy
 from .infra_specs.atomic import refuse_overwriting
 from .infra_specs.errors import InputError
 from .infra_specs.load import load_problem
@@ -15,7 +15,7 @@ from .infra_specs.scenario import EntryRule, OverlapRule
 from .plans.check import PlanRejected, check
 from .plans.files import read_plan, write_plan
 from .plans.plan import AnyPlan, Progress
-from .solvers.backend import Answer, Backend, Monitor, Settings
+from .solvers.backends.protocol import Answer, Backend, Monitor, Settings
 from .solvers.result import Result
 from .solvers.solve import solve
 
@@ -65,7 +65,7 @@ def compile(
 def write(what: Compiled | AnyPlan, path: str | os.PathLike[str]) -> None:
     """Write a plan, or a compiled model with its companion file, in the format that the suffix names."""
     if isinstance(what, Compiled):
-        from .compiler.companion import write_compiled
+        from .compiler.formats.companion import write_compiled
 
         refuse_overwriting(Path(path), what.problem.sources)
         write_compiled(what, Path(path))

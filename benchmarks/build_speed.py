@@ -20,7 +20,7 @@ from growing_traffic import first_trains, timed, trains_for
 from pyomo.environ import Var
 from scipy.sparse import csr_array
 
-from railmilp.compiler.model import Model
+from railmilp.compiler.matrix.model import Model
 from railmilp.compiler.paper import compile_paper, index_sets
 from railmilp.infra_specs.scenario import Rules
 

@@ -8,7 +8,7 @@ from harness import warm_kernel
 from railmilp import api
 from railmilp.infra_specs.load import load_layout
 from railmilp.infra_specs.problem import with_rules
-from railmilp.study.feasible import feasible_scenarios
+from railmilp.study.traffic.feasible import feasible_scenarios
 
 
 def main() -> None:

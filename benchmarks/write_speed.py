@@ -23,8 +23,8 @@ from build_linopy import LinopyBuild
 from growing_traffic import first_trains, timed, trains_for
 
 from railmilp.compiler.formats import read_model, write_model
-from railmilp.compiler.model import Model
-from railmilp.compiler.names import column_names, row_names
+from railmilp.compiler.matrix.model import Model
+from railmilp.compiler.matrix.names import column_names, row_names
 from railmilp.compiler.paper import compile_paper, index_sets
 from railmilp.infra_specs.scenario import Rules
 

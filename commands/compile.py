@@ -7,23 +7,23 @@ from typing import Annotated, Any
 
 import typer
 
-from ..compiler.companion import companion_path, write_compiled
 from ..compiler.compile import compile_problem
 from ..compiler.formats import kind_for, write_decomposition
+from ..compiler.formats.companion import companion_path, write_compiled
 from ..compiler.formats.kinds import MAX_MODEL_BYTES
-from ..compiler.graph import Graph
+from ..compiler.graph.operations import Graph
+from ..compiler.graph.schedule import Schedule, schedule_cost
 from ..compiler.limits import big_m_warning
-from ..compiler.schedule import Schedule, schedule_cost
-from ..compiler.sizes import family_sizes, total_sizes
-from ..compiler.sparsity import check_sparsity_path, draw_sparsity
+from ..compiler.matrix.sizes import family_sizes, total_sizes
+from ..compiler.matrix.sparsity import check_sparsity_path, draw_sparsity
 from ..compiler.translate import graph_of, schedule_of_plan
 from ..infra_specs.atomic import refuse_overwriting
 from ..infra_specs.errors import InputError
 from ..infra_specs.load import load_problem
 from ..infra_specs.problem import Problem, origin_of, with_rules
+from ..solvers.offline.start_files import START_FORMATS, start_suffix, write_start
+from ..solvers.offline.start_values import start_values
 from ..solvers.solve import first_plan
-from ..solvers.start_files import START_FORMATS, start_suffix, write_start
-from ..solvers.start_values import start_values
 from .common import (
     Entry,
     ExitCode,

@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
-from ..compiler.companion import companion_path, read_compiled
 from ..compiler.compiled import Compiled
+from ..compiler.formats.companion import companion_path, read_compiled
 from ..infra_specs.errors import InputError
 from ..plans.files import write_plan
-from ..solvers.offline import decode_solution
+from ..solvers.offline.decode import decode_solution
 from .common import JsonFlag, Output, output_path, plain_stem, print_json, warn
 from .outcome import exit_code, print_result, result_data
 

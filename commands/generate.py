@@ -7,11 +7,11 @@ import typer
 
 from ..infra_specs.atomic import refuse_overwriting
 from ..infra_specs.errors import InputError
-from ..infra_specs.generate import TrafficSource, scenario_name
 from ..infra_specs.load import load_layout
 from ..infra_specs.scenario import Rules
-from ..study.feasible import Patience, draw_feasible
-from ..study.scenario_files import write_scenario
+from ..study.traffic.feasible import Patience, draw_feasible
+from ..study.traffic.generate import TrafficSource, scenario_name
+from ..study.traffic.scenario_files import write_scenario
 from . import traffic_options as options
 from .common import JsonFlag, Output, Seed, output_path, print_json, warn
 from .counter import Counter

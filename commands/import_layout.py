@@ -14,7 +14,7 @@ from ..infra_specs.importers.notes import Note
 from ..infra_specs.importers.settings import BufferStops, ImportSettings
 from ..infra_specs.layout import Layout
 from ..infra_specs.limits import MAX_DURATION, MAX_LENGTH, MAX_SPEED, MIN_SPEED
-from ..infra_specs.reach import survey
+from ..infra_specs.routing.reach import survey
 from .common import JsonFlag, Output, output_path, print_json, warn
 
 _DEFAULTS = ImportSettings()

@@ -9,16 +9,16 @@ import typer
 from ..infra_specs.clock import format_time
 from ..infra_specs.displib import DisplibProblem
 from ..infra_specs.errors import InputError
-from ..infra_specs.faults import shown
 from ..infra_specs.layout import Layout
 from ..infra_specs.load import BUNDLED_LAYOUTS, load, locate
-from ..infra_specs.reach import Reach, survey
-from ..infra_specs.routes import itinerary_of
+from ..infra_specs.routing.reach import Reach, survey
+from ..infra_specs.routing.routes import itinerary_of
 from ..infra_specs.scenario import Scenario
+from ..infra_specs.text.faults import shown
 from .common import JsonFlag, output_path, print_json, warn
 
 if TYPE_CHECKING:
-    from ..compiler.model import Model
+    from ..compiler.matrix.model import Model
 
 Facts = dict[str, Any]
 

@@ -9,7 +9,7 @@ import typer
 
 from ..compiler.compiled import Compiled
 from ..compiler.formats import is_model_file
-from ..compiler.model import Model
+from ..compiler.matrix.model import Model
 from ..infra_specs.atomic import refuse_overwriting
 from ..infra_specs.errors import InputError
 from ..infra_specs.load import load_problem, locate
@@ -17,7 +17,7 @@ from ..infra_specs.problem import Problem, with_rules
 from ..infra_specs.scenario import Scenario
 from ..plans.files import write_plan
 from ..plans.plan import Plan, Provenance
-from ..solvers.registry import get_backend
+from ..solvers.backends.registry import get_backend
 from ..solvers.result import Result
 from ..solvers.solve import checked_settings, solve
 from .common import (
@@ -79,7 +79,7 @@ def run(
         rules = {"--entry": entry, "--overlaps": overlaps, "--hold-tail": hold_tail}
         _refuse_for_matrix(path, given | rules | {"--formulation": formulation, "--row-order": row_order})
         from ..solvers.foreign import solve_foreign
-        from ..solvers.start_files import write_values
+        from ..solvers.offline.start_files import write_values
 
         output = output_path(output, f"{plain_stem(path)}.sol", [path])
         read = perf_counter() - began
@@ -136,7 +136,7 @@ def run(
             )
             written.append(report)
     if result.status == "infeasible" and isinstance(problem, Scenario):
-        from ..solvers.infeasibility import explain_infeasibility
+        from ..solvers.explanation import explain_infeasibility
 
         why = explain_infeasibility(problem, max(0.3, deadline - perf_counter()))
         notes = {"explanation": asdict(why) | {"text": why.sentences()}}
@@ -146,8 +146,8 @@ def run(
 def _read(path: Path) -> Problem | Compiled | Model:
     if not is_model_file(path):
         return load_problem(path)
-    from ..compiler.companion import companion_path, read_compiled
     from ..compiler.formats import is_our_model
+    from ..compiler.formats.companion import companion_path, read_compiled
 
     subject = read_compiled(path)
     if isinstance(subject, Model) and is_our_model(path):

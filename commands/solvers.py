@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..infra_specs.errors import InputError
-from ..solvers.registry import BUILT_IN, backend_names, get_backend
+from ..solvers.backends.registry import BUILT_IN, backend_names, get_backend
 from .common import JsonFlag, print_json, print_table
 
 

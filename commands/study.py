@@ -10,21 +10,21 @@ from typing import Annotated, Any, Literal, get_args
 import typer
 
 from ..compiler.compiled import Formulation
-from ..compiler.row_order import ROW_ORDERS
+from ..compiler.matrix.row_order import ROW_ORDERS
 from ..infra_specs.dump import layout_to_data
 from ..infra_specs.errors import InputError
-from ..infra_specs.generate import Traffic, TrafficSource
 from ..infra_specs.load import load_layout
 from ..infra_specs.scenario import Rules
 from ..study.design import BASE_ROW_ORDER, Design
 from ..study.executor import Executor, LocalExecutor
-from ..study.feasible import Patience, draw_feasible
 from ..study.folder import Listed, Manifest, StudyFolder, View, working_in
 from ..study.given import add_given, digest_of, read_given
 from ..study.report import write_report
 from ..study.run import Run
 from ..study.runner import perform_missing
 from ..study.time_tables import BRIEF_COLUMNS
+from ..study.traffic.feasible import Patience, draw_feasible
+from ..study.traffic.generate import Traffic, TrafficSource
 from . import traffic_options as options
 from .common import JsonFlag, Output, Seed, output_path, print_json, print_table, warn
 from .counter import Counter

@@ -8,9 +8,9 @@ from typing import Annotated, Any, Literal, TypeVar
 import typer
 
 from ..infra_specs.errors import InputError
-from ..infra_specs.generate import Span, Traffic
 from ..infra_specs.scenario import OverlapRule
-from ..study.feasible import BY_STRICTNESS, Kept, Patience
+from ..study.traffic.feasible import BY_STRICTNESS, Kept, Patience
+from ..study.traffic.generate import Span, Traffic
 from .common import warn
 
 Choice = TypeVar("Choice", bound=str)

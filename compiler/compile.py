@@ -8,13 +8,13 @@ import numpy as np
 from ..infra_specs.errors import InputError
 from ..infra_specs.problem import Problem, origin_of
 from ..infra_specs.scenario import Scenario
-from .builder import ModelBuilder, Rows, Tag, Term
 from .compact import CompactModel
 from .compiled import Compiled, Formulation, Steps
-from .graph import Graph
-from .row_order import RowPolicy, order_rows
+from .graph.operations import Graph
+from .graph.windows import horizon, least_cost, train_windows
+from .matrix.builder import ModelBuilder, Rows, Tag, Term
+from .matrix.row_order import RowPolicy, order_rows
 from .translate import graph_of
-from .windows import horizon, least_cost, train_windows
 
 
 def compile_problem(

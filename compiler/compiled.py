@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..infra_specs.problem import Problem
-from .model import Ints, Model
+from .matrix.model import Ints, Model
 
 Formulation = Literal["compact", "paper"]
 

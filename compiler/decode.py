@@ -2,9 +2,9 @@
 
 from ..plans.plan import AnyPlan
 from .compiled import Compiled
-from .graph import Graph
-from .model import NONE, Floats
-from .schedule import Schedule
+from .graph.operations import Graph
+from .graph.schedule import Schedule
+from .matrix.model import NONE, Floats
 from .translate import checked_plan, graph_of, schedule_of_journeys
 
 

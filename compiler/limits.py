@@ -1,7 +1,7 @@
 """Limits on the size of a compact model, and on its M."""
 
 from ..infra_specs.errors import InputError
-from .model import Model
+from .matrix.model import Model
 
 # Some 40 million non-zeros, and 4 GB while they are built: far more than any solver can finish.
 MAX_MEETINGS = 6_000_000

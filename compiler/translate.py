@@ -6,15 +6,15 @@ from math import floor
 from typing import TypeAlias
 
 from ..infra_specs.problem import Problem
-from ..infra_specs.routes import due_time
+from ..infra_specs.routing.routes import due_time
 from ..infra_specs.scenario import Scenario, Train
 from ..plans.check import PlanRejected, require_valid
 from ..plans.plan import AnyPlan, DisplibSolution, Event, Passage, Plan, TrainRun
-from .displib_graph import displib_graph
-from .graph import Graph
-from .retime import retime
-from .scenario_graph import scenario_graph
-from .schedule import Run, Schedule, schedule_cost
+from .graph.from_displib import displib_graph
+from .graph.from_scenario import scenario_graph
+from .graph.operations import Graph
+from .graph.retime import retime
+from .graph.schedule import Run, Schedule, schedule_cost
 
 # One train's steps, each with its way (track ids, or a DISPLIB operation), start and rank.
 Journey: TypeAlias = Sequence[tuple[tuple[str, ...] | int, float, float]]

@@ -8,7 +8,7 @@ from .displib import DisplibOperation, DisplibProblem
 from .layout import Layout
 from .problem import Problem
 from .scenario import Train
-from .schemas import LAYOUT_FORMAT, SCENARIO_FORMAT
+from .schemas.keys import LAYOUT_FORMAT, SCENARIO_FORMAT
 
 
 def layout_to_data(layout: Layout) -> dict[str, Any]:

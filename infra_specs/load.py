@@ -4,16 +4,16 @@ import os
 from functools import partial
 from pathlib import Path
 
-from .decoding import interpret_decoded
-from .documents import parse_document, read_bytes
 from .dump import layout_to_data, problem_to_data
 from .errors import InputError
-from .faults import nearest, shown
 from .layout import Layout
-from .parse import Neighbours, kind_of, layout_from_document, not_a_problem, problem_from_document
 from .problem import Problem
-from .read_trains import Traffic
+from .reading.parse import Neighbours, kind_of, layout_from_document, not_a_problem, problem_from_document
+from .reading.read_trains import Traffic
 from .scenario import Scenario
+from .text.decoding import interpret_decoded
+from .text.documents import parse_document, read_bytes
+from .text.faults import nearest, shown
 
 _FOLDER = Path(__file__).parent / "bundled"
 _LAYOUTS = {"station-89": "station-89.json", "line-3": "line-3.json", "example": "example.yaml"}
@@ -113,7 +113,7 @@ def _named_layout(folder: Path, name: str) -> Layout:
 def _named_timetable(
     folder: Path, name: str, layout: Layout | None, encoding: str | None, sheet: str | None
 ) -> tuple[Traffic, Path]:
-    from .timetable import read_timetable
+    from .tables.timetable import read_timetable
 
     path = _find(name, folder, {})
     return read_timetable(path, layout, encoding, sheet), path

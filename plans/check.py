@@ -6,8 +6,8 @@ from ..infra_specs.displib import DisplibProblem
 from ..infra_specs.errors import InputError
 from ..infra_specs.problem import Problem, origin_of
 from ..infra_specs.scenario import Scenario
-from .check_displib import check_solution
-from .check_scenario import check_plan
+from .checking.displib import check_solution
+from .checking.scenario import check_plan
 from .plan import AnyPlan, DisplibSolution, Plan
 
 

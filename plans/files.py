@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from ..infra_specs.atomic import write_text
-from ..infra_specs.documents import read_document
 from ..infra_specs.scenario import Rules
+from ..infra_specs.text.documents import read_document
 from .parse import PLAN_FORMAT, plan_from_document
 from .plan import AnyPlan, DisplibSolution, Plan, Provenance, TrainRun
 

@@ -6,14 +6,14 @@ from typing import Any, get_args
 
 from pydantic_core import core_schema
 
-from ..infra_specs.documents import Document
 from ..infra_specs.errors import InputError
-from ..infra_specs.faults import key_in, shown
 from ..infra_specs.limits import MAX_JSON_VALUES
-from ..infra_specs.records import Key, Validator, listing, record, scalar
 from ..infra_specs.scenario import EntryRule, OverlapRule, Rules
-from ..infra_specs.schemas import value_at
-from ..infra_specs.values import to_choice, to_id, to_name, to_number, to_time, to_truth
+from ..infra_specs.schemas.keys import value_at
+from ..infra_specs.schemas.records import Key, Validator, listing, record, scalar
+from ..infra_specs.text.documents import Document
+from ..infra_specs.text.faults import key_in, shown
+from ..infra_specs.text.values import to_choice, to_id, to_name, to_number, to_time, to_truth
 from .plan import (
     AnyPlan,
     Baseline,

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from ..infra_specs.layout import Layout
 from ..infra_specs.scenario import Scenario, Train
+from .checking.reservations import Reservation, reservations_along
+from .checking.steps import Step, steps_of
 from .plan import Plan, TrainRun
-from .reservations import Reservation, reservations_along
-from .steps import Step, steps_of
 
 # Above the checker's millisecond, so that rounding is never shown as a wait.
 _NOTICEABLE = 0.005

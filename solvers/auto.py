@@ -5,10 +5,10 @@ from math import inf
 from time import perf_counter
 from typing import TYPE_CHECKING
 
+from ..compiler.graph.schedule import Schedule, run_cost
 from ..compiler.limits import ModelTooLarge
-from ..compiler.schedule import Schedule, run_cost
 from ..infra_specs.errors import InputError
-from .prover import Prover
+from .exact.prover import Prover
 from .race import Race, in_background
 from .search.first_plan import Dispatcher
 from .search.tables import Network, network_of

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from concurrent.futures import wait
 from time import perf_counter
 
-from ..compiler.model import Floats, Model
+from ..compiler.matrix.model import Floats, Model
 from ..plans.plan import Progress
-from .backend import Answer, Backend, Monitor, Settings
+from .backends.protocol import Answer, Backend, Monitor, Settings
+from .backends.supervise import run_backend
 from .race import in_background
 from .result import Result
-from .supervise import run_backend
 
 
 def solve_foreign(

@@ -3,14 +3,14 @@
 from dataclasses import replace
 from time import perf_counter
 
-from ..compiler.graph import Graph
-from ..compiler.retime import retime
-from ..compiler.schedule import Schedule, run_cost, schedule_cost
+from ..compiler.graph.operations import Graph
+from ..compiler.graph.retime import retime
+from ..compiler.graph.schedule import Schedule, run_cost, schedule_cost
 from ..compiler.translate import checked_plan, exit_delay
 from ..infra_specs.problem import Problem
 from ..infra_specs.scenario import Scenario
 from ..plans.plan import Baseline, Plan, Progress, Provenance, Status
-from .backend import closes_gap
+from .backends.protocol import closes_gap
 from .race import Race
 from .result import Result
 

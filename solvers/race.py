@@ -10,12 +10,12 @@ from functools import cached_property
 from math import ceil, inf
 from time import perf_counter
 
-from ..compiler.graph import Graph
-from ..compiler.schedule import Schedule, schedule_cost
+from ..compiler.graph.operations import Graph
+from ..compiler.graph.schedule import Schedule, schedule_cost
 from ..compiler.translate import graph_of
 from ..infra_specs.problem import Problem
 from ..plans.plan import Progress
-from .backend import Backend, Settings, closes_gap
+from .backends.protocol import Backend, Settings, closes_gap
 
 _workers: list[threading.Thread] = []
 

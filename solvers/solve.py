@@ -9,21 +9,21 @@ from math import inf
 from time import perf_counter
 from typing import Literal, get_args
 
-from ..compiler.builder import ModelBuilder, Rows, Tag, Term
 from ..compiler.compile import compile_problem
 from ..compiler.compiled import Compiled, Formulation
-from ..compiler.row_order import RowPolicy
+from ..compiler.matrix.builder import ModelBuilder, Rows, Tag, Term
+from ..compiler.matrix.row_order import RowPolicy
 from ..compiler.translate import schedule_of_plan
 from ..infra_specs.errors import InputError
 from ..infra_specs.problem import Problem
 from ..plans.plan import AnyPlan, Progress
 from .auto import dispatch, solve_auto
-from .backend import Backend, Settings
+from .backends.protocol import Backend, Settings
+from .backends.registry import get_backend
+from .backends.supervise import grace_seconds, run_backend
 from .outcome import result_of
 from .race import Race, in_background
-from .registry import get_backend
 from .result import Result
-from .supervise import grace_seconds, run_backend
 from .whole_matrix import solve_whole_matrix
 
 Strategy = Literal["auto", "direct", "fcfs"]

@@ -7,12 +7,12 @@ from time import perf_counter
 from ..compiler.compiled import Compiled
 from ..compiler.decode import schedule_from_values
 from ..compiler.limits import big_m_warning
-from ..compiler.model import Floats
+from ..compiler.matrix.model import Floats
 from ..plans.check import PlanRejected
-from .backend import Monitor, Settings
+from .backends.protocol import Monitor, Settings
+from .backends.supervise import run_backend
+from .offline.start_values import start_values
 from .race import Race
-from .start_values import start_values
-from .supervise import run_backend
 
 
 def solve_whole_matrix(race: Race, compiled: Compiled, tuned: bool) -> None:

@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple
 from pydantic import BaseModel, ConfigDict
 
 from ..compiler.compiled import Formulation
-from ..infra_specs.generate import Traffic
 from ..infra_specs.scenario import EntryRule, OverlapRule, Rules
+from .traffic.generate import Traffic
 
 BASE_ROW_ORDER = "block-angular"
 MODEL_NAMES: dict[OverlapRule, str] = {

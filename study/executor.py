@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
 
 from ..infra_specs.errors import InputError
-from ..solvers.registry import get_backend
+from ..solvers.backends.registry import get_backend
 from .design import Task
 from .machine import usable_cores
 from .processes import ProcessPool

@@ -14,13 +14,13 @@ from typing import TypeVar
 from pydantic import ValidationError
 
 from ..infra_specs.atomic import write_text
-from ..infra_specs.documents import read_text
 from ..infra_specs.errors import InputError
-from ..infra_specs.generate import scenario_name
 from ..infra_specs.scenario import Scenario
+from ..infra_specs.text.documents import read_text
 from .design import Design, Record, Setup, Task
 from .run import Run
-from .scenario_files import write_scenario
+from .traffic.generate import scenario_name
+from .traffic.scenario_files import write_scenario
 
 FORMAT = "railmilp-study/1"
 MANIFEST = "study.json"

@@ -8,13 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..infra_specs.documents import read_bytes
 from ..infra_specs.dump import problem_to_data
 from ..infra_specs.errors import InputError
 from ..infra_specs.layout import Layout
 from ..infra_specs.load import load
 from ..infra_specs.problem import Problem
 from ..infra_specs.scenario import Rules, Scenario
+from ..infra_specs.text.documents import read_bytes
 from .folder import Listed, StudyFolder
 
 _SUFFIXES = (".json", ".yaml", ".yml")

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..compiler.model import Floats
+from ..compiler.matrix.model import Floats
 
 # The customary shift of 1 or 10 s would turn the mean of runs that take hundredths into an arithmetic one.
 SHIFT_SECONDS = 0.01

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiler.model import Floats
+from ..compiler.matrix.model import Floats
 from ..infra_specs.scenario import OverlapRule
 from .design import Design, Setup
 from .run import Run

@@ -14,13 +14,13 @@ from dataclasses import replace
 from ..compiler.compile import compile_problem
 from ..compiler.compiled import Compiled
 from ..infra_specs.errors import InputError
-from ..infra_specs.parse import problem_from_data
+from ..infra_specs.reading.parse import problem_from_data
 from ..infra_specs.scenario import Scenario
+from ..solvers.backends.registry import get_backend
+from ..solvers.backends.supervise import has_abandoned_solver
 from ..solvers.race import has_busy_workers
-from ..solvers.registry import get_backend
 from ..solvers.result import Result
 from ..solvers.solve import solve
-from ..solvers.supervise import has_abandoned_solver
 from .design import Task
 from .machine import hardware, software
 from .run import Run, Size

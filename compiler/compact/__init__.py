@@ -4,18 +4,18 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from ..builder import ModelBuilder, Rows, Term
 from ..compiled import Steps
-from ..graph import Graph
-from ..model import NONE, Floats, Ints
-from ..retime import earliest_schedule
-from ..schedule import Clash, Run, Schedule
-from ..windows import Windows
+from ..graph.operations import Graph
+from ..graph.retime import earliest_schedule
+from ..graph.schedule import Clash, Run, Schedule
+from ..graph.windows import Windows
+from ..matrix.builder import ModelBuilder, Rows, Term
+from ..matrix.model import NONE, Floats, Ints
+from ..matrix.runs import find
 from . import train_rows
 from .coupling import Coupling
 from .delays import Delays
 from .frame import Frame
-from .runs import find
 
 
 class CompactModel:

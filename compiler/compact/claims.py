@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..model import Flags, Floats, Ints
+from ..matrix.model import Flags, Floats, Ints
+from ..matrix.runs import find, runs_of, spread
 from .frame import Frame
-from .runs import find, runs_of, spread
 
 # What ends a claim: the operation's start plus an offset, its end plus an offset, or the earlier of the two.
 TIMER, START, END = 0, 1, 2

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..graph.schedule import Clash
 from ..limits import refuse_too_many
-from ..model import Flags, Ints
-from ..schedule import Clash
+from ..matrix.model import Flags, Ints
+from ..matrix.runs import distinct, find, runs_of, spread
 from .claims import END, START, TIMER, Claims
 from .frame import Frame
-from .runs import distinct, find, runs_of, spread
 
 # Windows that miss each other by less than this are taken to meet.
 SLACK = 1e-4

@@ -4,15 +4,15 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ..builder import ModelBuilder, Rows, Tag, Term
-from ..model import NONE, Flags, Floats, Ints
-from ..retime import Precedence
-from ..schedule import Clash
+from ..graph.retime import Precedence
+from ..graph.schedule import Clash
+from ..matrix.builder import ModelBuilder, Rows, Tag, Term
+from ..matrix.model import NONE, Flags, Floats, Ints
+from ..matrix.runs import find, spread
 from .claims import TIMER
 from .conflicts import SLACK, HandOvers, claims_and_meetings, hand_overs, without_dominated
 from .frame import Frame
 from .orders import Literal, Orders
-from .runs import find, spread
 
 
 class Coupling:

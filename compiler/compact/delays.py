@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..builder import ModelBuilder, Rows, Term
-from ..model import Flags, Floats, Ints
+from ..matrix.builder import ModelBuilder, Rows, Term
+from ..matrix.model import Flags, Floats, Ints
+from ..matrix.runs import runs_of, spread
 from .frame import Frame
-from .runs import runs_of, spread
 
 
 class Delays:

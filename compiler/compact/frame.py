@@ -5,11 +5,11 @@ from itertools import chain
 
 import numpy as np
 
-from ..builder import ModelBuilder, Tag
-from ..graph import Graph
-from ..model import NONE, Flags, Floats, Ints
-from ..windows import Windows
-from .runs import runs_of, spread
+from ..graph.operations import Graph
+from ..graph.windows import Windows
+from ..matrix.builder import ModelBuilder, Tag
+from ..matrix.model import NONE, Flags, Floats, Ints
+from ..matrix.runs import runs_of, spread
 
 
 class Frame:

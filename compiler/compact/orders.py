@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..builder import ModelBuilder, Rows, Term
-from ..model import NONE, Flags, Floats, Ints
+from ..matrix.builder import ModelBuilder, Rows, Term
+from ..matrix.model import NONE, Flags, Floats, Ints
+from ..matrix.runs import distinct, find, runs_of
 from .claims import Claims
 from .conflicts import SLACK, Meetings
 from .frame import Frame
-from .runs import distinct, find, runs_of
 
 
 class Literal(NamedTuple):

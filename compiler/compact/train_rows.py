@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..builder import Rows, Tag, Term
-from ..model import Flags, Floats, Ints
+from ..matrix.builder import Rows, Tag, Term
+from ..matrix.model import Flags, Floats, Ints
+from ..matrix.runs import distinct
 from .frame import Frame
-from .runs import distinct
 
 _NOISE = 1e-6
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from ...infra_specs.errors import InputError
-from ..model import NONE, Floats, Labels, Model
+from ..matrix.model import NONE, Floats, Labels, Model
 
 
 def bare_model(

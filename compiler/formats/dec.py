@@ -6,10 +6,10 @@ import numpy as np
 
 from ...infra_specs.atomic import replacing
 from ...infra_specs.errors import InputError
-from ..model import NONE, Model
-from ..names import spaced_names
-from ..row_order import owners
-from ..words import Vocabulary
+from ..matrix.model import NONE, Model
+from ..matrix.names import spaced_names
+from ..matrix.row_order import owners
+from ..matrix.words import Vocabulary
 from .text import Chunks, lines
 from .writing import pour
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from ...infra_specs.errors import InputError
-from ..model import Model
+from ..matrix.model import Model
 from .bare import bare_model
 from .kinds import HEAD_BYTES, Kind, has_mark
 from .text import PLACEHOLDER

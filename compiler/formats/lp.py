@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from ..model import Flags, Floats, Model
-from ..names import safe_ids, spaced_names
-from ..words import Vocabulary, WordIds, in_order, side_by_side
+from ..matrix.model import Flags, Floats, Model
+from ..matrix.names import safe_ids, spaced_names
+from ..matrix.words import Vocabulary, WordIds, in_order, side_by_side
 from .text import (
     PLACEHOLDER,
     Chunk,

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from ...infra_specs.errors import InputError
-from ..model import Model
-from ..names import column_names
+from ..matrix.model import Model
+from ..matrix.names import column_names
 from .archive import reporting_damage
 from .bare import bare_model
 from .kinds import MODEL_FORMAT, require_format

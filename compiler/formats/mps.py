@@ -5,9 +5,9 @@ from itertools import chain
 
 import numpy as np
 
-from ..model import Model
-from ..names import safe_ids, spaced_names
-from ..words import Vocabulary, in_order, side_by_side
+from ..matrix.model import Model
+from ..matrix.names import safe_ids, spaced_names
+from ..matrix.words import Vocabulary, in_order, side_by_side
 from .text import Chunk, Chunks, column_words, comments, lines, number_words, one_sided, runs, senses
 
 # `$` and `*` begin comments, and a quote a marker.

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from ...infra_specs.errors import InputError
-from ..model import Model
-from ..names import column_names
+from ..matrix.model import Model
+from ..matrix.names import column_names
 from .archive import pack, reporting_damage, unpack
 from .bare import bare_model
 from .kinds import MODEL_FORMAT, require_format

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...infra_specs.errors import InputError
-from ..model import Model
+from ..matrix.model import Model
 from .kinds import HEAD_BYTES, MAX_MODEL_BYTES, Kind, kind_of
 from .mat import model_from_mat
 from .npz import model_from_npz
@@ -34,8 +34,8 @@ def read_model(path: Path) -> Model:
 
 
 def open_model(path: Path) -> ModelFile:
-    from ...infra_specs.decoding import interpret_decoded
-    from ...infra_specs.documents import read_bytes
+    from ...infra_specs.text.decoding import interpret_decoded
+    from ...infra_specs.text.documents import read_bytes
 
     content = read_bytes(path, MAX_MODEL_BYTES)
     kind = kind_of(content[:HEAD_BYTES])

@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..model import Floats, Model
-from ..names import spaced_names
-from ..words import BATCH, Vocabulary, WordIds, Words, batches, in_order, side_by_side
+from ..matrix.model import Floats, Model
+from ..matrix.names import spaced_names
+from ..matrix.words import BATCH, Vocabulary, WordIds, Words, batches, in_order, side_by_side
 
 Chunk: TypeAlias = bytes | memoryview
 Chunks: TypeAlias = Iterator[Chunk]

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ...infra_specs.atomic import replacing
-from ..model import Model
+from ..matrix.model import Model
 from .kinds import MARK, Kind, kind_for
 from .lp import lp_chunks
 from .mat import mat_bytes

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ...infra_specs.scenario import Scenario
-from ..builder import ModelBuilder
 from ..compiled import Compiled, Steps
-from ..model import NONE
+from ..matrix.builder import ModelBuilder
+from ..matrix.model import NONE
 from .constraints import constraint_rows
 from .horizon import horizon_of
 from .limits import refuse_large_matrix, refuse_many_routes

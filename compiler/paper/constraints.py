@@ -6,8 +6,8 @@ columns on the left, and times count from the horizon's origin.
 
 import numpy as np
 
-from ..builder import Rows, Tag, Term
-from ..model import NONE, Ints
+from ..matrix.builder import Rows, Tag, Term
+from ..matrix.model import NONE, Ints
 from .passages import due_times
 from .sets import Pairs, Sets
 from .variables import Variables

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...infra_specs.errors import InputError
 from ...infra_specs.problem import origin_of
-from ...infra_specs.routes import Itinerary, itinerary_of
+from ...infra_specs.routing.routes import Itinerary, itinerary_of
 from ...infra_specs.scenario import Scenario
 from .passages import Passages
 from .sets import Uses

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...infra_specs.blocks import Block, Section
-from ...infra_specs.routes import Itinerary
-from ..model import NONE, Flags, Ints
+from ...infra_specs.routing.blocks import Block, Section
+from ...infra_specs.routing.routes import Itinerary
+from ..matrix.model import NONE, Flags, Ints
 from .ragged import owners, ranges, starts_of
 
 

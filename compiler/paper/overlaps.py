@@ -5,8 +5,8 @@ An overlap that the chosen route does not have is [0, 0], like a reservation tha
 
 from typing import NamedTuple
 
-from ..builder import ModelBuilder, Rows, Term
-from ..model import Ints
+from ..matrix.builder import ModelBuilder, Rows, Term
+from ..matrix.model import Ints
 from .constraints import follows, leads, minus_block_formation
 from .sets import Sets, pairs_between, pairs_within
 from .variables import Variables

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...infra_specs.routes import due_time, itinerary_of
+from ...infra_specs.routing.routes import due_time, itinerary_of
 from ...infra_specs.scenario import Scenario
-from ..builder import Tag
-from ..model import NONE, Flags, Floats, Ints
+from ..matrix.builder import Tag
+from ..matrix.model import NONE, Flags, Floats, Ints
 from .listing import Listing, list_routes
 from .ragged import owners, ranges, starts_of
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model import Ints
+from ..matrix.model import Ints
 
 
 def starts_of(sizes: Ints) -> Ints:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...infra_specs.scenario import Scenario
-from ..builder import Tag
-from ..model import Ints
+from ..matrix.builder import Tag
+from ..matrix.model import Ints
 from .horizon import Horizon
 from .passages import Passages, Routes
 from .ragged import owners, ranges

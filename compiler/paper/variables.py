@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from ..builder import ModelBuilder, Tag
-from ..model import Ints
+from ..matrix.builder import ModelBuilder, Tag
+from ..matrix.model import Ints
 from .sets import Sets
 
 

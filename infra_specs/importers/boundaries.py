@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 
-from ..blocks import children_first
+from ..routing.blocks import children_first
 from .graph import Graph
 from .network import Arm, End, Stretch
 from .notes import Notes

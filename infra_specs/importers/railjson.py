@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from itertools import accumulate, pairwise
 from typing import Any
 
-from ..documents import Document, validate
 from ..errors import InputError
-from ..faults import Location, shown
+from ..text.documents import Document, validate
+from ..text.faults import Location, shown
 from . import railjson_schema as source
 from .network import (
     Arm,

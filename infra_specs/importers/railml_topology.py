@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 from xml.etree.ElementTree import Element
 
-from ..blocks import children_first
 from ..errors import InputError
+from ..routing.blocks import children_first
 from .borders import CLEARANCE
 from .network import METRE, Arm, End, Junction, Label, Network, SpeedLimit, Spot, Stretch, millimetres
 from .notes import Notes

@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from ..documents import parse_document, read_bytes
 from ..dump import layout_to_data, to_yaml
 from ..errors import InputError
 from ..layout import Layout
-from ..parse import layout_from_data
+from ..reading.parse import layout_from_data
+from ..text.documents import parse_document, read_bytes
 from .convert import to_layout
 from .network import Network, tidy
 from .notes import Note, Notes

@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from ..decoding import interpret_decoded
 from ..errors import InputError
 from ..limits import MAX_LENGTH
+from ..text.decoding import interpret_decoded
 from .network import Label, tidy
 
 

@@ -5,10 +5,10 @@ from typing import Any
 
 from jinja2 import Environment, StrictUndefined
 
-from ...infra_specs.schematic import Point
 from ..plan import AnyPlan, Plan, relative_gap
 from . import style
 from .scene import LAMP_RADIUS, Scene
+from .schematic import Point
 from .timeline import Hold, Journey, Timeline
 from .wording import decisions, duration, number, printable, short
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 from math import isinf
 
 from ...infra_specs.layout import Layout
-from ...infra_specs.routes import earliest_exit, origin_heading
+from ...infra_specs.routing.routes import earliest_exit, origin_heading
 from ...infra_specs.scenario import Scenario, Train
-from ...infra_specs.schematic import Schematic
+from ..checking.reservations import reservations_along
+from ..checking.steps import Step, steps_of
 from ..plan import Plan, Provenance, TrainRun
-from ..reservations import reservations_along
-from ..steps import Step, steps_of
 from ..waits import Wait, platform_at, waits
+from .schematic import Schematic
 from .timeline import Hold, Journey, Overlap, Timeline
 
 

@@ -7,7 +7,7 @@ from math import dist
 from typing import NamedTuple
 
 from ...infra_specs.layout import Layout
-from ...infra_specs.schematic import Point, Schematic
+from .schematic import Point, Schematic
 from .strips import Strips
 from .style import LABELS
 from .wording import short

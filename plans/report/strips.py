@@ -6,7 +6,7 @@ from itertools import pairwise
 from math import ceil
 from statistics import fmean, median
 
-from ...infra_specs.schematic import Point, Schematic
+from .schematic import Point, Schematic
 
 _STRIP_WIDTH = 1300.0
 _WIDEST_UNWRAPPED = 1900.0

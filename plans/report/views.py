@@ -6,11 +6,11 @@ from ...infra_specs.displib import DisplibProblem
 from ...infra_specs.errors import InputError
 from ...infra_specs.problem import Problem, origin_of
 from ...infra_specs.scenario import Scenario
-from ...infra_specs.schematic import schematic_of
 from ..plan import AnyPlan, DisplibSolution, Plan, Provenance
 from .displib_timeline import displib_timeline
 from .scenario_timeline import scenario_timeline
 from .scene import Scene, scene_of
+from .schematic import schematic_of
 from .timetable import timetable_csv
 from .wording import short
 

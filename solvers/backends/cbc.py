@@ -11,11 +11,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from ...compiler.model import Floats, Model
+from ...compiler.matrix.model import Floats, Model
 from ...infra_specs.errors import InputError
-from ..backend import Answer, Monitor, Settings
-from ..feasibility import first_fault
+from ..offline.residuals import first_fault
 from .child import started
+from .protocol import Answer, Monitor, Settings
 from .scratch import scratch_folder, write_mps
 from .search import Search
 

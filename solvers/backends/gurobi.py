@@ -5,8 +5,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...compiler.model import Floats, Model
-from ..backend import Answer, Monitor, Settings
+from ...compiler.matrix.model import Floats, Model
+from .protocol import Answer, Monitor, Settings
 from .search import Search, require, row_senses, unknown_option
 
 _PIP_LIMIT = "2,000 rows and 2,000 columns"

@@ -5,8 +5,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...compiler.model import Floats, Model
-from ..backend import Answer, Monitor, Settings
+from ...compiler.matrix.model import Floats, Model
+from .protocol import Answer, Monitor, Settings
 from .search import Search, require, unknown_option
 
 TUNED: dict[str, bool | int | float | str] = {

@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...compiler.model import Floats, Model
+from ...compiler.matrix.model import Floats, Model
 from ...infra_specs.errors import InputError
-from ..backend import Answer, Monitor, Settings
+from .protocol import Answer, Monitor, Settings
 from .scratch import following, scratch_folder, write_mps
 from .search import Search, require, unknown_option
 

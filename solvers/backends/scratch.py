@@ -9,8 +9,8 @@ from tempfile import TemporaryDirectory
 
 from ...compiler.formats.kinds import MARK
 from ...compiler.formats.writing import model_chunks
-from ...compiler.model import Model
-from ...compiler.names import column_names
+from ...compiler.matrix.model import Model
+from ...compiler.matrix.names import column_names
 from ...infra_specs.errors import InputError
 from .polling import polling
 

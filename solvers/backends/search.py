@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...compiler.model import Floats, Model
+from ...compiler.matrix.model import Floats, Model
 from ...infra_specs.errors import InputError
-from ...infra_specs.faults import nearest
+from ...infra_specs.text.faults import nearest
 from ...plans.plan import Progress, Status
-from ..backend import Answer, Backend, Monitor, Settings, closes_gap, usable_bound
-from ..feasibility import cost_floor
+from ..offline.residuals import cost_floor
 from .polling import polling
+from .protocol import Answer, Backend, Monitor, Settings, closes_gap, usable_bound
 
 
 class Search:

@@ -5,8 +5,8 @@ from time import perf_counter
 
 import numpy as np
 
-from ...compiler.retime import retime
-from ...compiler.schedule import Schedule
+from ...compiler.graph.retime import retime
+from ...compiler.graph.schedule import Schedule
 from ..race import Race
 from .fusion import fuse
 from .kernel import compiled_kernel

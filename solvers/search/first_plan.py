@@ -5,8 +5,8 @@ from collections import deque
 from collections.abc import Callable
 from math import inf
 
-from ...compiler.graph import Graph
-from ...compiler.schedule import Schedule, run_cost
+from ...compiler.graph.operations import Graph
+from ...compiler.graph.schedule import Schedule, run_cost
 from .insertion import TO_THE_EXIT, find_path, occupy, place_stub, vacate
 from .moves import overrun_by
 from .tables import Board, Network, as_lists, empty_board, schedule_on

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse import coo_array
 
-from ...compiler.graph import Graph
-from ...compiler.schedule import Schedule, clashes, run_cost
+from ...compiler.graph.operations import Graph
+from ...compiler.graph.schedule import Schedule, clashes, run_cost
 
 
 def fuse(graph: Graph, base: Schedule, other: Schedule) -> Schedule:

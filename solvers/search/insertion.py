@@ -3,7 +3,7 @@
 from heapq import heappop, heappush
 from math import floor, inf
 
-from ...compiler.schedule import TOUCH
+from ...compiler.graph.schedule import TOUCH
 from .tables import Board, Network
 
 TO_THE_EXIT = 1 << 30

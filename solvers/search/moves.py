@@ -2,7 +2,7 @@
 
 from math import exp, inf, log
 
-from ...compiler.schedule import TOUCH
+from ...compiler.graph.schedule import TOUCH
 from .insertion import TO_THE_EXIT, draw, find_path, first_ending_after, occupy, place_stub, vacate
 from .tables import Board, Network, Notes, Paths
 

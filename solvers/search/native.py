@@ -10,7 +10,7 @@ import numba
 import numpy as np
 from numba.extending import intrinsic, register_jitable
 
-from ...compiler.graph import Graph, Operation
+from ...compiler.graph.operations import Graph, Operation
 from . import insertion, moves, tables
 
 types: Any = numba.types

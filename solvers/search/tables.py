@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ...compiler.graph import Graph
-from ...compiler.schedule import Run, Schedule
+from ...compiler.graph.operations import Graph
+from ...compiler.graph.schedule import Run, Schedule
 
 Table: TypeAlias = Any
 

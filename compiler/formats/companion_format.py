@@ -1,0 +1,109 @@
+"""What a companion holds: an archive of one JSON header, the labels and the table of steps.
+
+Column names are not in it. Every model format carries its own, and those are the ones that are used.
+"""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...infra_specs.reading.parse import problem_from_data
+from ...infra_specs.scenario import Scenario
+from ..compiled import Compiled, Steps
+from ..matrix.model import NONE, Labels, Model
+from .archive import pack, reporting_damage, unpack
+from .kinds import require_format
+
+FORMAT = "railmilp-companion/1"
+_LABEL_PARTS = ("family", "train", "other", "resource", "step", "other_step")
+_STEP_PARTS = ("train", "chosen", "time", "rank")
+
+
+def companion_bytes(compiled: Compiled, problem: dict[str, Any], fingerprint: str) -> bytes:
+    """`problem` is the compiled problem as plain data."""
+    model, steps = compiled.model, compiled.steps
+    header = {
+        "problem": problem,
+        "problem_name": compiled.problem.name,
+        "model_name": model.name,
+        "formulation": compiled.formulation,
+        "row_order": compiled.row_order,
+        "seed": int(compiled.seed),
+        "big_m": float(model.big_m),
+        "train_ids": model.train_ids,
+        "resource_ids": model.resource_ids,
+        "row_families": model.rows.families,
+        "column_families": model.columns.families,
+        "origin": float(steps.origin),
+        "ways": steps.ways,
+    }
+    arrays: dict[str, ArrayLike] = {
+        "fingerprint": fingerprint,
+        "header": np.frombuffer(json.dumps(header, separators=(",", ":"), default=int).encode(), np.uint8),
+    }
+    for prefix, table, parts in (
+        ("row", model.rows, _LABEL_PARTS),
+        ("column", model.columns, _LABEL_PARTS),
+        ("step", steps, _STEP_PARTS),
+    ):
+        arrays |= {f"{prefix}_{part}": np.asarray(getattr(table, part), np.int32) for part in parts}
+    return pack(FORMAT, arrays)
+
+
+class Companion:
+    """A stored companion. `fingerprint` is the SHA-256 of its model's content."""
+
+    def __init__(self, content: bytes, path: Path) -> None:
+        self.path = path
+        with reporting_damage(path):
+            found, self._arrays = unpack(content, path)
+            require_format(found, FORMAT, path)
+            self.fingerprint = str(self._arrays["fingerprint"])
+
+    def attach_to(self, bare: Model) -> Compiled:
+        with reporting_damage(self.path):
+            header = json.loads(self._arrays["header"].tobytes())
+            problem = problem_from_data(header["problem"], str(self.path))
+            height, width = bare.matrix.shape
+            model = replace(
+                bare,
+                name=str(header["model_name"]),
+                rows=self._labels("row", height, header),
+                columns=self._labels("column", width, header),
+                train_ids=tuple(header["train_ids"]),
+                resource_ids=tuple(header["resource_ids"]),
+                big_m=float(header["big_m"]),
+            )
+            ways = tuple(tuple(way) if isinstance(problem, Scenario) else int(way) for way in header["ways"])
+            ranges = ((0, len(problem.trains)), (NONE, width), (0, width), (NONE, width))
+            train, chosen, time, rank = (
+                self._indices(f"step_{part}", len(ways), *within).astype(np.int64)
+                for part, within in zip(_STEP_PARTS, ranges, strict=True)
+            )
+            return Compiled(
+                replace(problem, name=str(header["problem_name"])),
+                model,
+                Steps(train, chosen, time, rank, ways, float(header["origin"])),
+                header["formulation"],
+                header["row_order"],
+                header["seed"],
+            )
+
+    def _labels(self, prefix: str, count: int, header: dict[str, Any]) -> Labels:
+        families = tuple(header[f"{prefix}_families"])
+        train, step = (NONE, len(header["train_ids"])), (NONE, 2**31)
+        ranges = ((0, len(families)), train, train, (NONE, len(header["resource_ids"])), step, step)
+        parts = zip(_LABEL_PARTS, ranges, strict=True)
+        return Labels(
+            families, *(self._indices(f"{prefix}_{part}", count, *within) for part, within in parts)
+        )
+
+    def _indices(self, key: str, count: int, lowest: int, end: int) -> NDArray[np.int32]:
+        array = self._arrays[key].astype(np.int32, casting="equiv")
+        if array.shape != (count,) or (count and not lowest <= int(array.min()) <= int(array.max()) < end):
+            raise ValueError(f"{key} does not fit the model")
+        return array

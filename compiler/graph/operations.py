@@ -1,0 +1,132 @@
+"""The operation graph: what scenarios and DISPLIB problems both become.
+
+Each train has an acyclic graph whose arcs are operations. An operation starts at its source node, lasts at
+least its duration, and ends when the train's next one starts: a train may wait at every node.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+from math import floor, inf
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from ..matrix.model import Flags, Floats, Ints
+
+# (resource, after_start, after_end, shared): the resource is held from the operation's start until
+# min(start + after_start, end + after_end). Two shared claims do not conflict. Since all of an operation's
+# claims begin together, two operations have one order on all their common resources.
+# A plain tuple, because graphs hold hundreds of thousands.
+Claim: TypeAlias = tuple[int, float, float, bool]
+
+
+class Charge(NamedTuple):
+    """Costs rate · max(0, start - threshold), and the increment once start ≥ threshold."""
+
+    threshold: float
+    rate: float
+    increment: float = 0.0
+
+
+class Operation(NamedTuple):
+    """`earliest` and `latest` bound the start, and `earliest_end` the end.
+
+    `way` is the ids of the tracks that are run, or the index of a DISPLIB operation.
+    """
+
+    source: int
+    target: int
+    duration: float
+    claims: tuple[Claim, ...]
+    way: tuple[str, ...] | int
+    earliest: float = -inf
+    latest: float = inf
+    earliest_end: float = -inf
+    charges: tuple[Charge, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Nodes and operations are numbered train by train, in topological order, operations by source.
+
+    A train's last operation is its exit, and lies on all its paths. Nothing starts before `origin`.
+
+    `tick` is 0 for a scenario. In DISPLIB, times are whole numbers and a resource passes on only later in
+    the list of events. Adding a tick to every hand-over says just that: a schedule's times are then its
+    floors, and its order is the list's.
+    """
+
+    name: str
+    train_ids: tuple[str, ...]
+    resource_ids: tuple[str, ...]
+    operations: list[Operation]
+    spans: list[range]
+    origin: float
+    tick: float = 0.0
+
+    @property
+    def node_count(self) -> int:
+        return self.operations[-1].target + 1 if self.operations else 0
+
+    @cached_property
+    def first_leaving(self) -> list[int]:
+        """The operations that leave node n are those from first_leaving[n] up to first_leaving[n + 1]."""
+        first = [len(self.operations)] * (self.node_count + 1)
+        for index in reversed(range(len(self.operations))):
+            first[self.operations[index].source] = index
+        for span in self.spans:
+            first[self.operations[span[-1]].target] = span.stop
+        return first
+
+    def leaving(self, node: int) -> range:
+        return range(self.first_leaving[node], self.first_leaving[node + 1])
+
+    def charge(self, operation: Operation, start: float) -> float:
+        time = floor(start) if self.tick else start
+        cost = 0.0
+        for threshold, rate, increment in operation.charges:
+            if time >= threshold:
+                cost += rate * (time - threshold) + increment
+        return cost
+
+    @cached_property
+    def arrays(self) -> "GraphArrays":
+        return GraphArrays(self)
+
+
+class GraphArrays:
+    """The graph as columns, for building matrices without a Python loop."""
+
+    def __init__(self, graph: Graph) -> None:
+        operations = graph.operations
+        self.train: Ints = np.repeat(np.arange(len(graph.spans)), [len(span) for span in graph.spans])
+        self.source: Ints = np.array([operation.source for operation in operations], np.int64)
+        self.target: Ints = np.array([operation.target for operation in operations], np.int64)
+        self.duration: Floats = np.array([operation.duration for operation in operations], np.float64)
+        self.earliest_end: Floats = np.array([operation.earliest_end for operation in operations], np.float64)
+        self.is_exit: Flags = np.zeros(len(operations), np.bool_)
+        self.is_exit[[span[-1] for span in graph.spans]] = True
+
+        depth = [0] * graph.node_count
+        for operation in operations:
+            if depth[operation.target] <= depth[operation.source]:
+                depth[operation.target] = depth[operation.source] + 1
+        self.depth: Ints = np.array(depth, np.int64)
+
+        self.claim_count: Ints = np.array([len(operation.claims) for operation in operations], np.int64)
+        self.first_claim: Ints = np.cumsum(self.claim_count) - self.claim_count
+        claims = _table([operation.claims for operation in operations], 4)
+        self.resource: Ints = claims[0].astype(np.int64)
+        self.after_start: Floats = claims[1]
+        self.after_end: Floats = claims[2]
+        self.shared: Flags = claims[3] > 0
+
+        self.charge_count: Ints = np.array([len(operation.charges) for operation in operations], np.int64)
+        self.first_charge: Ints = np.cumsum(self.charge_count) - self.charge_count
+        self.threshold, self.rate, self.increment = _table([operation.charges for operation in operations], 3)
+
+
+def _table(groups: list[tuple[Claim, ...]] | list[tuple[Charge, ...]], width: int) -> Floats:
+    numbers = np.fromiter(chain.from_iterable(chain.from_iterable(groups)), np.float64)
+    return numbers.reshape(-1, width).T.copy()

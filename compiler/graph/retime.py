@@ -1,0 +1,110 @@
+"""The earliest times that given routes and orders allow, by longest path.
+
+This removes a solver's big-M tolerance errors and all needless waiting.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cmp_to_key
+from math import floor, inf
+from typing import NamedTuple, TypeAlias
+
+from .operations import Graph
+from .schedule import Run, Schedule
+
+# (earlier, later, lag): the second operation starts at least `lag` after the first one starts.
+Precedence: TypeAlias = tuple[int, int, float]
+
+
+class _Use(NamedTuple):
+    start: float
+    rank: float
+    train: int
+    operation: int
+    following: int
+    end: float
+    after_start: float
+    after_end: float
+    shared: bool
+
+
+def retime(
+    graph: Graph, rough: Mapping[int, Run], ranks: Mapping[int, float] | None = None
+) -> Schedule | None:
+    """Keep the routes of `rough`, and its order on each resource. None if those allow no schedule.
+
+    `ranks` orders DISPLIB operations that start at one instant; without it, `rough` must carry ticks.
+    """
+    uses: dict[int, list[_Use]] = {}
+    for train, (path, times) in rough.items():
+        for index, following, start, end in zip(path, [*path[1:], -1], times, [*times[1:], inf], strict=True):
+            rank = ranks.get(index, 0.0) if ranks else 0.0
+            for resource, after_start, after_end, shared in graph.operations[index].claims:
+                use = _Use(start, rank, train, index, following, end, after_start, after_end, shared)
+                uses.setdefault(resource, []).append(use)
+    precedences: list[Precedence] = []
+    for queue in uses.values():
+        queue.sort(key=cmp_to_key(_compare_ranked) if ranks else None)
+        precedences += _hand_overs(queue)
+    return earliest_schedule(graph, {train: run.operations for train, run in rough.items()}, precedences)
+
+
+def _compare_ranked(first: _Use, second: _Use) -> int:
+    if first.train == second.train:
+        return first.operation - second.operation
+    # A release time keeps two starts a whole second apart. Ranks mean something only where there is none.
+    apart = first.start - second.start
+    return -1 if (apart if abs(apart) > 0.5 else first.rank - second.rank) < 0 else 1
+
+
+def _hand_overs(queue: list[_Use]) -> Iterator[Precedence]:
+    for position, use in enumerate(queue):
+        for later in range(position + 1, len(queue)):
+            taker = queue[later]
+            if taker.train == use.train or (use.shared and taker.shared):
+                continue
+            if use.after_start == inf:
+                yield use.following if use.following >= 0 else use.operation, taker.operation, use.after_end
+            elif use.after_end == inf or taker.start < use.end:
+                yield use.operation, taker.operation, use.after_start
+            # Else the overlap has become the train's own reservation, which the taker follows.
+            if not taker.shared:
+                break  # whoever comes later waits for the taker
+
+
+def earliest_schedule(
+    graph: Graph, paths: Mapping[int, list[int]], precedences: Iterable[Precedence]
+) -> Schedule | None:
+    """None if the precedences form a cycle, or push an operation past its latest start."""
+    operations = graph.operations
+    time: dict[int, float] = {}
+    waiting: dict[int, int] = {}
+    after: dict[int, list[tuple[int, float]]] = {}
+    for path in paths.values():
+        previous = None
+        for index in path:
+            time[index], waiting[index], after[index] = operations[index].earliest, 0, []
+            if previous is not None:
+                time[index] = max(time[index], operations[previous].earliest_end)
+                waiting[index] = 1
+                after[previous].append((index, operations[previous].duration))
+            previous = index
+    for earlier, later, lag in precedences:
+        if lag == inf:
+            return None
+        waiting[later] += 1
+        after[earlier].append((later, lag + graph.tick))
+    # No lag is negative and every cycle would gain time, so one pass in topological order is enough.
+    ready = [index for index, count in waiting.items() if not count]
+    for index in ready:
+        start = time[index]
+        if (floor(start) if graph.tick else start - 1e-4) > operations[index].latest:
+            return None
+        for later, lag in after[index]:
+            if start + lag > time[later]:
+                time[later] = start + lag
+            waiting[later] -= 1
+            if not waiting[later]:
+                ready.append(later)
+    if len(ready) < len(time):
+        return None
+    return {train: Run(path, [time[index] for index in path]) for train, path in paths.items()}

@@ -1,0 +1,1 @@
+"""The sparse model, whichever formulation fills it: building, naming, ordering and measuring."""

@@ -1,0 +1,1 @@
+"""The keys that files may hold, with their types and ranges."""

@@ -1,0 +1,1 @@
+"""Timetables in CSV files and workbooks."""

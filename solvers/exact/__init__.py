@@ -1,0 +1,1 @@
+"""Proofs: bounds from groups of trains, until the groups fit together."""

@@ -1,0 +1,1 @@
+"""The round trip through a solver on another machine."""

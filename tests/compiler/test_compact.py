@@ -1,0 +1,99 @@
+"""The compact formulation: the pattern of each family, its windows, and plans as starts."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+from railmilp import api
+from railmilp.compiler import limits
+from railmilp.compiler.compact import CompactModel
+from railmilp.compiler.compile import compile_problem
+from railmilp.compiler.graph.schedule import schedule_cost
+from railmilp.compiler.graph.windows import horizon, train_windows
+from railmilp.compiler.translate import graph_of, schedule_of_plan
+from railmilp.infra_specs.scenario import Scenario
+from railmilp.solvers.offline.start_values import start_values
+
+from samples.random_cases import displib_problems, scenarios
+from support import CASES
+
+PROBLEMS = scenarios() | displib_problems()
+ANY = (0, 10**6)
+# For each family of rows: the least and most entries that a row has in each family of columns.
+PATTERNS = {
+    "flow": {"x": (1, 10**6)},
+    "run": {"t": (2, 2), "x": ANY},
+    "not_before": {"t": (1, 1), "x": (1, 10**6)},
+    "depart": {"t": (1, 1), "x": (1, 10**6)},
+    "not_after": {"t": (1, 1), "x": (1, 10**6)},
+    "lateness": {"delay": (1, 1), "t": (1, 1), "x": ANY},
+    "increment": {"late": (1, 1), "t": (0, 1), "x": ANY},
+    "in_turn": {"rank": (2, 2)},
+    "order": {"t": (2, 2), "y": (0, 2), "x": ANY},
+    "clash": {"y": (0, 1), "x": ANY},
+    "no_pass": {"y": (2, 2), "x": ANY},
+    "sequence": {"y": (2, 2)},
+    "no_swap": {"rank": (2, 2), "y": (0, 1), "x": ANY},
+    "own_bounds": {"impossible": (1, 1)},
+}
+
+
+def assert_solves(model, values):
+    activity = model.matrix @ values
+    assert (activity >= model.row_lower - 1e-5).all() and (activity <= model.row_upper + 1e-5).all()
+    assert (values >= model.column_lower - 1e-5).all() and (values <= model.column_upper + 1e-5).all()
+    assert (values[model.integer] % 1 == 0).all()
+
+
+@given(PROBLEMS)
+def test_each_family_has_its_pattern(problem):
+    model = api.compile(problem).model
+    for row, columns in enumerate(
+        np.split(model.matrix.indices, model.matrix.indptr[1:-1])[: len(model.row_lower)]
+    ):
+        pattern = PATTERNS[model.rows.families[model.rows.family[row]]]
+        found = [model.columns.families[family] for family in model.columns.family[columns]]
+        assert set(found) <= set(pattern)
+        assert all(least <= found.count(family) <= most for family, (least, most) in pattern.items())
+        assert set(model.columns.train[columns]) <= {model.rows.train[row], model.rows.other[row]}
+
+
+@given(PROBLEMS)
+def test_an_optimal_plan_is_a_solution_of_every_model_at_its_cost(problem):
+    plan = api.solve(problem, threads=1).plan
+    if plan is None:
+        return
+    graph = graph_of(problem)
+    schedule = schedule_of_plan(problem, graph, plan)
+    trains = range(len(graph.spans))
+    compact = CompactModel(
+        graph, {train: train_windows(graph, train, horizon(graph, trains)) for train in trains}
+    )
+    values = compact.values(schedule)
+    assert_solves(compact.model, values)
+    assert compact.model.cost @ values == pytest.approx(plan.objective, abs=1e-4)
+    assert schedule_cost(graph, compact.schedule(values)) == pytest.approx(plan.objective, abs=1e-4)
+
+    models = [compile_problem(problem, known_cost=plan.objective)]
+    models += [compile_problem(problem, "paper")] if isinstance(problem, Scenario) else []
+    for compiled in models:
+        values = start_values(compiled, graph, schedule, 60)
+        assert_solves(compiled.model, values)
+        assert compiled.model.cost @ values == pytest.approx(plan.objective, abs=1e-3)
+
+
+def test_a_known_cost_narrows_m():
+    problem = api.load(CASES / "busy-20.json")
+    wide, narrow = compile_problem(problem).model, compile_problem(problem, known_cost=60).model
+    assert narrow.big_m < wide.big_m and narrow.matrix.nnz < wide.matrix.nnz / 2
+
+
+def test_a_billion_routes_are_never_listed():
+    graph = graph_of(api.load(CASES / "line-30-day.json"))
+    assert max(map(len, graph.spans)) < 300
+
+
+def test_a_matrix_past_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_MEETINGS", 100)
+    with pytest.raises(api.InputError, match="--strategy auto"):
+        api.compile(api.load(CASES / "ten-01.json"))

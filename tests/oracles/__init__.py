@@ -1,0 +1,1 @@
+"""Second opinions, which share no logic with the product."""

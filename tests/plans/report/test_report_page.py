@@ -1,0 +1,132 @@
+"""The page in a real browser."""
+
+import shutil
+from dataclasses import replace
+
+import pytest
+
+from railmilp.infra_specs.scenario import Rules
+from railmilp.plans.report import write_report
+
+from oracles.brute_force import best_plan
+from samples.random_cases import random_displib, random_scenario
+from samples.reported_cases import AWKWARD_NAMES, crossing
+
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api")
+    chromium = (
+        shutil.which("chromium") or shutil.which("chromium-browser") or pytest.skip("no chromium on PATH")
+    )
+    with api.sync_playwright() as playwright:
+        launched = playwright.chromium.launch(executable_path=chromium, args=QUIET)
+        yield launched
+        launched.close()
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a report offline. An error, a dialog or a request for anything else fails the test."""
+    page = browser.new_page(offline=True, viewport={"width": 1400, "height": 900})
+    path = tmp_path / "report.html"
+    troubles = []
+    page.on("pageerror", troubles.append)
+    page.on("dialog", lambda dialog: (troubles.append(dialog.message), dialog.dismiss()))
+    page.on("console", lambda message: troubles.append(message.text) if message.type == "error" else None)
+    page.on("request", lambda request: troubles.append(request.url) if request.url != path.as_uri() else None)
+
+    def open_report(problem, plan, **options):
+        write_report(problem, plan, path, **options)
+        page.goto(path.as_uri())
+        return page
+
+    yield open_report
+    page.close()
+    assert not troubles
+
+
+def texts(page, selector):
+    return page.locator(selector).all_text_contents()
+
+
+def holders(page):
+    return [row.locator("th, td").all_text_contents() for row in page.locator("#holders tbody tr").all()]
+
+
+def test_the_slider_shows_who_holds_what(show):
+    page = show(*crossing(clock=True))
+    page.locator("#time").fill(str(17 * 3600 + 150))
+    assert page.inner_text("#now") == "17:02:30"
+    assert holders(page) == [
+        ["freight 4410", "stops at platform after", "A1, X, A3", ""],
+        ["IC 912", "waits at signal SC1 for freight 4410", "C1", ""],
+    ]
+    assert texts(page, "#lamps .clear") == []
+    page.locator("#time").fill(str(17 * 3600 + 205))
+    assert holders(page)[1] == ["IC 912", "runs", "C1, X", "C3"]
+    assert texts(page, "#lamps .clear") == ["signal SC1"]
+    page.click("#play")
+    page.wait_for_selector("#now:not(:text('17:03:25'))")
+
+
+def test_the_stairway_follows_the_chosen_train_and_zooms(show):
+    scenario, _ = crossing()
+    scenario = replace(scenario, rules=Rules("hold", True, "exclusive"))
+    page = show(scenario, best_plan(scenario))
+    assert page.inner_text(".chosen-name") == "IC 912"
+    assert "waits 2 min 25 s for freight 4410" in texts(page, "#blocking text")
+    page.select_option("#train", index=0)
+    assert {"A1", "A3 (pl. after)", "SA3", "IC 912"} <= set(texts(page, "#blocking text"))
+    phases = {path.get_attribute("data-phase") for path in page.locator("#blocking [data-phase]").all()}
+    assert phases == {"formation", "approach", "running", "standing", "clearing", "release", "overlap"}
+    page.locator("#blocking [data-phase=standing]").hover(force=True)
+    assert "standing 120.0 s" in page.inner_text("#tip")
+    whole = texts(page, "#blocking .axis")
+    page.click("#blocking [data-zoom='2']")
+    zoomed = texts(page, "#blocking .axis")
+    chart = page.locator("#blocking .chart")
+    chart.drag_to(chart, source_position={"x": 300, "y": 200}, target_position={"x": 600, "y": 400})
+    assert whole != zoomed != texts(page, "#blocking .axis")
+    page.click("#blocking [data-zoom='0']")
+    assert texts(page, "#blocking .axis") == whole
+
+
+def test_a_decision_leads_to_its_train_and_moment(show):
+    page = show(*crossing(), train="freight 4410")
+    assert page.inner_text(".chosen-name") == "freight 4410"
+    page.click("#decisions li")
+    assert (page.inner_text(".chosen-name"), page.inner_text("#now")) == ("IC 912", "110 s")
+
+
+@pytest.mark.parametrize("name", AWKWARD_NAMES)
+def test_a_name_stays_text(show, name):
+    scenario, plan = crossing(freight=name)
+    page = show(replace(scenario, name=name), plan)
+    assert page.locator("script").count() == 2
+    assert page.inner_text("h1") == name
+    for place in (
+        "#train option",
+        "#delays th",
+        "#blocking text",
+        "#occupation text",
+        "#heads text",
+        "#holders th",
+    ):
+        assert name in texts(page, place), place
+    assert texts(page, "#decisions li span") == [
+        f"IC 912 waits 95 s at signal SC1 for {name}, which holds X."
+    ]
+
+
+@pytest.mark.parametrize("draw", [random_scenario, random_displib])
+def test_random_plans_are_drawn_for_every_train(show, draw):
+    solved = [(problem, plan) for problem in map(draw, range(4)) if (plan := best_plan(problem))]
+    assert solved
+    for problem, plan in solved:
+        page = show(problem, plan)
+        for index in range(len(problem.trains)):
+            page.select_option("#train", index=index)
+            assert "NaN" not in page.inner_html("main")

@@ -1,0 +1,1 @@
+"""Problems, files and models that several tests use."""

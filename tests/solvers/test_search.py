@@ -1,0 +1,99 @@
+"""First plans, annealing and fusion, each held to the checker."""
+
+import json
+from math import inf
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+from railmilp import api
+from railmilp.compiler.graph.retime import retime
+from railmilp.compiler.graph.schedule import clashes, run_cost, schedule_cost
+from railmilp.compiler.translate import checked_plan, graph_of
+from railmilp.solvers.search import moves, tables
+from railmilp.solvers.search.first_plan import Dispatcher
+from railmilp.solvers.search.fusion import fuse
+
+from samples.random_cases import displib_problems, scenarios
+from support import CASES
+
+
+def dispatcher_for(problem):
+    graph = graph_of(problem)
+    network = tables.network_of(graph)
+    return graph, network, Dispatcher(graph, network, lambda: False)
+
+
+def annealed(graph, network, dispatcher, schedule, seed, count, kernel=None):
+    """The best and the last schedule, and what the kernel says that the best costs."""
+    alone = np.array([run_cost(graph, run) for run in dispatcher.alone(None).values()], float)
+    board = tables.empty_board(graph, network, seed)
+    tables.write_paths(board, schedule)
+    state = (network, board, tables.fresh_notes(board, alone))
+    network, board, notes = state if kernel else map(tables.as_lists, state)
+    (kernel or moves.anneal)(network, board, notes, count, 20.0, 30.0)
+    last = tables.schedule_on(board.first_step, board.step_stop, board.operation, board.time)
+    return tables.schedule_on(board.first_step, *notes.best), last, notes.best_cost[0]
+
+
+@given(scenarios() | displib_problems())
+def test_every_schedule_of_the_search_passes_the_checker(problem):
+    graph, network, dispatcher = dispatcher_for(problem)
+    found = [dispatcher.first_come_first_served(), dispatcher.by_parking(1), dispatcher.by_pushing(1)]
+    for schedule in filter(None, found):
+        best, last, cost = annealed(graph, network, dispatcher, schedule, 1, 20)
+        assert (
+            cost == pytest.approx(schedule_cost(graph, best))
+            and cost <= schedule_cost(graph, schedule) + 1e-6
+        )
+        for each in (schedule, best, last, fuse(graph, best, last)):
+            assert not clashes(graph, each)
+            assert (
+                checked_plan(problem, graph, retime(graph, each)).objective
+                <= schedule_cost(graph, each) + 1e-6
+            )
+
+
+def test_the_compiled_kernel_does_what_the_plain_one_does():
+    from railmilp.solvers.search import native
+
+    native.fill_cache()
+    problem = api.load(CASES / "busy-20.json", overlaps="shared")
+    graph, network, dispatcher = dispatcher_for(problem)
+    first = dispatcher.first_come_first_served()
+    plain = annealed(graph, network, dispatcher, first, 3, 150)
+    assert annealed(graph, network, dispatcher, first, 3, 150, native.anneal) == plain
+    assert plain[2] < 0.7 * schedule_cost(graph, first)
+
+
+def test_fusion_beats_both_of_its_parents():
+    graph, network, dispatcher = dispatcher_for(api.load(CASES / "busy-100.json"))
+    first = dispatcher.first_come_first_served()
+    parents = [annealed(graph, network, dispatcher, first, seed, 25)[0] for seed in (1, 2)]
+    child = fuse(graph, *parents)
+    assert not clashes(graph, child)
+    assert schedule_cost(graph, child) < min(schedule_cost(graph, parent) for parent in parents)
+
+
+def test_parking_clears_a_single_track_with_opposing_trains_inside(tmp_path):
+    def train(sections):
+        """Over sections and two-track loops in turn, starting inside the first section."""
+        stages = [[f"line{at}"] if at % 2 == 0 else [f"loop{at}a", f"loop{at}b"] for at in sections]
+        operations = []
+        for stage, following in zip(stages, [*stages[1:], ["exit"]], strict=True):
+            after = len(operations) + len(stage)
+            onward = list(range(after, after + len(following)))
+            operations += [
+                {"min_duration": 10, "resources": [{"resource": r}], "successors": onward} for r in stage
+            ]
+        operations[0]["start_ub"] = 0
+        return [*operations, {"successors": []}]
+
+    trains = [train(range(0, 11)), train(range(2, 11)), train(range(8, -1, -1)), train(range(10, -1, -1))]
+    (tmp_path / "line.json").write_text(json.dumps({"trains": trains, "objective": []}))
+    problem = api.load(tmp_path / "line.json")
+    graph, _, dispatcher = dispatcher_for(problem)
+    schedule = dispatcher.by_parking(1)
+    assert checked_plan(problem, graph, schedule).objective == 0
+    assert max(run.times[-1] for run in schedule.values()) < inf
