@@ -1,16 +1,21 @@
 # Needs Python 3.11 or later: `make test PYTHON=python3.12` picks another than python3.
 PYTHON ?= python3
 VENV ?= .venv
+ROUNDS ?= 20
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test
+.PHONY: demo test soak
 
 demo: $(VENV)/.installed
 	$(BIN)/railmilp solve station-89-demo
 
 test: $(VENV)/.installed-for-tests
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile $(PYTEST_ARGS)
+
+# The property tests alone, unseeded, on ROUNDS times as many examples.
+soak: $(VENV)/.installed-for-tests
+	$(BIN)/python -m pytest -q -n 2 -m hypothesis --soak $(ROUNDS) $(PYTEST_ARGS)
 
 $(VENV)/.created:
 	@$(PYTHON) -c 'import sys; sys.exit("railmilp needs Python 3.11 or later: set PYTHON" if sys.version_info < (3, 11) else 0)'

@@ -2,7 +2,7 @@ import json
 from typing import NamedTuple
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, is_hypothesis_test, settings
 
 settings.register_profile(
     "quick",
@@ -12,7 +12,25 @@ settings.register_profile(
     database=None,
     suppress_health_check=list(HealthCheck),
 )
-settings.load_profile("quick")
+settings.register_profile("soak", settings.get_profile("quick"), derandomize=False, print_blob=True)
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--soak", type=int, default=0, metavar="ROUNDS", help="run each property test so many times, unseeded"
+    )
+
+
+def pytest_configure(config):
+    settings.load_profile("soak" if config.getoption("soak") else "quick")
+
+
+def pytest_generate_tests(metafunc):
+    """Rounds multiply a test's own `max_examples` too, which a profile cannot override."""
+    rounds = metafunc.config.getoption("soak")
+    if rounds and is_hypothesis_test(metafunc.function):
+        metafunc.fixturenames.append("soak_round")
+        metafunc.parametrize("soak_round", range(rounds))
 
 
 class Outcome(NamedTuple):
