@@ -47,7 +47,14 @@ def load(
     overlaps: OverlapRule | None = None,
     hold_tail: bool | None = None,
 ) -> Problem:
-    """Read a scenario or a DISPLIB problem, from a file or by a bundled name. Rules override the file's."""
+    """Read a scenario or a DISPLIB problem. `source` is a path, or a bundled name like "line-3-demo".
+
+    The other arguments override a scenario's rules, and None keeps the file's. `entry` is "fixed", or "hold"
+    to let trains wait outside. `overlaps` is "off", "exclusive" or "shared". `hold_tail` says whether a
+    standing train keeps the circuits under its tail.
+
+    Raises InputError for a faulty file, or for a rule that is given with a DISPLIB problem.
+    """
     return with_rules(load_problem(source), entry, overlaps, hold_tail)
 
 
@@ -58,12 +65,21 @@ def compile(
     row_order: str | RowPolicy = "block-angular",
     seed: int = 0,
 ) -> Compiled:
-    """Build the whole matrix. Your own `row_order` maps the rows' labels and the seed to a permutation."""
+    """Build the whole matrix of `problem`, which comes from `load`.
+
+    `formulation` is "compact" or, for a scenario, "paper". `row_order` is "block-angular", "by-family",
+    "by-resource", "random", or your own function from the rows' Labels and the seed to a permutation. `seed`
+    goes to the row order, and changes nothing else.
+    """
     return compile_problem(problem, formulation, row_order, seed)
 
 
 def write(what: Compiled | AnyPlan, path: str | os.PathLike[str]) -> None:
-    """Write a plan, or a compiled model with its companion file, in the format that the suffix names."""
+    """Write `what`, a plan or a compiled model, to `path`. A failed write leaves an earlier file whole.
+
+    A plan is written as JSON. A model gets the format that the suffix names (.mps, .lp, either with .gz, .mat
+    or .npz), and its companion file beside it.
+    """
     if isinstance(what, Compiled):
         from .compiler.formats.companion import write_compiled
 

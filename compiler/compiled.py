@@ -31,6 +31,13 @@ class Steps:
 
 @dataclass(frozen=True, eq=False)
 class Compiled:
+    """A matrix with what it was made from, ready to be solved or written.
+
+    `model` is the matrix of `problem` in the `formulation` "compact" or "paper". `steps` says which columns
+    hold each train's route and times. `row_order` names the order of the rows, or is "custom" for a function,
+    and `seed` is what that order was given.
+    """
+
     problem: Problem
     model: Model
     steps: Steps

@@ -24,7 +24,7 @@ class Verdict:
 
 
 class PlanRejected(Exception):
-    """A plan fails its check. The message has one violation a line."""
+    """A plan fails its check. `violations` says how, and the message has one of them a line."""
 
     @property
     def violations(self) -> tuple[str, ...]:
@@ -32,7 +32,11 @@ class PlanRejected(Exception):
 
 
 def check(problem: Problem, plan: AnyPlan) -> Verdict:
-    """Check a plan under the rules that it says it was made under."""
+    """Check `plan` against `problem`, under the rules that the plan says it was made under.
+
+    The verdict has `ok`, the `violations` in words, and the `objective` as recomputed from the plan's times.
+    A broken rule raises nothing; a plan for the other kind of problem raises InputError.
+    """
     objective: float
     if isinstance(problem, Scenario) and isinstance(plan, Plan):
         violations, objective = check_plan(replace(problem, rules=plan.rules), plan)

@@ -15,7 +15,10 @@ from .plan import AnyPlan, DisplibSolution, Plan, Provenance, TrainRun
 
 
 def read_plan(path: Path | str, default_rules: Rules | None = None) -> AnyPlan:
-    """The kind is told from the content. `default_rules` stand in for those that a plan leaves unsaid."""
+    """Read the plan or DISPLIB solution at `path`, without checking it. The kind is told from the content.
+
+    `default_rules`, such as a scenario's `rules`, stand in for those that a plan leaves unsaid.
+    """
     return plan_from_document(read_document(path), default_rules or Rules())
 
 

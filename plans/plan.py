@@ -10,7 +10,11 @@ Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 
 
 class Progress(NamedTuple):
-    """The best cost and bound known at a moment of a search."""
+    """What a search knows `seconds` after it began.
+
+    `objective` is the cost of its best plan, and `bound` a cost that no plan can beat. Each is None until
+    there is one.
+    """
 
     seconds: float
     objective: float | None

@@ -16,11 +16,11 @@ NONE = -1
 
 @dataclass(frozen=True, eq=False)
 class Labels:
-    """What each row, or each column, stands for. NONE marks a part that does not apply.
+    """What each row, or each column, stands for: arrays with an entry each, -1 where it does not apply.
 
-    `family` indexes `families`; `train` and `other` index the model's `train_ids`, and `resource` its
-    `resource_ids`. `other` is set only on what couples two trains. `step` and `other_step` say where on
-    each train's way: a route, a depth or an operation.
+    `family` indexes the names in `families`; `train` and `other` index the model's `train_ids`, and
+    `resource` its `resource_ids`. `other` is set only on what couples two trains. `step` and `other_step` say
+    where on each train's way: a route, a depth or an operation.
     """
 
     families: tuple[str, ...]
@@ -38,8 +38,12 @@ class Labels:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Immutable. A compiled model has no ranged or free rows, and no objective constant.
+    """Minimise `cost`·x with `row_lower` ≤ `matrix`·x ≤ `row_upper` and `column_lower` ≤ x ≤ `column_upper`.
 
+    x is whole where `integer` is set. `matrix` is a scipy.sparse.csr_array, a missing bound is infinite, and
+    the arrays are read-only. A compiled model has no ranged or free rows, and no objective constant.
+
+    `name` is the problem's. `rows` and `columns` are the Labels, which index `train_ids` and `resource_ids`.
     `big_m` is the largest big-M in the rows. Names are made only when a file is written; a model that was
     read from a file keeps that file's in `column_names`. A foreign file may maximise or add a constant: the
     Model still minimises cost·x, and the file's objective is `objective_sign` * cost·x + `objective_offset`.
