@@ -55,7 +55,7 @@ def load(
 
     Raises InputError for a faulty file, or for a rule that is given with a DISPLIB problem.
     """
-    return with_rules(load_problem(source), entry, overlaps, hold_tail)
+    return with_rules(load_problem(source), entry=entry, overlaps=overlaps, hold_tail=hold_tail)
 
 
 def compile(

@@ -53,7 +53,9 @@ def main() -> None:
 
 def run_row(row: dict[str, Any], options: dict[str, Any]) -> Verdict:
     problem = load_problem(CASES / row["scenario"])
-    problem = with_rules(problem, row["entry"], row["overlaps"], row["hold_tail"] == "true")
+    problem = with_rules(
+        problem, entry=row["entry"], overlaps=row["overlaps"], hold_tail=row["hold_tail"] == "true"
+    )
     start = time.perf_counter()
     try:
         result = solve(problem, **options)

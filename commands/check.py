@@ -12,15 +12,15 @@ from ..infra_specs.scenario import Rules, Scenario
 from ..plans.check import check
 from ..plans.files import read_plan
 from ..plans.plan import Plan
-from .common import Entry, ExitCode, HoldTail, JsonFlag, Overlaps, print_json, warn
+from .common import ExitCode, JsonFlag, print_json, warn
+from .rule_options import NO_RULES, RuleValues, rule_options
 
 
+@rule_options()
 def run(
     scenario: Annotated[str, typer.Argument(help="A scenario, a bundled name or a DISPLIB problem.")],
     plan: Annotated[Path, typer.Argument(help="A plan or a DISPLIB solution.")],
-    entry: Entry = None,
-    overlaps: Overlaps = None,
-    hold_tail: HoldTail = None,
+    rules: RuleValues = NO_RULES,
     as_json: JsonFlag = False,
 ) -> None:
     """List every rule that a plan breaks, and recompute its objective.
@@ -32,15 +32,15 @@ def run(
     checked = read_plan(plan, own_rules)
     if isinstance(problem, Scenario) and isinstance(checked, Plan):
         problem = replace(problem, rules=checked.rules)
-    problem = with_rules(problem, entry, overlaps, hold_tail)
-    rules = problem.rules if isinstance(problem, Scenario) else None
-    if isinstance(checked, Plan) and rules and own_rules:
+    problem = with_rules(problem, **rules)
+    applied = problem.rules if isinstance(problem, Scenario) else None
+    if isinstance(checked, Plan) and applied and own_rules:
         if checked.rules != own_rules:
             warn(
                 f"the plan was made under {_describe(checked.rules, own_rules)}, "
                 f"but the scenario has {_describe(own_rules, checked.rules)}"
             )
-        checked = replace(checked, rules=rules)
+        checked = replace(checked, rules=applied)
     verdict = check(problem, checked)
     if as_json:
         print_json(
@@ -48,7 +48,7 @@ def run(
                 "ok": verdict.ok,
                 "objective": verdict.objective,
                 "violations": verdict.violations,
-                "rules": rules and asdict(rules),
+                "rules": applied and asdict(applied),
             }
         )
     else:
@@ -56,9 +56,9 @@ def run(
             print(f"- {violation}")
         count = len(verdict.violations)
         outcome = "valid" if verdict.ok else f"not valid: {count} violation{'s' * (count > 1)}"
-        print(f"The plan is {outcome}. Objective: {verdict.objective:.{3 if rules else 0}f}")
-        if rules:
-            print(f"Checked under {_describe(rules)}")
+        print(f"The plan is {outcome}. Objective: {verdict.objective:.{3 if applied else 0}f}")
+        if applied:
+            print(f"Checked under {_describe(applied)}")
     if not verdict.ok:
         raise typer.Exit(ExitCode.CHECK_FAILED)
 

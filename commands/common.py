@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import typer
 
@@ -24,14 +24,6 @@ class ExitCode(IntEnum):
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="Where to write. Default: under out/.")]
 Seed = Annotated[int, typer.Option(min=0, max=2**31 - 1, help="Seed of every random choice.")]
-Entry = Annotated[
-    Literal["fixed", "hold"] | None, typer.Option(help="Whether a train may be held at its boundary.")
-]
-Overlaps = Annotated[Literal["off", "exclusive", "shared"] | None, typer.Option(help="Safety overlaps.")]
-HoldTail = Annotated[
-    bool | None,
-    typer.Option("--hold-tail/--no-hold-tail", help="Keep circuits under a standing train's tail."),
-]
 
 
 def plain_stem(path: Path) -> str:

@@ -25,12 +25,9 @@ from ..solvers.offline.start_files import START_FORMATS, start_suffix, write_sta
 from ..solvers.offline.start_values import start_values
 from ..solvers.solve import first_plan
 from .common import (
-    Entry,
     ExitCode,
-    HoldTail,
     JsonFlag,
     Output,
-    Overlaps,
     Seed,
     output_path,
     plain_stem,
@@ -39,20 +36,20 @@ from .common import (
     warn,
 )
 from .model_options import FormulationOption, RowOrder, Start, read_start
+from .rule_options import NO_RULES, RuleValues, rule_options
 
 _FIRST_PLAN_SECONDS = 30.0
 _START_SECONDS = 600.0
 
 
+@rule_options()
 def run(
     scenario: Annotated[str, typer.Argument(metavar="SCENARIO", help="A scenario or a DISPLIB problem.")],
     output: Output = None,
     formulation: FormulationOption = None,
     row_order: RowOrder = None,
     seed: Seed = 0,
-    entry: Entry = None,
-    overlaps: Overlaps = None,
-    hold_tail: HoldTail = None,
+    rules: RuleValues = NO_RULES,
     start: Start = None,
     start_format: Annotated[
         str | None,
@@ -77,7 +74,7 @@ def run(
         raise InputError(f"--start needs --start-format, one of {', '.join(START_FORMATS)}")
     if tighten and formulation == "paper":
         raise InputError("--tighten needs --formulation compact: the paper's has one constant M")
-    problem = with_rules(load_problem(scenario), entry, overlaps, hold_tail)
+    problem = with_rules(load_problem(scenario), **rules)
     inputs = [*problem.sources, *([start] if start else [])]
     output = output_path(output, f"{plain_stem(problem.sources[0])}.mps", inputs)
     kind_for(output)

@@ -10,21 +10,22 @@ from ..infra_specs.errors import InputError
 from ..infra_specs.load import load_layout
 from ..infra_specs.scenario import Rules
 from ..study.traffic.feasible import Patience, draw_feasible
-from ..study.traffic.generate import TrafficSource, scenario_name
+from ..study.traffic.generate import PAPER_RULES, TrafficSource, scenario_name
 from ..study.traffic.scenario_files import write_scenario
 from . import traffic_options as options
 from .common import JsonFlag, Output, Seed, output_path, print_json, warn
 from .counter import Counter
+from .rule_options import NO_RULES, RuleValues, rule_options
 
 
+@rule_options(PAPER_RULES)
 def run(
     infra: Annotated[str, typer.Argument(help="A layout: a file, or the name of a bundled one.")],
     count: Annotated[int, typer.Option(min=1, max=100_000, help="How many scenarios.")] = 1,
     seed: Seed = 0,
     output: Output = None,
     overlaps: options.Models = "off,exclusive",
-    entry: options.Entry = "fixed",
-    hold_tail: options.HoldTail = False,
+    rules: RuleValues = NO_RULES,
     trains: options.Trains = None,
     speed: options.Speed = None,
     length: options.Length = None,
@@ -49,7 +50,7 @@ def run(
     paths = [folder / f"{scenario_name(number)}.json" for number in range(1, count + 1)]
     for path in paths:
         refuse_overwriting(path, inputs)
-    source = TrafficSource(layout, traffic, seed, Rules(entry, hold_tail, models[0]))
+    source = TrafficSource(layout, traffic, seed, Rules(**rules, overlaps=models[0]))
     for note in source.notes:
         warn(note)
 

@@ -21,11 +21,8 @@ from ..solvers.backends.registry import get_backend
 from ..solvers.result import Result
 from ..solvers.solve import checked_settings, solve
 from .common import (
-    Entry,
-    HoldTail,
     JsonFlag,
     Output,
-    Overlaps,
     Seed,
     output_path,
     plain_stem,
@@ -34,8 +31,10 @@ from .common import (
 )
 from .model_options import FormulationOption, RowOrder, Start, read_start
 from .outcome import exit_code, live_progress, print_result, result_data
+from .rule_options import NO_RULES, RuleValues, flag_of, rule_options
 
 
+@rule_options()
 def run(
     context: typer.Context,
     source: Annotated[
@@ -55,9 +54,7 @@ def run(
     formulation: FormulationOption = None,
     row_order: RowOrder = None,
     seed: Seed = 0,
-    entry: Entry = None,
-    overlaps: Overlaps = None,
-    hold_tail: HoldTail = None,
+    rules: RuleValues = NO_RULES,
     start: Start = None,
     option: Annotated[
         list[str] | None, typer.Option(metavar="KEY=VALUE", help="One of the solver's own.")
@@ -76,8 +73,8 @@ def run(
     subject = _read(path)
     if isinstance(subject, Model):
         given = {"--strategy fcfs": strategy == "fcfs" or None, "--start": start, "--report": report}
-        rules = {"--entry": entry, "--overlaps": overlaps, "--hold-tail": hold_tail}
-        _refuse_for_matrix(path, given | rules | {"--formulation": formulation, "--row-order": row_order})
+        given |= {flag_of(rule): value for rule, value in rules.items()}
+        _refuse_for_matrix(path, given | {"--formulation": formulation, "--row-order": row_order})
         from ..solvers.foreign import solve_foreign
         from ..solvers.offline.start_files import write_values
 
@@ -91,9 +88,7 @@ def run(
         _finish(None, _with_timings(result, read, began), [output] if values is not None else [], {}, json)
 
     stored = subject if isinstance(subject, Compiled) else None
-    problem = with_rules(
-        subject.problem if isinstance(subject, Compiled) else subject, entry, overlaps, hold_tail
-    )
+    problem = with_rules(subject.problem if isinstance(subject, Compiled) else subject, **rules)
     if stored is not None:
         _refuse_changes(path, stored, problem, formulation, row_order)
     inputs = [*problem.sources, *([start] if start else [])]

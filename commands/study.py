@@ -24,10 +24,11 @@ from ..study.run import Run
 from ..study.runner import perform_missing
 from ..study.time_tables import BRIEF_COLUMNS
 from ..study.traffic.feasible import Patience, draw_feasible
-from ..study.traffic.generate import Traffic, TrafficSource
+from ..study.traffic.generate import PAPER_RULES, Traffic, TrafficSource
 from . import traffic_options as options
 from .common import JsonFlag, Output, Seed, output_path, print_json, print_table, warn
 from .counter import Counter
+from .rule_options import NO_RULES, RuleValues, rule_options
 
 DEFAULT_SCENARIOS = 100
 PAPER_LIMITS = (30.0, 60.0, 90.0)
@@ -37,6 +38,7 @@ def _option(help_text: str, default: str | bool = True, **more: Any) -> Any:
     return typer.Option(help=help_text, show_default=default, **more)
 
 
+@rule_options(PAPER_RULES)
 def run(
     infra: Annotated[
         str | None, typer.Argument(help="A layout (a file or a bundled name), or a folder of scenarios.")
@@ -57,8 +59,7 @@ def run(
         ),
     ] = "block-angular,random",
     overlaps: options.Models = "off,exclusive",
-    entry: options.Entry = "fixed",
-    hold_tail: options.HoldTail = False,
+    rules: RuleValues = NO_RULES,
     strategy: Annotated[Literal["direct", "auto"], _option("direct times the solver alone.")] = "direct",
     time_limit: Annotated[
         float | None, _option("Seconds for one run.", "90, or the last of --limits")
@@ -115,8 +116,7 @@ def run(
         formulations=tuple(sorted(options.chosen("--formulations", formulations, get_args(Formulation)))),
         solvers=tuple(sorted(names)),
         row_orders=tuple(sorted(orders, key=lambda order: (order != BASE_ROW_ORDER, order))),
-        entry=entry,
-        hold_tail=hold_tail,
+        **rules,
         strategy=strategy,
         time_limit=longest if time_limit is None else options.seconds("--time-limit", time_limit),
         threads=threads,
@@ -128,7 +128,7 @@ def run(
         fresh, count, supply = _given(Path(infra), design, view, scenarios)
     else:
         count = scenarios or DEFAULT_SCENARIOS
-        source = TrafficSource(load_layout(infra), traffic, seed, Rules(entry, hold_tail, models[0]))
+        source = TrafficSource(load_layout(infra), traffic, seed, Rules(**rules, overlaps=models[0]))
         design = design.model_copy(
             update={"layout": digest_of(layout_to_data(source.layout)), "traffic": traffic}
         )

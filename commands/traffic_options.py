@@ -1,9 +1,9 @@
-"""The options of Table I and of the rules, which `generate` and `study` share."""
+"""The options of Table I and of the models to compare, which `generate` and `study` share."""
 
 import re
 from collections.abc import Mapping
 from dataclasses import fields
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import typer
 
@@ -50,10 +50,6 @@ InsideProbability = Annotated[
 InsideTime = Annotated[str | None, _traffic_option("inside_time", "When a train inside moves off, s.")]
 Delay = Annotated[str | None, _traffic_option("delay", "Primary delay, s.")]
 
-Entry = Annotated[Literal["fixed", "hold"], typer.Option(help="Whether a train may be held at its boundary.")]
-HoldTail = Annotated[
-    bool, typer.Option("--hold-tail/--no-hold-tail", help="Keep circuits under a standing train's tail.")
-]
 Models = Annotated[
     str,
     typer.Option(

@@ -1,34 +1,29 @@
 """The two kinds of problem that can be compiled and solved."""
 
-from dataclasses import replace
-from typing import TypeAlias
+from dataclasses import fields, replace
+from typing import Any, TypeAlias, get_args
 
 from .displib import DisplibProblem
 from .errors import InputError
-from .scenario import EntryRule, OverlapRule, Rules, Scenario
+from .scenario import Rules, Scenario
 
 Problem: TypeAlias = Scenario | DisplibProblem
 
 
-def with_rules(
-    problem: Problem,
-    entry: EntryRule | None = None,
-    overlaps: OverlapRule | None = None,
-    hold_tail: bool | None = None,
-) -> Problem:
-    """The problem under other rules. None keeps a rule as it is."""
-    if entry is None and overlaps is None and hold_tail is None:
+def with_rules(problem: Problem, **changes: Any) -> Problem:
+    """The problem under other rules, named as the fields of `Rules` are. None keeps a rule as it is."""
+    changes = {name: value for name, value in changes.items() if value is not None}
+    if not changes:
         return problem
     if isinstance(problem, DisplibProblem):
-        raise InputError(f"{origin_of(problem)}: a DISPLIB problem has no entry, overlaps or hold-tail rule")
-    if entry not in (None, "fixed", "hold"):
-        raise InputError(f"entry is {entry!r}; it must be 'fixed' or 'hold'")
-    if overlaps not in (None, "off", "exclusive", "shared"):
-        raise InputError(f"overlaps is {overlaps!r}; it must be 'off', 'exclusive' or 'shared'")
-    old = problem.rules
-    rules = Rules(
-        entry or old.entry, old.hold_tail if hold_tail is None else hold_tail, overlaps or old.overlaps
-    )
+        named = " or ".join(name.replace("_", "-") for name in changes)
+        raise InputError(f"{origin_of(problem)}: a DISPLIB problem has no {named} rule")
+    rules = replace(problem.rules, **changes)
+    for rule in fields(Rules):
+        value, choices = getattr(rules, rule.name), get_args(rule.type)
+        if choices and value not in choices:
+            others = ", ".join(map(repr, choices[:-1]))
+            raise InputError(f"{rule.name} is {value!r}; it must be {others} or {choices[-1]!r}")
     return replace(problem, rules=rules)
 
 

@@ -12,6 +12,9 @@ OverlapRule = Literal["off", "exclusive", "shared"]
 
 @dataclass(frozen=True)
 class Rules:
+    """Each has a key in `schemas.keys.RULES`, a line of help in `commands.rule_options`, and a field in a
+    study's `Design`. Add a rule at the end, with a default under which older files mean what they did."""
+
     entry: EntryRule = "fixed"
     hold_tail: bool = True
     overlaps: OverlapRule = "off"

@@ -8,12 +8,12 @@ from pydantic_core import core_schema
 
 from ..infra_specs.errors import InputError
 from ..infra_specs.limits import MAX_JSON_VALUES
-from ..infra_specs.scenario import EntryRule, OverlapRule, Rules
-from ..infra_specs.schemas.keys import value_at
+from ..infra_specs.scenario import Rules
+from ..infra_specs.schemas.keys import RULES, value_at
 from ..infra_specs.schemas.records import Key, Validator, listing, record, scalar
 from ..infra_specs.text.documents import Document
 from ..infra_specs.text.faults import key_in, shown
-from ..infra_specs.text.values import to_choice, to_id, to_name, to_number, to_time, to_truth
+from ..infra_specs.text.values import to_choice, to_id, to_name, to_number, to_time
 from .plan import (
     AnyPlan,
     Baseline,
@@ -101,11 +101,11 @@ def _to_integer(value: object) -> int:
     return value
 
 
-def _mapping(required: Mapping[str, Any], optional: Mapping[str, Any], others: str = "ignore") -> Any:
+def _mapping(required: Mapping[str, Any], optional: Mapping[str, Any]) -> Any:
     """Other programs, and later versions, may add keys."""
     keys = {name: Key(schema, "", name in required) for name, schema in {**required, **optional}.items()}
     schema = record(keys)
-    schema["schema"]["extra_behavior"] = others
+    schema["schema"]["extra_behavior"] = "ignore"
     return schema
 
 
@@ -124,12 +124,6 @@ _NUMBERS_BY_NAME = core_schema.dict_schema(_ID, _NUMBER)
 
 _PASSAGE = _mapping({"circuit": _ID, "tracks": _list(_ID), "enter": _TIME, "leave": _TIME}, {})
 _TRAIN = _mapping({"id": _ID, "exit": _TIME, "exit_delay": _NUMBER, "passages": _list(_PASSAGE)}, {})
-# A rule that this version does not know is one that it cannot check.
-_RULES = _mapping(
-    {},
-    {"entry": _one_of(EntryRule), "hold_tail": scalar(to_truth), "overlaps": _one_of(OverlapRule)},
-    "forbid",
-)
 _PROVENANCE = _mapping(
     {},
     {
@@ -142,10 +136,11 @@ _PROVENANCE = _mapping(
         "fcfs": _mapping({"objective": _NUMBER, "delays": _NUMBERS_BY_NAME}, {}),
     },
 )
+# `RULES` takes no other keys: a rule that this version does not know is one that it cannot check.
 _PLAN = Validator(
     _mapping(
         {"status": _one_of(Status), "objective": _NUMBER, "trains": _list(_TRAIN)},
-        {"bound": _NUMBER, "rules": _RULES, "provenance": _PROVENANCE},
+        {"bound": _NUMBER, "rules": RULES, "provenance": _PROVENANCE},
     )
 )
 _EVENT = _mapping(dict.fromkeys(Event._fields, _INTEGER), {})

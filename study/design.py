@@ -1,6 +1,7 @@
 """What a study compares, and the runs that follow from it."""
 
 from collections.abc import Iterator
+from dataclasses import fields
 from itertools import product
 from random import Random
 from typing import Literal, NamedTuple
@@ -72,7 +73,8 @@ class Design(Record):
     threads: int
 
     def rules(self, overlaps: OverlapRule | None = None) -> Rules:
-        return Rules(self.entry, self.hold_tail, overlaps or self.overlaps[0])
+        values = {rule.name: getattr(self, rule.name) for rule in fields(Rules)}
+        return Rules(**values | {"overlaps": overlaps or self.overlaps[0]})
 
     def bases(self) -> list[Setup]:
         grid = product(self.formulations, self.solvers, self.overlaps)

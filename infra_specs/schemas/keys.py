@@ -170,6 +170,7 @@ _RULES = {
     "overlaps": optional(_choice(*get_args(OverlapRule)), "Safety overlaps beyond signals. Default off."),
 }
 
+RULES = record(_RULES)
 TRAINS = listing(record(_TRAIN), limits.MAX_TRAINS, 1)
 
 
@@ -186,7 +187,7 @@ SCENARIO = record(
         "infrastructure": Key(
             _inline_or_named(LAYOUT), "A path relative to this file, a bundled layout's name, or the layout."
         ),
-        "rules": optional(record(_RULES), "The command line overrides these."),
+        "rules": optional(RULES, "The command line overrides these."),
         "trains": Key(_inline_or_named(TRAINS), "The trains, or the path of a CSV or xlsx timetable."),
         "encoding": optional(
             scalar(_to_encoding, type="string", examples=["windows-1250", "windows-1252"]),

@@ -79,12 +79,7 @@ def _method(timeline: Timeline, plan: AnyPlan) -> str:
     found = timeline.provenance
     parts = {"solver": found.solver, "strategy": found.strategy, "formulation": found.formulation}
     if isinstance(plan, Plan):
-        rules = plan.rules
-        parts = {
-            "entry": rules.entry,
-            "overlaps": rules.overlaps,
-            "hold_tail": str(rules.hold_tail).lower(),
-        } | parts
+        parts = {name: str(value).lower() for name, value in vars(plan.rules).items()} | parts
     return " · ".join(f"{name}: {value}" for name, value in parts.items() if value)
 
 
