@@ -1,4 +1,8 @@
-"""The paper's constants, for each route (t, r) and each passage (t, r, tc) of a route through a circuit."""
+"""The paper's constants, for each route (t, r) and each passage (t, r, tc) of a route through a circuit.
+
+Reservation times are worked out here from the paper's definitions, on purpose without the graph or the
+checker: `paper` is a second opinion on both, and would share their mistakes if it shared their code.
+"""
 
 from dataclasses import dataclass
 

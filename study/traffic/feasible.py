@@ -7,8 +7,10 @@ from itertools import count as count_from
 
 from ...infra_specs.errors import InputError
 from ...infra_specs.layout import Layout
-from ...infra_specs.routing.routes import itinerary_of
+from ...infra_specs.routing.routes import Leg, itinerary_of
 from ...infra_specs.scenario import OverlapRule, Rules, Scenario, Train
+from ...plans.checking.reservations import reservations_along
+from ...plans.checking.steps import Step
 from .generate import PAPER_RULES, Traffic, TrafficSource
 
 # A plan that keeps one of these rules keeps those before it, so only the last one asked for needs a test.
@@ -92,17 +94,23 @@ def _first_blocks(scenario: Scenario, train: Train) -> list[_Held]:
     layout = scenario.layout
     if train.start is None and scenario.rules.entry == "hold":
         return [{}]
-    since = -float("inf") if train.start else train.ready_time - layout.formation_time
     blocks = []
     for leg in itinerary_of(layout, train).stages[0]:
-        time, held = train.ready_time, {}
-        for index, section in enumerate(leg.block.sections):
-            time += section.run_time(train.speed)
-            time += train.stops[leg.stops[index]].dwell if index in leg.stops else 0
-            freed = time + section.clear_time(train.speed, train.length) + layout.release_time
-            held[section.circuit] = (since, freed)
-        blocks.append(held)
+        held = reservations_along(scenario, train, _unhindered(train, leg))
+        blocks.append({each.circuit: (each.start, each.end) for each in held})
     return blocks
+
+
+def _unhindered(train: Train, leg: Leg) -> list[Step]:
+    """The train's steps through its first block, if it waits for nothing but its dwells."""
+    steps, enter = [], train.ready_time
+    for index, section in enumerate(leg.block.sections):
+        run, clear = section.run_time(train.speed), section.clear_time(train.speed, train.length)
+        stop = train.stops[leg.stops[index]] if index in leg.stops else None
+        leave = enter + run + (stop.dwell if stop else 0)
+        steps.append(Step(section.circuit, enter, leave, section.length, run, clear, None, stop))
+        enter = leave
+    return steps
 
 
 def _clash(one: _Held, other: _Held) -> bool:
