@@ -8,10 +8,26 @@ from numpy.typing import NDArray
 from .model import Ints
 
 
+def starts_of(sizes: Ints) -> Ints:
+    """Where each run begins when runs of these sizes are laid end to end."""
+    return sizes.cumsum() - sizes
+
+
+def ranges(starts: Ints, sizes: Ints) -> Ints:
+    """range(start, start + size) for each start and size, end to end."""
+    joined = (starts - starts_of(sizes)).repeat(sizes)
+    joined += np.arange(len(joined))
+    return joined
+
+
+def owners(sizes: Ints) -> Ints:
+    """For each element of runs laid end to end, the index of its run."""
+    return np.arange(len(sizes)).repeat(sizes)
+
+
 def spread(first: Ints, count: Ints) -> tuple[Ints, Ints]:
     """For runs given by their first index and size: which run each member is in, and the member's index."""
-    owner = np.arange(len(count)).repeat(count)
-    return owner, np.arange(len(owner)) + (first - count.cumsum() + count)[owner]
+    return owners(count), ranges(first, count)
 
 
 def runs_of(*keys: NDArray[Any]) -> tuple[Ints, Ints, Ints]:

@@ -7,7 +7,7 @@ import numpy as np
 from ...infra_specs.routing.blocks import Block, Section
 from ...infra_specs.routing.routes import Itinerary
 from ..matrix.model import NONE, Flags, Ints
-from .ragged import owners, ranges, starts_of
+from ..matrix.runs import owners, ranges, starts_of
 
 
 class Listing(NamedTuple):

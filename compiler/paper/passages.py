@@ -12,8 +12,8 @@ from ...infra_specs.routing.routes import due_time, itinerary_of
 from ...infra_specs.scenario import Scenario
 from ..matrix.builder import Tag
 from ..matrix.model import NONE, Flags, Floats, Ints
+from ..matrix.runs import owners, ranges, starts_of
 from .listing import Listing, list_routes
-from .ragged import owners, ranges, starts_of
 
 # Metres. A train that fits the circuits ahead exactly is out of this one, however their sum rounds.
 _EXACT_FIT = 1e-6

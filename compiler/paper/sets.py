@@ -9,9 +9,9 @@ import numpy as np
 from ...infra_specs.scenario import Scenario
 from ..matrix.builder import Tag
 from ..matrix.model import Ints
+from ..matrix.runs import owners, ranges
 from .horizon import Horizon
 from .passages import Passages, Routes
-from .ragged import owners, ranges
 
 
 @dataclass(frozen=True, eq=False)

@@ -139,13 +139,3 @@ def due_time(layout: Layout, train: Train) -> float:
     if train not in known:
         known[train] = earliest_exit(layout, train)
     return known[train]
-
-
-def count_layout_routes(layout: Layout) -> int:
-    boundaries = layout.boundaries.values()
-    return sum(
-        itinerary_between(layout, layout.entering(entry.id), exit_.id).count_routes()
-        for entry in boundaries
-        for exit_ in boundaries
-        if entry.direction != "out" and exit_.direction != "in" and entry is not exit_
-    )

@@ -1,11 +1,12 @@
 import subprocess
 import sys
+from itertools import permutations
 
 import pytest
 
 from railmilp.infra_specs.load import load
 from railmilp.infra_specs.routing.reach import survey
-from railmilp.infra_specs.routing.routes import count_layout_routes
+from railmilp.infra_specs.routing.routes import itinerary_between
 
 from samples.inputs import displib_data, layout_data, saved
 from support import CASES
@@ -27,7 +28,11 @@ def test_routes_are_counted_without_being_listed(railmilp):
 @pytest.mark.parametrize("name", ["crossing", "line-3", "station-89"])
 def test_the_survey_counts_the_routes_that_trains_get(name):
     layout = load(CASES / f"{name}.json")
-    assert survey(layout).routes == count_layout_routes(layout)
+    assert survey(layout).routes == sum(
+        itinerary_between(layout, layout.entering(entry.id), exit_.id).count_routes()
+        for entry, exit_ in permutations(layout.boundaries.values(), 2)
+        if entry.direction != "out" and exit_.direction != "in"
+    )
 
 
 def test_a_scenario(railmilp):
