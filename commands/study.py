@@ -20,7 +20,7 @@ from ..study.executor import Executor, LocalExecutor
 from ..study.folder import Listed, Manifest, StudyFolder, View, working_in
 from ..study.given import add_given, digest_of, read_given
 from ..study.report import write_report
-from ..study.run import Run
+from ..study.run import RunRecord
 from ..study.runner import perform_missing
 from ..study.time_tables import BRIEF_COLUMNS
 from ..study.traffic.feasible import Patience, draw_feasible
@@ -212,7 +212,7 @@ def _perform(folder: StudyFolder, scenarios: int, executor: Executor) -> None:
     failed = 0
     with Counter("solving", total, done) as counter:
 
-        def show(finished: Run | None, capacity: int) -> None:
+        def show(finished: RunRecord | None, capacity: int) -> None:
             nonlocal failed
             failed += finished is not None and finished.failed
             note = "waiting for a Dask worker" if not capacity else f"{failed} failed" if failed else ""

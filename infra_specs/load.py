@@ -9,7 +9,7 @@ from .errors import InputError
 from .layout import Layout
 from .problem import Problem
 from .reading.parse import Neighbours, kind_of, layout_from_document, not_a_problem, problem_from_document
-from .reading.read_trains import Traffic
+from .reading.read_trains import Timetable
 from .scenario import Scenario
 from .text.decoding import interpret_decoded
 from .text.documents import parse_document, read_bytes
@@ -112,7 +112,7 @@ def _named_layout(folder: Path, name: str) -> Layout:
 
 def _named_timetable(
     folder: Path, name: str, layout: Layout | None, encoding: str | None, sheet: str | None
-) -> tuple[Traffic, Path]:
+) -> tuple[Timetable, Path]:
     from .tables.timetable import read_timetable
 
     path = _find(name, folder, {})

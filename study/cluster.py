@@ -14,7 +14,7 @@ from .design import Task
 from .executor import OnDone, check_machine
 from .machine import usable_cores
 from .processes import ProcessPool
-from .run import Run
+from .run import RunRecord
 
 CONNECT_SECONDS = 10.0
 
@@ -88,13 +88,13 @@ class ClusterExecutor:
             elif not isinstance(answer, OSError):  # else it has just left
                 raise InputError(f"Dask worker {worker} cannot take part: {answer}")
 
-    def _collect(self, future: Any, task: Task) -> Run:
+    def _collect(self, future: Any, task: Task) -> RunRecord:
         try:
             with self._connected():
-                run: Run = future.result()
+                run: RunRecord = future.result()
             return run
         except self._dask.KilledWorker:
-            return Run.unfinished(task).having(note="every Dask worker that took this run was lost")
+            return RunRecord.unfinished(task).having(note="every Dask worker that took this run was lost")
         except InputError:
             raise
         except Exception as error:
@@ -121,7 +121,7 @@ _pools: dict[str, ProcessPool] = {}
 _pools_lock = threading.Lock()
 
 
-def _perform(study: str, task: Task) -> Run:
+def _perform(study: str, task: Task) -> RunRecord:
     with _pools_lock:
         if study not in _pools:
             # A study that was killed could not send for its own.

@@ -9,10 +9,10 @@ from ..solvers.backends.registry import get_backend
 from .design import Task
 from .machine import usable_cores
 from .processes import ProcessPool
-from .run import Run
+from .run import RunRecord
 
 # Is handed a function that returns the run, or raises if the executor itself has failed.
-OnDone = Callable[[Callable[[], Run]], None]
+OnDone = Callable[[Callable[[], RunRecord]], None]
 
 
 class Executor(Protocol):

@@ -6,7 +6,7 @@ from statistics import median_low
 
 from .design import MODEL_NAMES
 from .folder import StudyFolder
-from .run import Run, Size
+from .run import RunRecord, Size
 from .sample import Sample
 from .table import Cell, Table
 from .time_tables import KEY, key_of
@@ -35,7 +35,7 @@ def size_table(sample: Sample) -> Table:
 
 
 def failure_table(folder: StudyFolder, sample: Sample) -> Table:
-    def row(run: Run, note: str) -> list[Cell]:
+    def row(run: RunRecord, note: str) -> list[Cell]:
         variant = "control" if run.setup.control else run.setup.row_order
         return [folder.name_of(run.number), *key_of(run.setup), variant, run.status, note]
 

@@ -18,7 +18,7 @@ from ..infra_specs.errors import InputError
 from ..infra_specs.scenario import Scenario
 from ..infra_specs.text.documents import read_text
 from .design import Design, Record, Setup, Task
-from .run import Run
+from .run import RunRecord
 from .traffic.generate import scenario_name
 from .traffic.scenario_files import write_scenario
 
@@ -66,10 +66,10 @@ class StudyFolder:
         files = sorted((path / "runs").glob("*.json"))
         self.manifest = _read_manifest(path / MANIFEST)
         self.design = self.manifest.design
-        self.runs: dict[tuple[int, Setup], Run] = {}
+        self.runs: dict[tuple[int, Setup], RunRecord] = {}
         setups = set(self.design.setups())
         for file in files:
-            run = _read(file, Run, "delete it, and the study repeats that run")
+            run = _read(file, RunRecord, "delete it, and the study repeats that run")
             if run.setup not in setups or not 1 <= run.number <= len(self.manifest.scenarios):
                 raise InputError(f"{file}: is a run of another study; move it away")
             self.runs[run.number, run.setup] = run
@@ -86,7 +86,7 @@ class StudyFolder:
         self.manifest = self.manifest.model_copy(update=changes)
         _write(self.path / MANIFEST, self.manifest)
 
-    def store(self, run: Run) -> None:
+    def store(self, run: RunRecord) -> None:
         setup = run.setup
         variant = "control" if setup.control else setup.row_order
         name = f"{run.number:04d}_{setup.model}_{setup.formulation}_{setup.solver}_{variant}.json"

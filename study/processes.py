@@ -14,7 +14,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 
 from .design import Task
-from .run import Run
+from .run import RunRecord
 
 COMPILE_SECONDS = 600.0
 OVERRUN_SECONDS = 30.0
@@ -50,9 +50,9 @@ class WorkerProcess:
     def alive(self) -> bool:
         return self._process.poll() is None
 
-    def perform(self, task: Task) -> Run:
+    def perform(self, task: Task) -> RunRecord:
         assert self._process.stdin
-        run = Run.unfinished(task)
+        run = RunRecord.unfinished(task)
         self._last_words.clear()
         with suppress(OSError, ValueError):
             self._process.stdin.write(task.model_dump_json().encode() + b"\n")
@@ -65,7 +65,7 @@ class WorkerProcess:
                 return run.having(status="hung", note=f"killed after {seconds:g} s of {stage}")
             if answer is None:
                 return run.having(status="crashed", note=f"while {stage}: {self._cause_of_death()}")
-            run = Run.model_validate_json(answer)
+            run = RunRecord.model_validate_json(answer)
         return run
 
     def kill(self) -> None:
@@ -122,7 +122,7 @@ class ProcessPool:
         self._busy: set[WorkerProcess] = set()
         self._closed = False
 
-    def perform(self, task: Task) -> Run:
+    def perform(self, task: Task) -> RunRecord:
         with self._slots:
             worker = self._take()
             try:

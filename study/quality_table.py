@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from .design import Setup
 from .measures import relative_objective
-from .run import Run
+from .run import RunRecord
 from .sample import Sample, same_cost
 from .table import Cell, Percent, Table
 from .time_tables import KEY, key_of
@@ -25,7 +25,7 @@ def quality_table(sample: Sample, limits: Sequence[float]) -> Table:
     return Table("quality", "Table III. Quality within a time limit", caption, (*header, *counts), rows)
 
 
-def objective_at(run: Run, limit: float, time_limit: float) -> float | None:
+def objective_at(run: RunRecord, limit: float, time_limit: float) -> float | None:
     """A run that is stopped at `time_limit` ends a moment after it; its plan counts as found by then."""
     if run.solve_seconds is not None and min(run.solve_seconds, time_limit) <= limit:
         return run.objective

@@ -15,7 +15,7 @@ class Size(Record):
     nonzeros: int
 
 
-class Run(Record):
+class RunRecord(Record):
     """`number` counts scenarios from 1. `incumbents` are (seconds from the solver's start, objective)."""
 
     number: int
@@ -38,7 +38,7 @@ class Run(Record):
     workers: int = 1
 
     @classmethod
-    def unfinished(cls, task: Task) -> "Run":
+    def unfinished(cls, task: Task) -> "RunRecord":
         """A run counts as crashed until its worker says otherwise."""
         return cls(
             number=task.number,
@@ -48,7 +48,7 @@ class Run(Record):
             status="crashed",
         )
 
-    def having(self, **changes: object) -> "Run":
+    def having(self, **changes: object) -> "RunRecord":
         return self.model_validate(dict(self) | changes)
 
     @property

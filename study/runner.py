@@ -9,7 +9,7 @@ from queue import Empty, SimpleQueue
 
 from .executor import Executor
 from .folder import StudyFolder
-from .run import Run
+from .run import RunRecord
 from .runs_csv import write_runs_csv
 
 _POLL_SECONDS = 0.25
@@ -17,13 +17,13 @@ _POLL_SECONDS = 0.25
 _CSV_SHARE = 0.01
 
 # Is told of each finished run, and otherwise called with None a few times a second; also the capacity.
-OnProgress = Callable[[Run | None, int], None]
+OnProgress = Callable[[RunRecord | None, int], None]
 
 
 def perform_missing(folder: StudyFolder, scenarios: int, executor: Executor, on_progress: OnProgress) -> None:
     """Scenario by scenario, so that a study that is stopped early holds whole scenarios."""
     tasks = folder.missing_tasks(scenarios)
-    finished: SimpleQueue[Callable[[], Run]] = SimpleQueue()
+    finished: SimpleQueue[Callable[[], RunRecord]] = SimpleQueue()
     upcoming, under_way, workers, csv_due = next(tasks, None), 0, 1, 0.0
     with _deferred_interrupt() as interrupted:
         try:

@@ -3,7 +3,7 @@
 from ..infra_specs.atomic import write_text
 from ..plans.plan import relative_gap
 from .folder import StudyFolder
-from .run import Run, Size
+from .run import RunRecord, Size
 from .table import Cell, csv_text
 
 COLUMNS = (
@@ -21,7 +21,7 @@ def write_runs_csv(folder: StudyFolder) -> None:
     write_text(folder.path / "runs.csv", csv_text(COLUMNS, rows))
 
 
-def _row(run: Run, scenario: str) -> list[Cell]:
+def _row(run: RunRecord, scenario: str) -> list[Cell]:
     cells = dict(run) | run.setup._asdict() | dict(run.size or {})
     cells |= {
         "scenario": scenario,

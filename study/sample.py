@@ -10,7 +10,7 @@ import numpy as np
 from ..compiler.matrix.model import Floats
 from ..infra_specs.scenario import OverlapRule
 from .design import Design, Setup
-from .run import Run
+from .run import RunRecord
 
 # Shorter times are noise, and 0 cannot be divided by.
 LEAST_SECONDS = 1e-4
@@ -34,9 +34,9 @@ class Sample:
 
     design: Design
     numbers: Sequence[int]
-    runs: Mapping[tuple[int, Setup], Run]
+    runs: Mapping[tuple[int, Setup], RunRecord]
 
-    def of(self, setup: Setup) -> list[Run]:
+    def of(self, setup: Setup) -> list[RunRecord]:
         return [self.runs[number, setup] for number in self.numbers]
 
     def seconds(self, setup: Setup) -> Floats:
@@ -67,7 +67,7 @@ class Sample:
             optima.append(Optimum(best, any(run.status == proof for run in runs)))
         return optima
 
-    def contradictions(self) -> list[tuple[Run, float]]:
+    def contradictions(self) -> list[tuple[RunRecord, float]]:
         """Runs whose proof another run's checked plan refutes, with that plan's cost."""
         found = []
         for overlaps in self.design.overlaps:
@@ -82,8 +82,8 @@ class Sample:
         return found
 
     @cached_property
-    def _by_problem(self) -> dict[tuple[int, OverlapRule], list[Run]]:
-        groups: dict[tuple[int, OverlapRule], list[Run]] = {}
+    def _by_problem(self) -> dict[tuple[int, OverlapRule], list[RunRecord]]:
+        groups: dict[tuple[int, OverlapRule], list[RunRecord]] = {}
         for (number, setup), run in self.runs.items():
             groups.setdefault((number, setup.overlaps), []).append(run)
         return groups

@@ -23,15 +23,15 @@ from ..solvers.result import Result
 from ..solvers.solve import solve
 from .design import Task
 from .machine import hardware, software
-from .run import Run, Size
+from .run import RunRecord, Size
 
 WARM_UP_SECONDS = 1.0
 
 _warm: set[tuple[str, str, str]] = set()
 
 
-def perform(task: Task) -> Iterator[Run]:
-    run = Run.unfinished(task).having(hardware=hardware(), software=software())
+def perform(task: Task) -> Iterator[RunRecord]:
+    run = RunRecord.unfinished(task).having(hardware=hardware(), software=software())
     # The first call of anything pays for imports and a licence check, which are no part of any run.
     kind = (task.setup.solver, task.setup.formulation, task.setup.overlaps)
     try:
@@ -89,7 +89,7 @@ def _size(compiled: Compiled) -> Size:
     return Size(rows=rows, columns=columns, binaries=int(model.integer.sum()), nonzeros=model.matrix.nnz)
 
 
-def _with_result(run: Run, result: Result, time_limit: float) -> Run:
+def _with_result(run: RunRecord, result: Result, time_limit: float) -> RunRecord:
     unproven = result.status in ("feasible", "no_plan")
     return run.having(
         status=result.status,
@@ -106,7 +106,7 @@ def _with_result(run: Run, result: Result, time_limit: float) -> Run:
     )
 
 
-def _failed(run: Run, error: Exception) -> Run:
+def _failed(run: RunRecord, error: Exception) -> RunRecord:
     cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     return run.having(status="error", note=cause)
 

@@ -4,7 +4,7 @@ from collections import deque
 from heapq import heappop, heappush
 
 from .circuits import group_into_circuits
-from .graph import Graph, arms_of, length_of, middle_of
+from .graph import TrackGraph, arms_of, length_of, middle_of
 from .network import METRE, Arm, Spot, Stretch
 from .notes import Notes
 
@@ -14,7 +14,7 @@ CLEARANCE = 50 * METRE
 LONGEST_LOOP = 5000 * METRE
 
 
-def cut_at_detectors(graph: Graph, notes: Notes) -> None:
+def cut_at_detectors(graph: TrackGraph, notes: Notes) -> None:
     for detector in graph.network.detectors:
         nearest = graph.nearest_cut(detector.spot)
         arms = graph.arms_at(nearest)
@@ -35,7 +35,7 @@ def cut_at_detectors(graph: Graph, notes: Notes) -> None:
             graph.add_border(spot, detector.label)
 
 
-def cut_around_switches(graph: Graph, notes: Notes) -> None:
+def cut_around_switches(graph: TrackGraph, notes: Notes) -> None:
     """For a source without detectors: give each switch a circuit of its own."""
     for start in filter(graph.at_switch, graph.junctions):
         ahead = list(graph.along(start))
@@ -52,7 +52,7 @@ def cut_around_switches(graph: Graph, notes: Notes) -> None:
         notes.add("assumed", what, graph.network.describe(spot))
 
 
-def cut_bypassed_circuits(graph: Graph, notes: Notes) -> None:
+def cut_bypassed_circuits(graph: TrackGraph, notes: Notes) -> None:
     """Split each circuit that holds both ends of a loop: no route may enter a circuit twice."""
     while True:
         circuit_of = group_into_circuits(graph)
@@ -69,7 +69,7 @@ def cut_bypassed_circuits(graph: Graph, notes: Notes) -> None:
             notes.add("assumed", what, graph.network.describe(middle_of(piece)))
 
 
-def _ways_back(graph: Graph, circuit_of: dict[Stretch, int], leaving: Arm) -> list[Arm]:
+def _ways_back(graph: TrackGraph, circuit_of: dict[Stretch, int], leaving: Arm) -> list[Arm]:
     """The arms on which a train that leaves a circuit at the border `leaving` can be back in it."""
     circuit = circuit_of[graph.piece(leaving)]
     pending = [(0, arm) for arm in graph.onward(leaving)]
@@ -88,7 +88,7 @@ def _ways_back(graph: Graph, circuit_of: dict[Stretch, int], leaving: Arm) -> li
     return found
 
 
-def _between_switches(graph: Graph, first: Arm, second: Arm) -> list[Stretch]:
+def _between_switches(graph: TrackGraph, first: Arm, second: Arm) -> list[Stretch]:
     """The pieces that join two border arms inside their circuit, from its first switch to its last."""
     came_from: dict[Arm, Arm | None] = {first: None}
     pending = deque([first])

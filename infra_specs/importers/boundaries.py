@@ -3,14 +3,18 @@
 from collections.abc import Container
 
 from ..routing.blocks import children_first
-from .graph import Graph
+from .graph import TrackGraph
 from .network import Arm, End, Stretch
 from .notes import Notes
 from .settings import BufferStops
 
 
 def choose_boundaries(
-    graph: Graph, signals: Container[Arm], at_platform: Container[Stretch], choice: BufferStops, notes: Notes
+    graph: TrackGraph,
+    signals: Container[Arm],
+    at_platform: Container[Stretch],
+    choice: BufferStops,
+    notes: Notes,
 ) -> list[End]:
     """Routes run from boundary to boundary, so a buffer stop at which trains begin or end must be one."""
     ends = graph.network.ends
@@ -32,7 +36,7 @@ def choose_boundaries(
     return [end for end in ends if end.arm in chosen]
 
 
-def _needed_for_a_route(graph: Graph, chosen: set[Arm], buffers: set[Arm]) -> set[Arm]:
+def _needed_for_a_route(graph: TrackGraph, chosen: set[Arm], buffers: set[Arm]) -> set[Arm]:
     """The buffer stops that can be reached from a boundary which leads to no other boundary."""
 
     def following(arm: Arm) -> list[Arm]:

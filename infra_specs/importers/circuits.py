@@ -1,11 +1,11 @@
 """Track circuits: the pieces that hang together between borders."""
 
-from .graph import Graph, arms_of, length_of
+from .graph import TrackGraph, arms_of, length_of
 from .names import Names
 from .network import Arm, Stretch
 
 
-def group_into_circuits(graph: Graph) -> dict[Stretch, int]:
+def group_into_circuits(graph: TrackGraph) -> dict[Stretch, int]:
     circuit_of: dict[Stretch, int] = {}
     for index, first in enumerate(graph.pieces()):
         pending = [first]
@@ -20,7 +20,7 @@ def group_into_circuits(graph: Graph) -> dict[Stretch, int]:
 
 
 def name_circuits(
-    graph: Graph, track_names: dict[Stretch, str], node_names: dict[Arm, str]
+    graph: TrackGraph, track_names: dict[Stretch, str], node_names: dict[Arm, str]
 ) -> dict[Stretch, str]:
     """A circuit has the name that the source gives it, or that of its switch, or of its longest track."""
     circuit_of = group_into_circuits(graph)

@@ -8,9 +8,9 @@ from ..limits import MAX_TRACKS
 from .borders import cut_around_switches, cut_at_detectors, cut_bypassed_circuits
 from .boundaries import choose_boundaries
 from .circuits import name_circuits
-from .graph import Graph, arms_of, length_of, middle_of
+from .graph import TrackGraph, arms_of, length_of, middle_of
 from .names import Names
-from .network import METRE, Arm, Label, Network, Stretch, in_metres, millimetres
+from .network import METRE, Arm, Network, SourceName, Stretch, in_metres, millimetres
 from .notes import Notes
 from .platforms import guess_platforms, place_platforms
 from .positions import positions_of
@@ -20,7 +20,7 @@ from .speeds import cut_at_speed_changes, speeds_of
 
 
 def to_layout(network: Network, name: str, origin: str, settings: ImportSettings, notes: Notes) -> Layout:
-    graph = Graph(network)
+    graph = TrackGraph(network)
     _refuse_too_many(len(graph.pieces()) + len(network.detectors) // 2, origin)
     cut_at_detectors(graph, notes)
     undetected = not graph.borders
@@ -85,14 +85,14 @@ def _refuse_too_many(tracks: int, origin: str) -> None:
         )
 
 
-def _cut_rings(graph: Graph) -> None:
+def _cut_rings(graph: TrackGraph) -> None:
     """No track of a layout leads from a node to itself."""
     for piece in graph.pieces():
         if len({graph.node(arm) for arm in arms_of(piece)}) == 1:
             graph.cut(middle_of(piece))
 
 
-def _name_tracks(graph: Graph, rails: list[str]) -> dict[Stretch, str]:
+def _name_tracks(graph: TrackGraph, rails: list[str]) -> dict[Stretch, str]:
     """A rail that is cut gives NAME.1, NAME.2 and so on, from its beginning."""
     by_rail = [list(pieces) for _, pieces in groupby(graph.pieces(), key=lambda piece: piece.rail)]
     names = Names()
@@ -104,10 +104,10 @@ def _name_tracks(graph: Graph, rails: list[str]) -> dict[Stretch, str]:
     }
 
 
-def _name_nodes(graph: Graph, rails: list[str], notes: Notes) -> dict[Arm, str]:
+def _name_nodes(graph: TrackGraph, rails: list[str], notes: Notes) -> dict[Arm, str]:
     """Ends and switches choose first, then detectors. Any other node is called RAIL@METRES."""
     links = [junction for junction in graph.network.junctions if junction.moves]
-    kinds: dict[str, dict[Arm, Label | None]] = {
+    kinds: dict[str, dict[Arm, SourceName | None]] = {
         "ends": {end.arm: end.label for end in graph.network.ends},
         "switches": {link.moves[0][0]: link.label for link in links if link.label.name},
         "detectors": graph.borders,

@@ -4,17 +4,17 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
 
-from .network import METRE, Arm, Label, Network, Spot, Stretch
+from .network import METRE, Arm, Network, SourceName, Spot, Stretch
 
 
-class Graph:
+class TrackGraph:
     """A node is known by one of its arms. `borders` are the nodes at which track circuits end."""
 
     def __init__(self, network: Network) -> None:
         self.network = network
         self.ends = {end.arm: end for end in network.ends}
         self.junctions = {arm: junction for junction in network.junctions for arm in junction.arms}
-        self.borders: dict[Arm, Label | None] = {}
+        self.borders: dict[Arm, SourceName | None] = {}
         self._cuts = [[0, rail.length] for rail in network.rails]
         for arm in (*self.ends, *self.junctions):
             self.cut(arm.spot)
@@ -32,7 +32,7 @@ class Graph:
         index = bisect_left(cuts, spot.at)
         return Spot(spot.rail, min(cuts[max(index - 1, 0) : index + 1], key=lambda at: abs(at - spot.at)))
 
-    def add_border(self, spot: Spot, label: Label | None = None) -> None:
+    def add_border(self, spot: Spot, label: SourceName | None = None) -> None:
         self.cut(spot)
         self.borders.setdefault(self.node(self.arms_at(spot)[0]), label)
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from .network import Label
+from .network import SourceName
 from .notes import Notes
 
 
@@ -22,7 +22,7 @@ class Names:
         self._taken.add(name)
         return name
 
-    def take_all(self, labels: Iterable[Label], kind: str, notes: Notes) -> list[str]:
+    def take_all(self, labels: Iterable[SourceName], kind: str, notes: Notes) -> list[str]:
         """A name that repeats gets the source's id behind it, so each can still be found there."""
         labels = list(labels)
         uses = Counter(label.name for label in labels)

@@ -23,7 +23,7 @@ def tidy(text: str) -> str:
     return " ".join("".join(char if char.isprintable() else " " for char in normalize("NFC", text)).split())
 
 
-class Label(NamedTuple):
+class SourceName(NamedTuple):
     """What people call a thing, and the id that finds it in the source."""
 
     name: str
@@ -57,7 +57,7 @@ class Arm(NamedTuple):
 class Rail(NamedTuple):
     """`points` are (place, x, y) in the order of their places, with y upwards."""
 
-    label: Label
+    label: SourceName
     length: int
     points: tuple[tuple[int, float, float], ...] = ()
 
@@ -65,7 +65,7 @@ class Rail(NamedTuple):
 class Junction(NamedTuple):
     """Where arms meet: a switch, a crossing, or a plain link between two rails."""
 
-    label: Label
+    label: SourceName
     arms: tuple[Arm, ...]
     moves: tuple[tuple[Arm, Arm], ...]
 
@@ -77,7 +77,7 @@ class Junction(NamedTuple):
 class End(NamedTuple):
     """Trains come and go at an `open` end and a `terminus`; at a `buffer` they might; if `dead`, never."""
 
-    label: Label
+    label: SourceName
     arm: Arm
     kind: Literal["open", "terminus", "buffer", "dead"]
 
@@ -85,7 +85,7 @@ class End(NamedTuple):
 class Detector(NamedTuple):
     """`circuits` names the track circuits below and above it, where the source does."""
 
-    label: Label
+    label: SourceName
     spot: Spot
     circuits: tuple[str, str] | None = None
 
@@ -93,7 +93,7 @@ class Detector(NamedTuple):
 class MainSignal(NamedTuple):
     """`protects` is the track beyond the signal."""
 
-    label: Label
+    label: SourceName
     protects: Arm
 
 
@@ -109,7 +109,7 @@ class SpeedLimit(NamedTuple):
 
 
 class StoppingPlace(NamedTuple):
-    label: Label
+    label: SourceName
     stretch: Stretch
 
 
@@ -130,7 +130,7 @@ class Network:
     def describe(self, spot: Spot) -> str:
         return f"{self.rails[spot.rail].label} at {in_metres(spot.at)} m"
 
-    def end_label(self, arm: Arm) -> Label:
+    def end_label(self, arm: Arm) -> SourceName:
         """For an end that the source does not name."""
         rail, side = self.rails[arm.rail].label, "begin" if arm.up else "end"
-        return Label(f"{rail.name} {side}", "" if rail.id == rail.name else rail.id)
+        return SourceName(f"{rail.name} {side}", "" if rail.id == rail.name else rail.id)

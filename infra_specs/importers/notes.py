@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple, get_args
 
-from .network import METRE, Label, in_metres, millimetres, tidy
+from .network import METRE, SourceName, in_metres, millimetres, tidy
 
 Action = Literal["assumed", "moved", "renamed", "left out"]
 
@@ -29,7 +29,7 @@ class Notes:
         )
 
 
-def place_on_rail(metres: float, length: int, kind: str, label: Label, notes: Notes) -> int | None:
+def place_on_rail(metres: float, length: int, kind: str, label: SourceName, notes: Notes) -> int | None:
     """A place that is off the rail by no more than rounding explains is its end. Any other is left out."""
     at = millimetres(metres)
     inside = min(max(at, 0), length)

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from .graph import Graph, length_of
-from .network import METRE, Arm, Label, Stretch
+from .graph import TrackGraph, length_of
+from .network import METRE, Arm, SourceName, Stretch
 from .notes import Notes
 
 SHORTEST_STATION_TRACK = 150 * METRE
@@ -13,7 +13,9 @@ LONGEST_STATION_TRACK = 1000 * METRE
 THROAT = 500 * METRE
 
 
-def place_platforms(graph: Graph, circuits: Mapping[Stretch, str], notes: Notes) -> list[tuple[Label, str]]:
+def place_platforms(
+    graph: TrackGraph, circuits: Mapping[Stretch, str], notes: Notes
+) -> list[tuple[SourceName, str]]:
     """Each of the source's platforms with the circuit that holds most of it."""
     placed = []
     for label, stretch in graph.network.platforms:
@@ -29,20 +31,20 @@ def place_platforms(graph: Graph, circuits: Mapping[Stretch, str], notes: Notes)
 
 
 def guess_platforms(
-    graph: Graph, signals: Mapping[Arm, Label], circuits: Mapping[Stretch, str], notes: Notes
-) -> list[tuple[Label, str]]:
+    graph: TrackGraph, signals: Mapping[Arm, SourceName], circuits: Mapping[Stretch, str], notes: Notes
+) -> list[tuple[SourceName, str]]:
     """A platform on each station track: plain track with an exit signal or a buffer stop at both ends."""
-    placed: dict[str, Label] = {}
+    placed: dict[str, SourceName] = {}
     for arm in signals:
         if _is_exit_signal(graph, arm) and (pieces := list(_station_track(graph, signals, arm))):
             longest = max(sorted(pieces), key=length_of)
-            placed.setdefault(circuits[longest], Label(circuits[longest], ""))
+            placed.setdefault(circuits[longest], SourceName(circuits[longest], ""))
     for label in placed.values():
         notes.add("assumed", "platforms on the tracks between exit signals, for the file has none", label)
     return [(label, circuit) for circuit, label in placed.items()]
 
 
-def _is_exit_signal(graph: Graph, arm: Arm) -> bool:
+def _is_exit_signal(graph: TrackGraph, arm: Arm) -> bool:
     return any(
         graph.at_switch(reached) and distance <= THROAT
         for beyond in graph.onward(arm)
@@ -50,7 +52,7 @@ def _is_exit_signal(graph: Graph, arm: Arm) -> bool:
     )
 
 
-def _station_track(graph: Graph, signals: Mapping[Arm, Label], start: Arm) -> Iterator[Stretch]:
+def _station_track(graph: TrackGraph, signals: Mapping[Arm, SourceName], start: Arm) -> Iterator[Stretch]:
     pieces = []
     for distance, arm in graph.along(start):
         pieces.append(graph.piece(arm))

@@ -3,13 +3,13 @@
 from bisect import bisect_left
 from collections.abc import Mapping
 
-from .graph import Graph, arms_of
+from .graph import TrackGraph, arms_of
 from .network import Arm, Rail
 from .notes import Notes
 
 
 def positions_of(
-    graph: Graph, node_names: Mapping[Arm, str], keep_positions: bool, notes: Notes
+    graph: TrackGraph, node_names: Mapping[Arm, str], keep_positions: bool, notes: Notes
 ) -> dict[str, tuple[float, float]]:
     """A sound schematic is kept whole. Of a map, on which a station's tracks are a hair apart, only the ends
     are kept: they turn the automatic schematic the way that the railway lies.
@@ -26,7 +26,7 @@ def positions_of(
     return {node_names[node]: point for node, point in points.items()}
 
 
-def _turns_back(graph: Graph, points: Mapping[Arm, tuple[float, float]]) -> bool:
+def _turns_back(graph: TrackGraph, points: Mapping[Arm, tuple[float, float]]) -> bool:
     """Whether some train would seem to reverse at a node, or to stand still."""
 
     def course(arm: Arm) -> complex:

@@ -15,10 +15,10 @@ from .network import (
     Detector,
     End,
     Junction,
-    Label,
     MainSignal,
     Network,
     Rail,
+    SourceName,
     SpeedLimit,
     Spot,
     StoppingPlace,
@@ -72,7 +72,7 @@ class _Reader:
         self._notes = notes
         self._network = Network(version)
         self._rail_of: dict[str, int] = {}
-        self._joined: dict[Arm, Label] = {}
+        self._joined: dict[Arm, SourceName] = {}
 
     def read(self) -> Network:
         self._read_rails()
@@ -104,7 +104,7 @@ class _Reader:
             self._faults.unknown((*at, "track"), "track section", track, self._rail_of)
         return self._rail_of.get(track)
 
-    def _spot(self, place: source.Place, kind: str, label: Label, at: Location) -> Spot | None:
+    def _spot(self, place: source.TrackPoint, kind: str, label: SourceName, at: Location) -> Spot | None:
         if (rail := self._rail(place.track, at)) is None:
             return None
         found = place_on_rail(place.position, self._network.rails[rail].length, kind, label, self._notes)
@@ -128,7 +128,7 @@ class _Reader:
             self._add_junction(_label(link), ports, _BUILT_IN_MOVES["link"], ("track_section_links", index))
 
     def _add_junction(
-        self, label: Label, ports: dict[str, source.Endpoint], moves: list[tuple[str, str]], at: Location
+        self, label: SourceName, ports: dict[str, source.Endpoint], moves: list[tuple[str, str]], at: Location
     ) -> None:
         if missing := sorted({port for move in moves for port in move} - ports.keys()):
             self._faults.add(at, f"lacks the port {', '.join(map(shown, missing))}, which its type has")
@@ -194,12 +194,12 @@ class _Reader:
             for number, part in enumerate(point.parts):
                 at = ("operational_points", index, "parts", number)
                 if spot := self._spot(part, "operational point", station, at):
-                    label = Label(f"{station.name}/{self._network.rails[spot.rail].label.name}", "")
+                    label = SourceName(f"{station.name}/{self._network.rails[spot.rail].label.name}", "")
                     self._network.platforms.append(StoppingPlace(label, Stretch(*spot, spot.at)))
                     self._notes.add("assumed", "platforms at operational points", label)
 
     def _read_ends(self) -> None:
-        stops: dict[int, dict[int, Label]] = {}
+        stops: dict[int, dict[int, SourceName]] = {}
         for index, stop in enumerate(self._data.buffer_stops):
             if not (spot := self._spot(stop, "buffer stop", _label(stop), ("buffer_stops", index))):
                 continue
@@ -211,7 +211,7 @@ class _Reader:
         for rail in range(len(self._network.rails)):
             self._network.ends += self._ends_of(rail, stops.get(rail, {}))
 
-    def _ends_of(self, rail: int, stops: dict[int, Label]) -> Iterable[End]:
+    def _ends_of(self, rail: int, stops: dict[int, SourceName]) -> Iterable[End]:
         """RailJSON has no open ends: where the model stops, so does the track, at a buffer stop."""
         begin, end = self._rail_ends(rail)
         free = [arm for arm in (begin, end) if arm not in self._joined]
@@ -227,23 +227,23 @@ class _Reader:
             yield End(stop, Arm(rail, at, arm.up), "terminus")
             if at != arm.at:
                 self._notes.add("assumed", "no train uses the track behind a buffer stop", stop)
-                yield End(Label(f"behind {stop.name}", stop.id), Arm(rail, at, not arm.up), "dead")
+                yield End(SourceName(f"behind {stop.name}", stop.id), Arm(rail, at, not arm.up), "dead")
                 yield End(label, arm, "dead")
         for at, stop in remaining.items():
             if at in (begin.at, end.at):
                 continue
             for up, side in ((False, "below"), (True, "above")):
-                yield End(Label(f"{stop.name} {side}", stop.id), Arm(rail, at, up), "terminus")
+                yield End(SourceName(f"{stop.name} {side}", stop.id), Arm(rail, at, up), "terminus")
 
 
-def _label(thing: source.Named, key: str = "label") -> Label:
+def _label(thing: source.Named, key: str = "label") -> SourceName:
     """Ids are the names that people use, unless they were drawn at random."""
     name = tidy(thing.id) or "unnamed"
     if _UUID.fullmatch(name) and isinstance(thing.extensions, dict):
         for extension in thing.extensions.values():
             if isinstance(extension, dict) and isinstance(extension.get(key), str) and tidy(extension[key]):
-                return Label(tidy(extension[key]), name)
-    return Label(name, name)
+                return SourceName(tidy(extension[key]), name)
+    return SourceName(name, name)
 
 
 def _line_of(geometry: Any) -> list[tuple[float, float]]:

@@ -18,12 +18,12 @@ class Named(_Part):
     extensions: Any = None
 
 
-class Place(_Part):
+class TrackPoint(_Part):
     track: str
     position: Metres
 
 
-class Located(Named, Place):
+class Located(Named, TrackPoint):
     pass
 
 
@@ -40,7 +40,7 @@ class Endpoint(_Part):
     endpoint: Literal["BEGIN", "END"]
 
 
-class Switch(Named):
+class RailJsonSwitch(Named):
     switch_type: str
     ports: dict[str, Endpoint]
     group_change_delay: float | None = None
@@ -65,7 +65,7 @@ class LogicalSignal(_Part):
     settings: dict[str, Any] = {}
 
 
-class Signal(Located):
+class RailJsonSignal(Located):
     direction: Literal["START_TO_STOP", "STOP_TO_START"]
     logical_signals: list[LogicalSignal] | None = None
 
@@ -87,15 +87,15 @@ class SpeedSection(Named):
 
 
 class OperationalPoint(Named):
-    parts: list[Place]
+    parts: list[TrackPoint]
 
 
 class Infrastructure(_Part):
     track_sections: list[TrackSection] = Field(min_length=1)
-    switches: list[Switch] = []
+    switches: list[RailJsonSwitch] = []
     extended_switch_types: list[SwitchType] = []
     detectors: list[Located] = []
-    signals: list[Signal] = []
+    signals: list[RailJsonSignal] = []
     buffer_stops: list[Located] = []
     speed_sections: list[SpeedSection] = []
     operational_points: list[OperationalPoint] = []

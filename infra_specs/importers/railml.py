@@ -10,10 +10,10 @@ from ..errors import InputError
 from .network import (
     Arm,
     Detector,
-    Label,
     MainSignal,
     Network,
     Rail,
+    SourceName,
     Spot,
     StoppingPlace,
     Stretch,
@@ -86,7 +86,7 @@ def _read(root: Element, network: Network, notes: Notes) -> Network:
                 notes.add("left out", "cross-sections that mark no further platform", label_of(section))
             elif (at := place(section)) is not None:
                 station = label_of(stations[ref]).name if ref in stations else ref or label_of(section).name
-                label = Label(f"{station}/{label_of(track.element).name}", attribute(section, "id"))
+                label = SourceName(f"{station}/{label_of(track.element).name}", attribute(section, "id"))
                 network.platforms.append(StoppingPlace(label, Stretch(index, at, at)))
                 notes.add(
                     "assumed", "platforms at stations' cross-sections, for the file has no edges", label
@@ -123,7 +123,7 @@ def _detectors(track: Element, rail: int, place: _Place) -> Iterator[Detector]:
             # One joint, written once for each circuit that ends there and named after it.
             below, above = label_of(sides["down"]), label_of(sides["up"])
             yield Detector(
-                Label(f"{below.name}/{above.name}", below.id), Spot(rail, at), (below.name, above.name)
+                SourceName(f"{below.name}/{above.name}", below.id), Spot(rail, at), (below.name, above.name)
             )
         else:
             yield from (Detector(label_of(element), Spot(rail, at)) for element in elements)
@@ -144,7 +144,7 @@ def _signals(track: Element, rail: int, place: _Place, notes: Notes) -> Iterator
         elif (at := place(signal)) is not None:
             for way in ("up", "down") if direction == "both" else (direction,):
                 name = f"{label.name} {way}" if direction == "both" else label.name
-                yield MainSignal(Label(name, label.id), Arm(rail, at, way == "up"))
+                yield MainSignal(SourceName(name, label.id), Arm(rail, at, way == "up"))
 
 
 def _platform_edges(track: Element, whole: Stretch, place: _Place) -> Iterator[StoppingPlace]:

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 from ..errors import InputError
 from ..routing.blocks import children_first
 from .borders import CLEARANCE
-from .network import METRE, Arm, End, Junction, Label, Network, SpeedLimit, Spot, Stretch, millimetres
+from .network import METRE, Arm, End, Junction, Network, SourceName, SpeedLimit, Spot, Stretch, millimetres
 from .notes import Notes
 from .railml_speeds import speed_in
 from .xml_tree import attribute, describe, label_of, number
@@ -264,11 +264,13 @@ def _passable(branch: Element) -> bool | None:
     return {"true": True, "1": True, "false": False, "0": False}.get(attribute(branch, "passable").lower())
 
 
-def _end_label(port: Element) -> Label:
+def _end_label(port: Element) -> SourceName:
     ends = [child for child in port if child.tag in _END_KINDS]
     return label_of(ends[0] if ends else port)
 
 
-def _joint_label(switches: list[Element]) -> Label:
+def _joint_label(switches: list[Element]) -> SourceName:
     labels = [label_of(switch) for switch in switches]
-    return Label(" + ".join(label.name for label in labels), " + ".join(filter(None, (x.id for x in labels))))
+    return SourceName(
+        " + ".join(label.name for label in labels), " + ".join(filter(None, (x.id for x in labels)))
+    )

@@ -1,17 +1,17 @@
 """Main signals, moved to where a track circuit ends."""
 
 from .circuits import group_into_circuits
-from .graph import Graph
-from .network import METRE, Arm, Label, MainSignal, in_metres
+from .graph import TrackGraph
+from .network import METRE, Arm, MainSignal, SourceName, in_metres
 from .notes import Notes
 
 # A detector this close behind a signal is its own, surveyed a little apart.
 SURVEY_ERROR = 5 * METRE
 
 
-def place_signals(graph: Graph, reach: int, notes: Notes) -> dict[Arm, Label]:
+def place_signals(graph: TrackGraph, reach: int, notes: Notes) -> dict[Arm, SourceName]:
     """Each signal by the arm on which trains come up to it. One with no border in reach gets its own."""
-    found: list[tuple[int, Arm, Label]] = []
+    found: list[tuple[int, Arm, SourceName]] = []
     for signal in graph.network.signals:
         spot = graph.clear_of_switches(signal.protects.spot, not signal.protects.up)
         protects = Arm(*spot, signal.protects.up)
@@ -27,7 +27,7 @@ def place_signals(graph: Graph, reach: int, notes: Notes) -> dict[Arm, Label]:
             found.append((border[0] + _distance(signal, protects), border[1], signal.label))
 
     nearest = {arm: index for index, (_, arm, _) in sorted(enumerate(found), key=lambda x: -abs(x[1][0]))}
-    placed: dict[Arm, Label] = {}
+    placed: dict[Arm, SourceName] = {}
     for index, (shift, arm, label) in enumerate(found):
         if nearest[arm] != index:
             what = "main signals that repeat a nearer one at the same circuit border"
@@ -42,7 +42,9 @@ def place_signals(graph: Graph, reach: int, notes: Notes) -> dict[Arm, Label]:
     return placed
 
 
-def drop_signals_inside_circuits(graph: Graph, signals: dict[Arm, Label], notes: Notes) -> dict[Arm, Label]:
+def drop_signals_inside_circuits(
+    graph: TrackGraph, signals: dict[Arm, SourceName], notes: Notes
+) -> dict[Arm, SourceName]:
     """On a ring or a balloon loop with a single border, one circuit lies on both sides of it."""
     circuit_of = group_into_circuits(graph)
     kept = {}
@@ -58,12 +60,12 @@ def _distance(signal: MainSignal, moved: Arm) -> int:
     return (moved.at - signal.protects.at) * (1 if moved.up else -1)
 
 
-def _has_approach(graph: Graph, protects: Arm) -> bool:
+def _has_approach(graph: TrackGraph, protects: Arm) -> bool:
     at_end = any(arm in graph.ends or graph.at_switch(arm) for arm in graph.arms_at(protects.spot))
     return not at_end
 
 
-def _border_for(graph: Graph, protects: Arm, reach: int) -> tuple[int, Arm] | None:
+def _border_for(graph: TrackGraph, protects: Arm, reach: int) -> tuple[int, Arm] | None:
     """How far ahead the signal must move, never past a switch, and the arm that then leads up to it."""
     ahead = behind = None
     for distance, arm in _nodes_within(graph, protects, reach):
@@ -80,7 +82,7 @@ def _border_for(graph: Graph, protects: Arm, reach: int) -> tuple[int, Arm] | No
     return ahead or behind
 
 
-def _nodes_within(graph: Graph, start: Arm, reach: int) -> list[tuple[int, Arm]]:
+def _nodes_within(graph: TrackGraph, start: Arm, reach: int) -> list[tuple[int, Arm]]:
     on_node = graph.is_cut(start.spot) and graph.exists(start.opposite)
     nodes = [(0, start.opposite)] if on_node else []
     for distance, arm in graph.along(start):

@@ -1,14 +1,14 @@
 """One speed for each piece of track."""
 
-from .graph import Graph, middle_of
+from .graph import TrackGraph, middle_of
 from .network import METRE, Spot, Stretch, in_metres
 from .notes import Notes
 
 
-def cut_at_speed_changes(graph: Graph) -> None:
+def cut_at_speed_changes(graph: TrackGraph) -> None:
     """Cutting there keeps running times exact. A limit hidden by a lower one makes no cut."""
     ends = sorted({Spot(rail, at) for (rail, *span), _ in graph.network.speed_limits for at in span})
-    fine = Graph(graph.network)
+    fine = TrackGraph(graph.network)
     for spot in ends:
         fine.cut(spot)
     speeds = _lowest_limits(fine)
@@ -18,7 +18,7 @@ def cut_at_speed_changes(graph: Graph) -> None:
             graph.cut(spot)
 
 
-def speeds_of(graph: Graph, default: float, notes: Notes) -> dict[Stretch, float]:
+def speeds_of(graph: TrackGraph, default: float, notes: Notes) -> dict[Stretch, float]:
     speeds = _lowest_limits(graph)
     unknown: list[Stretch] = []
     for piece in graph.pieces():
@@ -33,7 +33,7 @@ def speeds_of(graph: Graph, default: float, notes: Notes) -> dict[Stretch, float
     return speeds
 
 
-def _lowest_limits(graph: Graph) -> dict[Stretch, float]:
+def _lowest_limits(graph: TrackGraph) -> dict[Stretch, float]:
     speeds: dict[Stretch, float] = {}
     for stretch, kmh in graph.network.speed_limits:
         for piece in graph.pieces_under(stretch):

@@ -10,7 +10,7 @@ from defusedxml.ElementTree import fromstring
 from ..errors import InputError
 from ..limits import MAX_LENGTH
 from ..text.decoding import interpret_decoded
-from .network import Label, tidy
+from .network import SourceName, tidy
 
 
 def decode_declared(raw: bytes, origin: str) -> str:
@@ -45,10 +45,10 @@ def attribute(element: Element, name: str) -> str:
     return tidy(element.get(name, ""))
 
 
-def label_of(element: Element, fallback: str = "") -> Label:
+def label_of(element: Element, fallback: str = "") -> SourceName:
     source_id = attribute(element, "id")
     name = attribute(element, "name") or attribute(element, "code") or source_id
-    return Label(name or fallback or element.tag, source_id)
+    return SourceName(name or fallback or element.tag, source_id)
 
 
 def describe(element: Element) -> str:

@@ -15,7 +15,7 @@ from ..text.faults import Faults, Location, key_in, shown, suggestion
 from ..text.values import to_id, to_name
 from .read_displib import build_displib
 from .read_layout import build_layout
-from .read_trains import Traffic, build_trains
+from .read_trains import Timetable, build_trains
 
 _VALIDATOR = Validator(SCENARIO, bounded=False)
 
@@ -24,7 +24,7 @@ class Neighbours(NamedTuple):
     """Readers of the files that a scenario names. Each raises FileNotFoundError if there is none."""
 
     layout: Callable[[str], Layout]
-    timetable: Callable[[str, Layout | None, str | None, str | None], tuple[Traffic, Path]]
+    timetable: Callable[[str, Layout | None, str | None, str | None], tuple[Timetable, Path]]
 
 
 def layout_from_data(data: Any, origin: str) -> Layout:

@@ -17,12 +17,12 @@ _AT: Location = ("trains",)
 _VALIDATOR = Validator(TRAINS)
 
 
-class Traffic(NamedTuple):
+class Timetable(NamedTuple):
     trains: tuple[Train, ...]
     clock_times: bool
 
 
-def build_trains(data: Any, layout: Layout | None, faults: Faults) -> Traffic:
+def build_trains(data: Any, layout: Layout | None, faults: Faults) -> Timetable:
     """Complete only if `faults` stays empty. With no layout, the checks that need none are still made."""
     before = faults.count
     items = _VALIDATOR.read(data, faults, _AT)
@@ -39,7 +39,7 @@ def build_trains(data: Any, layout: Layout | None, faults: Faults) -> Traffic:
                 faults.add(place, f"{exact_clock(time)} is long before the entry; {fix}")
         if layout is not None and _check_names(fields, layout, location, faults):
             _check_route(fields, layout, location, faults)
-    return Traffic(tuple(map(_train, items)) if sound else (), clock_times)
+    return Timetable(tuple(map(_train, items)) if sound else (), clock_times)
 
 
 def _train(fields: dict[str, Any]) -> Train:

@@ -15,13 +15,13 @@ MAX_TITLE_ROWS = 50
 _SEPARATORS = ",;\t|"
 
 
-class Unreadable(NamedTuple):
+class UnreadableCell(NamedTuple):
     """A cell that has no value to go by."""
 
     cause: str
 
 
-Cell: TypeAlias = str | SpeltNumber | Unreadable
+Cell: TypeAlias = str | SpeltNumber | UnreadableCell
 # How many of a row's cells are titles of known columns.
 HeaderScore: TypeAlias = Callable[[Sequence[Cell]], int]
 
@@ -31,7 +31,7 @@ class Row(NamedTuple):
     cells: list[Cell]
 
 
-class Table(NamedTuple):
+class Sheet(NamedTuple):
     """The first row is the header. No row is empty, and text has no spaces around it."""
 
     rows: list[Row]
@@ -49,7 +49,7 @@ def refuse_size(origin: str, row: int, columns: int) -> None:
         raise InputError(f"{origin}, row {row}: has too many columns (the limit is {MAX_TIMETABLE_COLUMNS})")
 
 
-def csv_table(text: str, origin: str, score: HeaderScore) -> Table:
+def csv_table(text: str, origin: str, score: HeaderScore) -> Sheet:
     """The separator is the one under which some line is most like the header."""
     lines = text.split("\n", MAX_TITLE_ROWS)
     _, above, separator = min(
@@ -78,7 +78,7 @@ def csv_table(text: str, origin: str, score: HeaderScore) -> Table:
             else "a quotation mark is not closed at its cell's end"
         )
         raise InputError(f"{origin}, row {number}: is not valid CSV: {cause}") from None
-    return Table(rows, separator)
+    return Sheet(rows, separator)
 
 
 def _unwrapped(cell: str) -> str:

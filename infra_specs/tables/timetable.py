@@ -8,13 +8,13 @@ from typing import Any
 from ..errors import InputError
 from ..layout import Layout
 from ..limits import MAX_TIMETABLE_BYTES
-from ..reading.read_trains import Traffic, build_trains
+from ..reading.read_trains import Timetable, build_trains
 from ..text.decoding import interpret_decoded
 from ..text.documents import read_bytes
 from ..text.faults import Faults, Location, fold_key, nearest, shown, suggestion
 from ..text.values import SpeltNumber
-from .table import Cell, Row, Table, Unreadable, csv_table
-from .timetable_cells import Record, Spellings, settle_numbers, settle_times
+from .table import Cell, Row, Sheet, UnreadableCell, csv_table
+from .timetable_cells import FilledRow, Spellings, settle_numbers, settle_times
 
 _REQUIRED = ("id", "speed", "length", "exit", "entry_time")
 _OF_TRAIN = (*_REQUIRED, "weight", "entry", "start_track", "start_towards", "delay", "exit_time")
@@ -29,7 +29,7 @@ _UNITS = {"speed": ("km/h", "kph"), "length": ("m", "metres", "meters")} | dict.
 _FIX = "save it as UTF-8, or add 'encoding: windows-1250' or 'encoding: windows-1252' to the scenario"
 
 
-def read_timetable(path: Path, layout: Layout | None, encoding: str | None, sheet: str | None) -> Traffic:
+def read_timetable(path: Path, layout: Layout | None, encoding: str | None, sheet: str | None) -> Timetable:
     origin, raw = str(path), read_bytes(path, MAX_TIMETABLE_BYTES)
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{origin}: is an old xls workbook, or has a password; save it as plain xlsx or CSV")
@@ -38,13 +38,13 @@ def read_timetable(path: Path, layout: Layout | None, encoding: str | None, shee
 
         return _traffic(workbook_table(raw, origin, _header_score, sheet), layout, origin)
 
-    def interpret(text: str) -> Traffic:
+    def interpret(text: str) -> Timetable:
         return _traffic(csv_table(text, origin, _header_score), layout, origin)
 
     return interpret_decoded(raw, origin, interpret, tuple, encoding, _FIX)
 
 
-def _traffic(table: Table, layout: Layout | None, origin: str) -> Traffic:
+def _traffic(table: Sheet, layout: Layout | None, origin: str) -> Timetable:
     if not table.rows or _header_score(table.rows[0].cells) < 2:
         raise InputError(f"{origin}: has no header row; a timetable's columns are {', '.join(COLUMNS)}")
     trains = _Trains(layout)
@@ -68,7 +68,7 @@ class _Trains:
 
     def __init__(self, layout: Layout | None) -> None:
         self.data: list[dict[str, Any]] = []
-        self._first: list[Record] = []
+        self._first: list[FilledRow] = []
         self._stop_rows: list[list[int]] = []
         self._index_of: dict[str, int] = {}
         self._latest: int | None = None
@@ -89,7 +89,7 @@ class _Trains:
                 return self._first[train].row
         return None
 
-    def add(self, record: Record, faults: Faults) -> None:
+    def add(self, record: FilledRow, faults: Faults) -> None:
         cells = record.cells
         for key in self._names.keys() & cells.keys():
             cells[key] = self._names[key].id_of(_text(cells[key]))
@@ -110,7 +110,7 @@ class _Trains:
             self._stop_rows[index].append(record.row)
         self._latest = index
 
-    def _begin(self, record: Record) -> int:
+    def _begin(self, record: FilledRow) -> int:
         if "id" in record.cells:
             self._index_of.setdefault(_text(record.cells["id"]), len(self.data))
         self.data.append(_train(record.cells))
@@ -176,7 +176,7 @@ def _columns(header: Row, faults: Faults) -> list[str | None]:
     return columns
 
 
-def _record(row: Row, table: Table, columns: list[str | None], faults: Faults) -> Record | None:
+def _record(row: Row, table: Sheet, columns: list[str | None], faults: Faults) -> FilledRow | None:
     if row.cells == table.rows[0].cells or (len(row.cells) == 1 and _text(row.cells[0]).startswith("#")):
         return None
     cells: dict[str, Any] = {}
@@ -189,9 +189,9 @@ def _record(row: Row, table: Table, columns: list[str | None], faults: Faults) -
             faults.add(
                 (), f"{shown(_text(cell))} is in column {index + 1}, which has no title{hint}", row.number
             )
-        elif isinstance(cell, Unreadable):
+        elif isinstance(cell, UnreadableCell):
             faults.add((key,), cell.cause, row.number)
             return None
         elif cell not in ("-", "\u2013", "\u2014") or key == "id":
             cells[key] = cell
-    return Record(row.number, cells) if cells else None
+    return FilledRow(row.number, cells) if cells else None

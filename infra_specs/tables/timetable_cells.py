@@ -16,7 +16,7 @@ _NUMBERS = (*_TIMES, "speed", "length", "weight", "delay", "dwell")
 _DATED = re.compile(r"(\d{4}-\d\d-\d\d)[ T]+(\S+)")
 
 
-class Record(NamedTuple):
+class FilledRow(NamedTuple):
     """The cells of one row that are not empty, by column."""
 
     row: int
@@ -53,11 +53,11 @@ def _look(text: str) -> str:
     return unicodedata.normalize("NFC", trimmed(text))
 
 
-def _cells(records: list[Record], keys: tuple[str, ...]) -> list[tuple[Record, str, Any]]:
+def _cells(records: list[FilledRow], keys: tuple[str, ...]) -> list[tuple[FilledRow, str, Any]]:
     return [(record, key, record.cells[key]) for record in records for key in keys if key in record.cells]
 
 
-def settle_numbers(records: list[Record], separator: str | None, faults: Faults) -> None:
+def settle_numbers(records: list[FilledRow], separator: str | None, faults: Faults) -> None:
     """Whether 1,250 and 1.250 are fractions: yes if the file's other fractions all have that mark."""
     typed = [entry for entry in _cells(records, _NUMBERS) if isinstance(entry[2], str)]
     marks = {
@@ -77,7 +77,7 @@ def settle_numbers(records: list[Record], separator: str | None, faults: Faults)
             record.cells[key] = text.replace(",", ".")
 
 
-def settle_times(records: list[Record], faults: Faults) -> None:
+def settle_times(records: list[FilledRow], faults: Faults) -> None:
     times = _cells(records, _TIMES)
     if any(is_clock(value) for _, _, value in times):
         for record, key, value in times:

@@ -18,14 +18,14 @@ from ..errors import InputError
 from ..limits import MAX_TIMETABLE_COLUMNS, MAX_TIMETABLE_ROWS, MAX_VALUES, MAX_WORKBOOK_BYTES, MEGABYTE
 from ..text.faults import shown, suggestion
 from ..text.values import SpeltNumber
-from .table import MAX_TITLE_ROWS, Cell, HeaderScore, Row, Table, Unreadable, refuse_size, trimmed
+from .table import MAX_TITLE_ROWS, Cell, HeaderScore, Row, Sheet, UnreadableCell, refuse_size, trimmed
 
 _LAST_ROW = 2**20
 # A sheet with fewer known columns than this is taken for notes.
 _LEAST_SCORE = 3
 
 
-def workbook_table(raw: bytes, origin: str, score: HeaderScore, sheet_name: str | None) -> Table:
+def workbook_table(raw: bytes, origin: str, score: HeaderScore, sheet_name: str | None) -> Sheet:
     try:
         with zipfile.ZipFile(io.BytesIO(raw)) as archive, warnings.catch_warnings():
             _refuse_oversized(archive, origin)
@@ -53,7 +53,7 @@ def _refuse_oversized(archive: zipfile.ZipFile, origin: str) -> None:
         )
 
 
-def _read(raw: bytes, origin: str, score: HeaderScore, sheet_name: str | None) -> Table:
+def _read(raw: bytes, origin: str, score: HeaderScore, sheet_name: str | None) -> Sheet:
     book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True, keep_links=False)
     sheet = _choose_sheet(book, origin, score, sheet_name)
     rows: dict[int, list[Cell]] = {}
@@ -74,10 +74,10 @@ def _read(raw: bytes, origin: str, score: HeaderScore, sheet_name: str | None) -
                     cause = (
                         "is a formula with no stored result; open the workbook in a spreadsheet and save it"
                     )
-                    _put(rows, number, column, Unreadable(cause), origin)
+                    _put(rows, number, column, UnreadableCell(cause), origin)
     found = [Row(*entry) for entry in sorted(rows.items())]
     scores = [score(row.cells) for row in found[:MAX_TITLE_ROWS]]
-    return Table(found[scores.index(max(scores)) :] if found else [])
+    return Sheet(found[scores.index(max(scores)) :] if found else [])
 
 
 def _put(rows: dict[int, list[Cell]], number: int, column: int, value: Cell, origin: str) -> None:
@@ -126,7 +126,7 @@ def _value(cell: Any, epoch: datetime) -> Cell:
     if value is None:
         return ""
     if cell.data_type == "e":
-        return Unreadable(f"holds the error {shown(value)}")
+        return UnreadableCell(f"holds the error {shown(value)}")
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float):

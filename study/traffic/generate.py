@@ -9,7 +9,7 @@ from typing import TypeAlias, TypeVar
 from ...infra_specs.errors import InputError
 from ...infra_specs.layout import Layout
 from ...infra_specs.scenario import Rules, Scenario, Stop, Train
-from .journeys import Journeys
+from .trips import Trips
 
 PAPER_RULES = Rules(entry="fixed", hold_tail=False, overlaps="off")
 Item = TypeVar("Item")
@@ -67,7 +67,7 @@ class TrafficSource:
 
     def __init__(self, layout: Layout, traffic: Traffic, seed: int = 0, rules: Rules = PAPER_RULES) -> None:
         self.layout, self.traffic, self.seed, self.rules = layout, traffic, seed, rules
-        entering, inside = Journeys.entering(layout), Journeys.inside(layout)
+        entering, inside = Trips.entering(layout), Trips.inside(layout)
         if not inside.exist(stopping=False):
             where = layout.sources[0] if layout.sources else layout.name
             raise InputError(f"{where}: no track leads to a boundary that allows exit, so no train can run")
@@ -84,15 +84,15 @@ class TrafficSource:
 
     def _train(self, train_id: str, random: Random) -> Train:
         traffic = self.traffic
-        journeys = self._inside if random.random() < traffic.inside_probability else self._entering
-        stopping = random.random() < traffic.stop_probability and journeys.exist(stopping=True)
-        # Only the journey is drawn again, so the two probabilities above stay as they are.
-        while not journeys.is_open(journey := _pick(journeys.candidates, random), stopping):
+        trips = self._inside if random.random() < traffic.inside_probability else self._entering
+        stopping = random.random() < traffic.stop_probability and trips.exist(stopping=True)
+        # Only the trip is drawn again, so the two probabilities above stay as they are.
+        while not trips.is_open(trip := _pick(trips.candidates, random), stopping):
             pass
         stops: tuple[Stop, ...] = ()
         if stopping:
-            stops = (Stop(_pick(journeys.stations(journey), random), _uniform(traffic.dwell, random)),)
-        inside = journey.entry is None
+            stops = (Stop(_pick(trips.stations(trip), random), _uniform(traffic.dwell, random)),)
+        inside = trip.entry is None
         return Train(
             id=train_id,
             speed=_uniform(traffic.speed, random),
@@ -100,9 +100,9 @@ class TrafficSource:
             weight=_uniform(traffic.weight, random),
             entry_time=_uniform(traffic.inside_time if inside else traffic.entry_time, random),
             delay=_uniform(traffic.delay, random),
-            entry=journey.entry,
-            start=journey.origin if inside else None,
-            exit=journey.exit,
+            entry=trip.entry,
+            start=trip.origin if inside else None,
+            exit=trip.exit,
             stops=stops,
         )
 

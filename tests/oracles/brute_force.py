@@ -68,7 +68,7 @@ class Claim(NamedTuple):
     overlap: bool
 
 
-class Journey:
+class RoutedTrain:
     """One train on one route. `arcs` are pairs of moments, the first no later than the second."""
 
     def __init__(self, scenario, train, route):
@@ -136,7 +136,7 @@ class Journey:
 
 
 def journeys_of(scenario, train):
-    journeys = (Journey(scenario, train, route) for route in routes_of(scenario.layout, train))
+    journeys = (RoutedTrain(scenario, train, route) for route in routes_of(scenario.layout, train))
     return sorted((journey for journey in journeys if journey.makes_all_stops), key=lambda j: j.exit_alone)
 
 

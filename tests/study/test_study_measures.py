@@ -20,7 +20,7 @@ from railmilp.study.measures import (
     shifted_geometric_mean,
 )
 from railmilp.study.quality_table import quality_table
-from railmilp.study.run import Run
+from railmilp.study.run import RunRecord
 from railmilp.study.sample import Sample
 from railmilp.study.table import Table
 from railmilp.study.time_tables import overlap_table, row_order_table, run_time_table
@@ -51,7 +51,7 @@ def sample_of(columns):
         "threads": 1,
     }
     runs = {
-        (number, setup): Run(number=number, setup=setup, solver_seed=0, row_seed=0, **values)
+        (number, setup): RunRecord(number=number, setup=setup, solver_seed=0, row_seed=0, **values)
         for setup, column in columns.items()
         for number, values in enumerate(column, 1)
     }

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....infra_specs.layout import Layout
-from .chains import Chain, End, Piece, chains_of, networks
+from .chains import Chain, ChainEnd, Piece, chains_of, networks
 from .lines import Point, arrange
 
 __all__ = ["Point", "Schematic", "automatic_schematic", "schematic_of"]
@@ -27,7 +27,7 @@ def schematic_of(layout: Layout) -> Schematic:
     courses: dict[Chain, list[Point]] = {}
     taken: dict[frozenset[Point], int] = {}
     for chain in chains_of(pieces, frozenset(given)):
-        first, last = (given.get(str(End(chain, last).node)) for last in (False, True))
+        first, last = (given.get(str(ChainEnd(chain, last).node)) for last in (False, True))
         if first is None or last is None or (first == last and len(chain.pieces) > 1):
             return automatic_schematic(layout)
         copies = taken[frozenset((first, last))] = taken.get(frozenset((first, last)), 0) + 1
@@ -60,7 +60,11 @@ def automatic_schematic(layout: Layout) -> Schematic:
 
 def _facing(layout: Layout, courses: dict[Chain, list[Point]]) -> tuple[int, int]:
     """Agree with any given positions; else the first boundary goes left, and the first platform on top."""
-    at = {End(chain, last).node: course[-last] for chain, course in courses.items() for last in (False, True)}
+    at = {
+        ChainEnd(chain, last).node: course[-last]
+        for chain, course in courses.items()
+        for last in (False, True)
+    }
     centre = {
         piece.track.circuit: course[len(course) // 2 - 1]
         for chain, course in courses.items()

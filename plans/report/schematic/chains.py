@@ -33,7 +33,7 @@ class Chain:
         return sum(piece.track.length for piece in self.pieces)
 
 
-class End(NamedTuple):
+class ChainEnd(NamedTuple):
     chain: Chain
     last: bool
 
@@ -46,22 +46,22 @@ class End(NamedTuple):
         return self.chain.pieces[-1 if self.last else 0].track
 
     @property
-    def opposite(self) -> "End":
-        return End(self.chain, not self.last)
+    def opposite(self) -> "ChainEnd":
+        return ChainEnd(self.chain, not self.last)
 
 
-class Network(NamedTuple):
+class Component(NamedTuple):
     """Connected chains, and at each node the pairs of ends between which trains pass."""
 
     chains: list[Chain]
-    moves: dict[Node, list[tuple[End, End]]]
+    moves: dict[Node, list[tuple[ChainEnd, ChainEnd]]]
 
 
-def networks(layout: Layout) -> Iterator[Network]:
+def networks(layout: Layout) -> Iterator[Component]:
     chains = chains_of(list(_pieces_with_crossings(layout)))
-    ends_at: dict[Node, list[End]] = {}
+    ends_at: dict[Node, list[ChainEnd]] = {}
     for chain in chains:
-        for end in (End(chain, False), End(chain, True)):
+        for end in (ChainEnd(chain, False), ChainEnd(chain, True)):
             ends_at.setdefault(end.node, []).append(end)
     index = {chain: position for position, chain in enumerate(chains)}
     done: set[Node] = set()
@@ -70,7 +70,7 @@ def networks(layout: Layout) -> Iterator[Network]:
             nodes = children_first([root], lambda node: [end.opposite.node for end in ends_at[node]])
             done.update(nodes)
             members = sorted({end.chain for node in nodes for end in ends_at[node]}, key=index.__getitem__)
-            yield Network(members, {node: _moves(layout, node, ends_at[node]) for node in nodes})
+            yield Component(members, {node: _moves(layout, node, ends_at[node]) for node in nodes})
 
 
 def chains_of(pieces: list[Piece], fixed: frozenset[str] = frozenset()) -> list[Chain]:
@@ -99,7 +99,7 @@ def chains_of(pieces: list[Piece], fixed: frozenset[str] = frozenset()) -> list[
     return chains
 
 
-def _moves(layout: Layout, node: Node, ends: list[End]) -> list[tuple[End, End]]:
+def _moves(layout: Layout, node: Node, ends: list[ChainEnd]) -> list[tuple[ChainEnd, ChainEnd]]:
     pairs = list(combinations(ends, 2))
     if not isinstance(node, str):
         return [(first, second) for first, second in pairs if first.track is second.track]
@@ -117,7 +117,7 @@ def _pieces_with_crossings(layout: Layout) -> Iterator[Piece]:
     diamond_on: dict[str, Node] = {}
     for circuit, pieces in by_circuit.items():
         runs = chains_of(pieces)
-        if len(runs) == 2 and len({End(run, last).node for run in runs for last in (False, True)}) == 4:
+        if len(runs) == 2 and len({ChainEnd(run, last).node for run in runs for last in (False, True)}) == 4:
             for run in runs:
                 diamond_on[run.pieces[len(run.pieces) // 2].track.id] = (circuit, -1)
     for track in layout.tracks.values():

@@ -6,12 +6,12 @@ from math import cos, pi, sin
 from typing import NamedTuple, TypeAlias
 
 from ....infra_specs.layout import Layout
-from .chains import Chain, End, Network, Node
+from .chains import Chain, ChainEnd, Component, Node
 from .ordering import Between, Gap, cheapest_order, spread
 from .spans import Span, spans_of
 
 Point: TypeAlias = tuple[float, float]
-Move: TypeAlias = tuple[End, End]
+Move: TypeAlias = tuple[ChainEnd, ChainEnd]
 
 RAMP = 1.0
 _LONGEST_CROSSOVER = 400.0
@@ -35,7 +35,7 @@ class _Ramp(NamedTuple):
     right: float
 
 
-def arrange(layout: Layout, network: Network) -> Arrangement:
+def arrange(layout: Layout, network: Component) -> Arrangement:
     """A layout does not say which leg of a switch is straight: try a few readings, and keep the neatest."""
     spans = spans_of(network)
     tried: list[dict[Node, Move]] = []
@@ -67,7 +67,7 @@ class _Lines:
     """Spans that continue straight through their nodes form a line; a crossover belongs to none."""
 
     def __init__(
-        self, layout: Layout, network: Network, spans: dict[Chain, list[Span]], straight: dict[Node, Move]
+        self, layout: Layout, network: Component, spans: dict[Chain, list[Span]], straight: dict[Node, Move]
     ) -> None:
         self.network, self.spans_of = network, spans
         self.spans = [span for parts in spans.values() for span in parts]
@@ -82,7 +82,7 @@ class _Lines:
         self.count = 0
         self._join(straight)
 
-    def _span(self, end: End) -> Span:
+    def _span(self, end: ChainEnd) -> Span:
         return self.spans_of[end.chain][-1 if end.last else 0]
 
     def _is_short(self, span: Span) -> bool:
@@ -135,7 +135,7 @@ class _Lines:
                 widths[index] = max(widths[index], 1.4)
         if self.spans_of[chain][0] not in self.line:
             return [RAMP * width / sum(widths) for width in widths]
-        for end in (End(chain, False), End(chain, True)):
+        for end in (ChainEnd(chain, False), ChainEnd(chain, True)):
             if self._ramps_at(self._span(end), end.node):
                 index = -1 if end.last else 0
                 widths[index] += RAMP if widths[index] > 0.9 else RAMP - 0.4

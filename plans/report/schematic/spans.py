@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import count
 
 from ....infra_specs.routing.blocks import children_first
-from .chains import Chain, End, Network, Node
+from .chains import Chain, ChainEnd, Component, Node
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +18,7 @@ class Span:
     rightward: bool
 
 
-def spans_of(network: Network) -> dict[Chain, list[Span]]:
+def spans_of(network: Component) -> dict[Chain, list[Span]]:
     """The spans of each chain, in its order. Together they have no cycle.
 
     A balloon loop or a triangle needs one U-turn, and a ring two. Short chains are settled first, which
@@ -29,14 +29,14 @@ def spans_of(network: Network) -> dict[Chain, list[Span]]:
     spans: dict[Chain, list[Span]] = {}
     straight = []
     for chain in network.chains:
-        first, last = End(chain, False), End(chain, True)
+        first, last = ChainEnd(chain, False), ChainEnd(chain, True)
         if on_right[first] == on_right[last]:
             spans[chain] = _zigzag(chain, [first.node, next(turns), last.node], on_right[first])
         else:
             spans[chain] = _zigzag(chain, [first.node, last.node], on_right[first])
             straight.append(spans[chain][0])
     for span in _closing_rings(straight):
-        nodes = [End(span.chain, False).node, next(turns), next(turns), End(span.chain, True).node]
+        nodes = [ChainEnd(span.chain, False).node, next(turns), next(turns), ChainEnd(span.chain, True).node]
         spans[span.chain] = _zigzag(span.chain, nodes, span.rightward)
     return spans
 
@@ -50,17 +50,17 @@ def _zigzag(chain: Chain, nodes: list[Node], rightward: bool) -> list[Span]:
     return spans
 
 
-def _sides(network: Network) -> dict[End, bool]:
+def _sides(network: Component) -> dict[ChainEnd, bool]:
     """Whether each end lies to the right of its node. The two ends of a move lie on opposite sides."""
-    across: dict[End, list[End]] = {}
+    across: dict[ChainEnd, list[ChainEnd]] = {}
     for moves in network.moves.values():
         for first, second in moves:
             across.setdefault(first, []).append(second)
             across.setdefault(second, []).append(first)
-    on_right: dict[End, bool] = {}
+    on_right: dict[ChainEnd, bool] = {}
     ticket = count()
     for chain in network.chains:
-        pending = [(0.0, next(ticket), End(chain, False), True)]
+        pending = [(0.0, next(ticket), ChainEnd(chain, False), True)]
         while pending:
             _, _, end, side = heapq.heappop(pending)
             if end not in on_right:

@@ -8,7 +8,7 @@ from ...infra_specs.routing.blocks import children_first
 from ...infra_specs.routing.routes import Itinerary, itinerary_between
 
 
-class Journey(NamedTuple):
+class Trip(NamedTuple):
     """`entry` is the boundary, or None for a train that is already inside."""
 
     origin: Heading
@@ -16,27 +16,24 @@ class Journey(NamedTuple):
     exit: str
 
 
-class Journeys:
+class Trips:
     """Pairs of origin and exit. Routes are searched only for those drawn, for a network has very many."""
 
     def __init__(self, layout: Layout, origins: Iterable[tuple[Heading, str | None]]) -> None:
         exits = [boundary.id for boundary in layout.boundaries.values() if boundary.direction != "in"]
         self.candidates = [
-            Journey(origin, entry, exit_id)
-            for origin, entry in origins
-            for exit_id in exits
-            if exit_id != entry
+            Trip(origin, entry, exit_id) for origin, entry in origins for exit_id in exits if exit_id != entry
         ]
         self._layout = layout
         self._exist: dict[bool, bool] = {}
-        self._stations: dict[Journey, list[tuple[str, ...]]] = {}
+        self._stations: dict[Trip, list[tuple[str, ...]]] = {}
 
     @classmethod
-    def entering(cls, layout: Layout) -> "Journeys":
+    def entering(cls, layout: Layout) -> "Trips":
         return cls(layout, [(layout.entering(entry), entry) for entry in _entries(layout)])
 
     @classmethod
-    def inside(cls, layout: Layout) -> "Journeys":
+    def inside(cls, layout: Layout) -> "Trips":
         """On any track, either way, except against the flow of a line that only leads out."""
         headings = [
             Heading(track.id, node)
@@ -54,31 +51,31 @@ class Journeys:
         if stopping and not self._layout.platforms:
             return False
         if stopping not in self._exist:
-            self._exist[stopping] = any(self.is_open(journey, stopping) for journey in self.candidates)
+            self._exist[stopping] = any(self.is_open(trip, stopping) for trip in self.candidates)
         return self._exist[stopping]
 
-    def is_open(self, journey: Journey, stopping: bool) -> bool:
-        return bool(self.stations(journey) if stopping else self._itinerary(journey).stages)
+    def is_open(self, trip: Trip, stopping: bool) -> bool:
+        return bool(self.stations(trip) if stopping else self._itinerary(trip).stages)
 
-    def stations(self, journey: Journey) -> list[tuple[str, ...]]:
+    def stations(self, trip: Trip) -> list[tuple[str, ...]]:
         """The choices of platforms for one stop.
 
         A layout names no stations. A platform's station is taken to be itself and its alternatives: the
-        platforms that this journey can pass, but on no route together with it.
+        platforms that this trip can pass, but on no route together with it.
         """
-        if journey not in self._stations:
+        if trip not in self._stations:
             platforms = self._layout.platforms.values()
-            together = _passed_together(self._itinerary(journey), {each.circuit for each in platforms})
+            together = _passed_together(self._itinerary(trip), {each.circuit for each in platforms})
             passed = [platform for platform in platforms if platform.circuit in together]
             choices = (
                 tuple(other.id for other in passed if other.circuit not in together[platform.circuit])
                 for platform in passed
             )
-            self._stations[journey] = list(dict.fromkeys(choices))
-        return self._stations[journey]
+            self._stations[trip] = list(dict.fromkeys(choices))
+        return self._stations[trip]
 
-    def _itinerary(self, journey: Journey) -> Itinerary:
-        return itinerary_between(self._layout, journey.origin, journey.exit)
+    def _itinerary(self, trip: Trip) -> Itinerary:
+        return itinerary_between(self._layout, trip.origin, trip.exit)
 
 
 def _entries(layout: Layout) -> list[str]:
