@@ -1,4 +1,8 @@
-"""From bytes to text. Unicode tells its own encoding; a Windows code page is taken only on evidence."""
+"""From bytes to text. Unicode tells its own encoding; a Windows code page is taken only on evidence.
+
+charset-normalizer and chardet judge by letter frequencies, which a timetable with a few place names does not
+have. They then name the wrong code page, where this module asks the user.
+"""
 
 import codecs
 import re
@@ -43,7 +47,14 @@ _ALPHABETS = {
     },
 }
 # Spellings that a language's own letters never have, but a wrong code page gives.
-_NEVER = {"Portuguese": "õ(?!e)", "Slovak": r"\b[ĺŕ]|[ĺŕ]\b|[aeiouy][ĺŕ]|[ĺŕ][aeiouy]"}
+_NEVER = {
+    "Croatian, Slovene": r"\b[^\Waeiou]ć[^\Waeiou]",
+    "Czech": r"[dfgjlmnrsv]ř(?![aeiouyáéíůý])",
+    "Polish": r"ń[aeiouy]|\b[^\Waeiouy]ć[^\Waeiouy]",
+    "Portuguese": "õ(?!e)",
+    "Romanian": "ă[eo]",
+    "Slovak": r"\b[ĺŕ]|[ĺŕ]\b|[aeiouy][ĺŕ]|[ĺŕ][aeiouy]",
+}
 _PUNCTUATION = set("\xa0\u2013\u2014\u2018\u2019\u201a\u201c\u201d\u201e\u2026«»°§€·±©®\xb5\xd7")
 _SAVE_AS_UTF8 = "save the file as UTF-8"
 
@@ -63,7 +74,8 @@ def interpret_decoded(
     """`interpret` of the text. `encoding` is used for a file that is not Unicode.
 
     Where two code pages give different texts, the choice falls on the only one that `interpret` accepts;
-    else on either, if the results have the same `essence`; else on the only one that spells a language.
+    else on either, if the results have the same `essence`; else on the only one that spells a language,
+    or failing that, a language in each word.
     """
     if (unicode := _as_unicode(raw, origin)) is not None:
         return interpret(unicode)
@@ -81,11 +93,13 @@ def interpret_decoded(
             continue
     if len(set(texts.values())) < 2:
         for page, text in texts.items():
-            words = set(re.findall(r"[^\x00-@\[-`{-\x7f]+", text))
-            if all(word.isascii() or len(word) == 1 or _spells_a_language(word, page) for word in words):
+            if _each_word_spells_a_language(text, page):
                 return interpret(text)
         raise _undecided(raw, texts, origin, fix)
     plausible = [page for page, text in texts.items() if _spells_a_language(text, page)]
+    plausible = plausible or [
+        page for page, text in texts.items() if _each_word_spells_a_language(text, page)
+    ]
     results, errors = {}, {}
     for page, text in texts.items():
         try:
@@ -139,6 +153,11 @@ def _spells_a_language(text: str, page: str) -> bool:
         letters <= set(alphabet) and not (language in _NEVER and re.search(_NEVER[language], lower))
         for language, alphabet in _ALPHABETS[page].items()
     )
+
+
+def _each_word_spells_a_language(text: str, page: str) -> bool:
+    words = set(re.findall(r"[^\x00-@\[-`{-\x7f]+", text))
+    return all(word.isascii() or len(word) == 1 or _spells_a_language(word, page) for word in words)
 
 
 def _looks_garbled(text: str) -> bool:

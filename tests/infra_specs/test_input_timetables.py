@@ -78,7 +78,9 @@ def named(name, page):
 @pytest.mark.parametrize(
     ("name", "page"),
     [("Zürich", "cp1252"), ("Łódź", "cp1250"), ("Győr-Pápa", "cp1250"), ("Bodø-Åndalsnes", "cp1252"),
-     ("Plzeň-Přerov", "cp1250"), ("Logroño-Cádiz-Güeñes", "cp1252"), ("Timişoara", "cp1250")],
+     ("Plzeň-Přerov", "cp1250"), ("Logroño-Cádiz-Güeñes", "cp1252"), ("Timişoara", "cp1250"),
+     ("Zürich-Genève-Málaga-Bodø", "cp1252"), ("Genève-Logroño-Köln", "cp1252"), ("Næstved-Cádiz", "cp1252"),
+     ("Besançon-Umeå-Guimarães", "cp1252"), ("Győr-Plzeň-Łódź", "cp1250")],
 )  # fmt: skip
 def test_a_code_page_is_told_by_its_letters(tmp_path, name, page):
     assert load(scenario_with_timetable(tmp_path, named(name, page))).trains[0].id == name
