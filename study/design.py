@@ -74,7 +74,8 @@ class Design(Record):
 
     def rules(self, overlaps: OverlapRule | None = None) -> Rules:
         values = {rule.name: getattr(self, rule.name) for rule in fields(Rules)}
-        return Rules(**values | {"overlaps": overlaps or self.overlaps[0]})
+        values["overlaps"] = overlaps or self.overlaps[0]
+        return Rules(**values)
 
     def bases(self) -> list[Setup]:
         grid = product(self.formulations, self.solvers, self.overlaps)

@@ -5,9 +5,18 @@ import tomllib
 from importlib.util import resolve_name
 from pathlib import PurePath
 
+import pytest
+
 from support import ROOT
 
 LAYERS = ["infra_specs", "plans", "compiler", "solvers", "study", "api", "commands", "cli"]
+# A room's sub-packages, lowest first. Those of one tier do not import each other.
+TIERS = {
+    "infra_specs": [{"text", "routing"}, {"schemas"}, {"reading"}, {"tables", "importers"}],
+    "plans": [{"checking"}, {"report"}],
+    "compiler": [{"matrix"}, {"graph"}, {"compact", "paper", "formats"}],
+    "solvers": [{"backends"}, {"exact", "search", "offline"}],
+}
 SETUPTOOLS = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
 
 
@@ -64,3 +73,36 @@ def test_imports_run_only_upwards():
         if name.startswith("railmilp.") and (not relative or rank(name.split(".")[1]) > rank(path.parts[0]))
     ]
     assert wrong == []
+
+
+def imports_under(folder):
+    """Pairs of a file and a name of ours that it imports, split at the dots and without `railmilp`."""
+    return [
+        (path, name.split(".")[1:])
+        for path in source_files()
+        if path.suffix == ".py" and path.is_relative_to(folder)
+        for name, _ in imports(path)
+        if name.startswith("railmilp.")
+    ]
+
+
+@pytest.mark.parametrize("room", TIERS)
+def test_sub_packages_import_only_lower_ones(room):
+    tier = {package: height for height, packages in enumerate(TIERS[room]) for package in packages}
+    assert set(tier) == {path.parent.name for path in (ROOT / room).glob("*/__init__.py")}
+    wrong = [
+        f"{path} imports {'.'.join(name)}"
+        for package in tier
+        for path, name in imports_under(PurePath(room, package))
+        if name[0] == room and name[1] != package and tier.get(name[1], -1) >= tier[package]
+    ]
+    assert wrong == []
+
+
+def test_the_checker_is_a_second_opinion_on_the_compiler():
+    assert {name[0] for _, name in imports_under("plans")} == {"infra_specs", "plans"}
+
+
+@pytest.mark.parametrize("folder", ["infra_specs", "compiler", "solvers", "tests"])
+def test_at_most_a_dozen_modules_stand_at_the_top(folder):
+    assert len([path for path in (ROOT / folder).glob("*.py") if path.stem != "__init__"]) <= 12

@@ -10,7 +10,8 @@ from .model import Ints
 
 def starts_of(sizes: Ints) -> Ints:
     """Where each run begins when runs of these sizes are laid end to end."""
-    return sizes.cumsum() - sizes
+    ends: Ints = sizes.cumsum()
+    return ends - sizes
 
 
 def ranges(starts: Ints, sizes: Ints) -> Ints:

@@ -7,7 +7,8 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from ..errors import InputError
-from ..text.documents import Document, validate
+from ..schemas.models import validate
+from ..text.documents import Document
 from ..text.faults import Location, shown
 from . import railjson_schema as source
 from .network import (

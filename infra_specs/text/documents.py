@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..limits import MAX_FILE_BYTES, MEGABYTE
@@ -10,10 +10,6 @@ from .decoding import decode
 from .faults import Faults, shown
 from .json_text import parse_json
 
-if TYPE_CHECKING:
-    from pydantic import BaseModel
-
-Schema = TypeVar("Schema", bound="BaseModel")
 _NO_COMMENTS = "JSON has no comments; YAML has, after #"
 
 
@@ -98,17 +94,3 @@ def _json_message(error: json.JSONDecodeError, origin: str) -> str:
     else:
         cause = f"{error.msg.removesuffix(' at')} at {shown(rest[:20].splitlines()[0])}"
     return f"{origin}, line {error.lineno}, column {error.colno}: is not valid JSON: {cause}"
-
-
-def validate(document: Document, schema: type[Schema]) -> Schema:
-    """The document as a pydantic model, or an InputError with all of its faults."""
-    from pydantic import ValidationError
-
-    from ..schemas.records import report_errors
-
-    try:
-        result = schema.model_validate(document.data)
-    except ValidationError as error:
-        report_errors(error, schema.__pydantic_core_schema__, document.faults)
-    document.faults.raise_if_any()
-    return result

@@ -12,8 +12,8 @@ from typing import ClassVar
 import numpy as np
 
 from ...compiler.matrix.model import Floats, Model
+from ...compiler.matrix.residuals import first_fault
 from ...infra_specs.errors import InputError
-from ..offline.residuals import first_fault
 from .child import started
 from .protocol import Answer, Monitor, Settings
 from .scratch import scratch_folder, write_mps

@@ -13,10 +13,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...compiler.matrix.model import Floats, Model
+from ...compiler.matrix.residuals import cost_floor
 from ...infra_specs.errors import InputError
 from ...infra_specs.text.faults import nearest
 from ...plans.plan import Progress, Status
-from ..offline.residuals import cost_floor
 from .polling import polling
 from .protocol import Answer, Backend, Monitor, Settings, closes_gap, usable_bound
 

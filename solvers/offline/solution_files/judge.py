@@ -7,10 +7,10 @@ import numpy as np
 
 from ....compiler.matrix.model import Floats, Model
 from ....compiler.matrix.names import column_names, row_names
+from ....compiler.matrix.residuals import Fault, cost_floor, first_fault, row_tolerances
 from ....infra_specs.text.faults import shown
 from ....plans.check import PlanRejected
 from ...backends.protocol import Answer, Settings, closes_gap, usable_bound
-from ..residuals import Fault, cost_floor, first_fault, row_tolerances
 from .stated import Stated, Unreadable
 
 _ANOTHER = "is another model's solution"

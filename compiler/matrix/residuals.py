@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...compiler.matrix.model import Floats, Model
+from .model import Floats, Model
 
 # The loosest default among the solvers is 1e-5, for integrality. Twice that leaves room for their scaling.
 TOLERANCE = 2e-5
