@@ -17,7 +17,7 @@ from .graph.retime import retime
 from .graph.schedule import Run, Schedule, schedule_cost
 
 # One train's steps, each with its way (track ids, or a DISPLIB operation), start and rank.
-Journey: TypeAlias = Sequence[tuple[tuple[str, ...] | int, float, float]]
+Trace: TypeAlias = Sequence[tuple[tuple[str, ...] | int, float, float]]
 
 
 def graph_of(problem: Problem) -> Graph:
@@ -93,24 +93,24 @@ def schedule_of_plan(problem: Problem, graph: Graph, plan: AnyPlan) -> Schedule:
     if isinstance(problem, Scenario) and isinstance(plan, Plan):
         plan = replace(plan, rules=problem.rules)
     require_valid(problem, plan)
-    journeys: list[list[tuple[tuple[str, ...] | int, float, float]]] = [[] for _ in graph.spans]
+    traces: list[list[tuple[tuple[str, ...] | int, float, float]]] = [[] for _ in graph.spans]
     if isinstance(plan, Plan):
         runs = {run.id: run for run in plan.trains}
-        for journey, train in zip(journeys, graph.train_ids, strict=True):
-            journey += [(passage.tracks, passage.enter, 0.0) for passage in runs[train].passages]
+        for trace, train in zip(traces, graph.train_ids, strict=True):
+            trace += [(passage.tracks, passage.enter, 0.0) for passage in runs[train].passages]
     else:
         for rank, event in enumerate(plan.events):
-            journeys[event.train].append((event.operation, event.time, rank))
-    return schedule_of_journeys(graph, journeys)
+            traces[event.train].append((event.operation, event.time, rank))
+    return schedule_of_traces(graph, traces)
 
 
-def schedule_of_journeys(graph: Graph, journeys: Sequence[Journey]) -> Schedule:
+def schedule_of_traces(graph: Graph, traces: Sequence[Trace]) -> Schedule:
     """Take only the routes and orders, and retime them."""
     rough: Schedule = {}
     ranks: dict[int, float] = {}
-    for train, journey in enumerate(journeys):
+    for train, trace in enumerate(traces):
         # Each track or DISPLIB operation in turn, with the start and rank of its step.
-        marks = [(mark, time, rank) for way, time, rank in journey for mark in _marks(way)]
+        marks = [(mark, time, rank) for way, time, rank in trace for mark in _marks(way)]
         path = _path_over(graph, train, [mark for mark, _, _ in marks])
         rough[train], position = Run(path, []), 0
         for index in path:
@@ -121,7 +121,7 @@ def schedule_of_journeys(graph: Graph, journeys: Sequence[Journey]) -> Schedule:
                 time = graph.origin if position == 0 else float("inf")
             rough[train].times.append(time)
             position += covered
-    schedule = retime(graph, rough, ranks if graph.tick else None)
+    schedule = retime(graph, rough, ranks if graph.lists_events else None)
     if schedule is None:
         raise PlanRejected(
             "no times fit these routes and orders: the trains block each other, or miss a fixed time"

@@ -5,13 +5,14 @@ from math import inf
 from time import perf_counter
 from typing import TYPE_CHECKING
 
+from ..compiler.graph.alone import run_alone
 from ..compiler.graph.schedule import Schedule, run_cost
 from ..compiler.limits import ModelTooLarge
 from ..infra_specs.errors import InputError
 from .exact.prover import Prover
 from .race import Race, in_background
 from .search.first_plan import Dispatcher
-from .search.tables import Network, network_of
+from .search.tables import FlatGraph, flatten
 
 if TYPE_CHECKING:
     from .search.annealer import Annealer
@@ -20,21 +21,21 @@ if TYPE_CHECKING:
 _HEAD_START_SECONDS = 0.5
 
 
-def dispatch(race: Race) -> tuple[Network, Dispatcher]:
+def dispatch(race: Race) -> tuple[FlatGraph, Dispatcher]:
     """First come, first served."""
-    network = network_of(race.graph)
-    dispatcher = Dispatcher(race.graph, network, race.is_over)
+    flat = flatten(race.graph)
+    dispatcher = Dispatcher(race.graph, flat, race.is_over)
     race.fcfs = dispatcher.first_come_first_served()
     if race.fcfs is not None:
         race.offer(race.fcfs)
-    return network, dispatcher
+    return flat, dispatcher
 
 
 def solve_auto(race: Race) -> None:
-    network, dispatcher = dispatch(race)
+    flat, dispatcher = dispatch(race)
     if race.is_over():
         return
-    alone = dispatcher.alone(race.best)
+    alone = _runs_alone(race)
     if alone is None:
         race.prove_infeasible()
         return
@@ -46,7 +47,7 @@ def solve_auto(race: Race) -> None:
 
     def anneal_beside(thread: int) -> None:
         if not race.stop.wait(_HEAD_START_SECONDS):
-            _annealer(race, network, alone, thread).work(race.deadline)
+            _annealer(race, flat, alone, thread).work(race.deadline)
 
     beside = [in_background(partial(anneal_beside, thread)) for thread in range(1, race.settings.threads)]
     patience = race.seconds_left / 5
@@ -54,22 +55,35 @@ def solve_auto(race: Race) -> None:
         # One thread takes turns. A good plan comes before a long proof, for it narrows the windows.
         _prove(race, prover, perf_counter() + _HEAD_START_SECONDS)
         if not race.is_over():
-            _annealer(race, network, alone, 1).work(
+            _annealer(race, flat, alone, 1).work(
                 perf_counter() + min(1.0 + race.seconds_left / 20, 3.0), most_cycles=2
             )
     _prove(race, prover, race.deadline - (0.0 if beside else race.seconds_left / 3), patience)
     if not race.is_over():
-        _annealer(race, network, alone, 0).work(race.deadline)
+        _annealer(race, flat, alone, 0).work(race.deadline)
     if not race.is_settled:
         for annealing in beside:
             annealing.result()
 
 
-def _annealer(race: Race, network: Network, alone: Schedule, thread: int) -> "Annealer":
+def _runs_alone(race: Race) -> Schedule | None:
+    """Each train's cheapest run, as like its best known one as can be. None if some train has no run."""
+    graph, known, alone = race.graph, race.best or {}, {}
+    for train in range(len(graph.spans)):
+        run = known.get(train)
+        if run is None or run_cost(graph, run):
+            run = run_alone(graph, train, set(run.operations) if run else ())
+        if run is None:
+            return None
+        alone[train] = run
+    return alone
+
+
+def _annealer(race: Race, flat: FlatGraph, alone: Schedule, thread: int) -> "Annealer":
     from .search.annealer import Annealer
 
     costs = [run_cost(race.graph, alone[train]) for train in range(len(alone))]
-    return Annealer(race, network, costs, race.settings.seed + thread)
+    return Annealer(race, flat, costs, race.settings.seed + thread)
 
 
 def _find_any_plan(race: Race, dispatcher: Dispatcher, prover: Prover) -> None:

@@ -3,13 +3,12 @@
 from dataclasses import dataclass, replace
 from time import perf_counter
 
+from ..compiler.graph.alone import run_alone
 from ..compiler.graph.schedule import holdings
 from ..compiler.translate import graph_of
 from ..infra_specs.clock import format_time
 from ..infra_specs.problem import with_rules
 from ..infra_specs.scenario import Scenario, Train
-from .search.first_plan import Dispatcher
-from .search.tables import network_of
 from .solve import is_feasible
 
 
@@ -67,7 +66,7 @@ def explain_infeasibility(scenario: Scenario, time_limit: float, solver: str = "
 
 def _first_meetings(scenario: Scenario, most: int = 10) -> tuple[str, ...]:
     graph = graph_of(scenario)
-    alone = Dispatcher(graph, network_of(graph), lambda: False).alone(None) or {}
+    alone = {train: run for train in range(len(graph.spans)) if (run := run_alone(graph, train))}
     spells = sorted(
         (start, end, resource, shared, train)
         for train, run in alone.items()

@@ -8,6 +8,7 @@ from ..compiler.matrix.model import Floats, Model
 from ..plans.plan import Progress
 from .backends.protocol import Answer, Backend, Monitor, Settings
 from .backends.supervise import run_backend
+from .proof import conclude
 from .race import in_background
 from .result import Result
 
@@ -33,15 +34,25 @@ def solve_foreign(
         monitor.stop.set()
     search.result()
     answer = answers[0]
+    status, bound, warning = answer.status, answer.bound, None
+    if answer.objective is not None:
+        # The gap is that of the file's objective, its constant included.
+        constant = model.objective_sign * model.objective_offset
+        status, bound, warning = conclude(
+            answer.objective + constant, None if bound is None else bound + constant, settings.gap
+        )
+        if bound is not None:
+            bound = answer.objective if bound == answer.objective + constant else bound - constant
     result = Result(
-        answer.status,
+        status,
         objective=as_in_file(answer.objective),
-        bound=as_in_file(answer.bound),
+        bound=as_in_file(bound),
         nodes=answer.nodes,
         timings={"read": 0.0, "compile": 0.0, "solve": answer.seconds, "total": perf_counter() - began},
         incumbents=tuple(
             Progress(at, as_in_file(cost), as_in_file(bound)) for at, cost, bound in answer.incumbents
         ),
+        warnings=(warning,) if warning else (),
         interrupted=monitor.stop.is_set(),
     )
     return result, answer.values

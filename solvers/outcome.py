@@ -10,7 +10,6 @@ from ..compiler.translate import checked_plan, exit_delay
 from ..infra_specs.problem import Problem
 from ..infra_specs.scenario import Scenario
 from ..plans.plan import Baseline, Plan, Progress, Provenance, Status
-from .backends.protocol import closes_gap
 from .race import Race
 from .result import Result
 
@@ -25,9 +24,7 @@ def result_of(race: Race, strategy: str, formulation: str) -> Result:
         earliest = best if best is race.fcfs else retime(race.graph, best) or best
         plan = checked_plan(race.problem, race.graph, earliest)
         objective = plan.objective
-        if bound is not None and race.meets(objective, bound):
-            bound = objective
-        status = "optimal" if closes_gap(objective, bound, race.settings.gap) else "feasible"
+        status, bound, _ = race.conclude(objective, bound)
         fcfs = _baseline(race.problem, race.graph, race.fcfs) if race.fcfs else None
     if status == "infeasible":
         bound = None
@@ -36,6 +33,8 @@ def result_of(race: Race, strategy: str, formulation: str) -> Result:
         incumbents = (*race.progress, Progress(searched, objective, bound))
     else:
         solve_seconds, incumbents = race.solver_seconds, race.solver_progress
+    if objective is not None:
+        incumbents = tuple(_within(step, objective, race) for step in incumbents)
     timings = {"read": 0.0, "compile": race.compile_seconds, "solve": solve_seconds}
     timings["total"] = perf_counter() - race.began
     solver = None if strategy == "fcfs" else race.backend.name
@@ -43,6 +42,13 @@ def result_of(race: Race, strategy: str, formulation: str) -> Result:
     if isinstance(plan, Plan):
         plan = replace(plan, status=status, bound=bound, provenance=provenance)
     return Result(status, plan, objective, bound, race.nodes, timings, incumbents, fcfs, tuple(race.warnings))
+
+
+def _within(step: Progress, objective: float, race: Race) -> Progress:
+    """Without a bound that the final plan has contradicted."""
+    if step.bound is None or step.bound <= objective:
+        return step
+    return step._replace(bound=race.conclude(objective, step.bound).bound)
 
 
 def _baseline(problem: Problem, graph: Graph, schedule: Schedule) -> Baseline:

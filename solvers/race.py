@@ -7,15 +7,18 @@ from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
-from math import ceil, inf
+from math import ceil, inf, ulp
 from time import perf_counter
 
 from ..compiler.graph.operations import Graph
 from ..compiler.graph.schedule import Schedule, schedule_cost
+from ..compiler.limits import big_m_warning
+from ..compiler.matrix.model import Model
 from ..compiler.translate import graph_of
 from ..infra_specs.problem import Problem
 from ..plans.plan import Progress
-from .backends.protocol import Backend, Settings, closes_gap
+from .backends.protocol import Backend, Settings
+from .proof import Conclusion, conclude
 
 _workers: list[threading.Thread] = []
 
@@ -41,6 +44,7 @@ class Race:
         self.solver_says: tuple[float | None, float | None] | None = None
         self.progress: list[Progress] = []
         self.warnings: list[str] = []
+        self._warned_of_m = False
         # Called, from any thread, after each better schedule and when the race is over.
         self.listeners: list[Callable[[], None]] = []
         self._lock = threading.Lock()
@@ -78,14 +82,19 @@ class Race:
             if cost >= self.cost - 1e-9 * cost:
                 return
             self.best, self.cost = schedule, cost
+            self.bound = self._believed(self.bound)
             self._record()
 
     def raise_bound(self, bound: float) -> None:
-        bound = self.rounded_up(bound)
         with self._lock:
-            if self.bound is None or bound > self.bound:
-                self.bound = bound
+            believed = self._believed(self.rounded_up(bound))
+            if believed is not None and (self.bound is None or believed > self.bound):
+                self.bound = believed
                 self._record()
+
+    def withdraw_bound(self) -> None:
+        with self._lock:
+            self.bound = None
 
     def prove_infeasible(self) -> None:
         self.infeasible = True
@@ -93,14 +102,22 @@ class Race:
 
     def rounded_up(self, bound: float) -> float:
         """No cost is negative, and DISPLIB's are whole."""
-        return max(0.0, float(ceil(bound - 1e-4)) if self.graph.tick else bound)
+        return max(0.0, float(ceil(bound - 1e-4 - 1e-9 * bound)) if self.graph.whole_numbers else bound)
 
-    def meets(self, cost: float, bound: float) -> bool:
-        """Whether they differ by no more than rounding."""
-        return cost - bound <= self._noise + 1e-9 * bound
+    def conclude(self, cost: float, bound: float | None) -> Conclusion:
+        """For a feasible schedule of that cost, of all trains or of some."""
+        conclusion = conclude(cost, bound, self.settings.gap, self._noise)
+        if conclusion.warning is not None and conclusion.warning not in self.warnings:
+            self.warnings.append(conclusion.warning)
+        return conclusion
 
     def closes(self, cost: float, bound: float | None) -> bool:
-        return bound is not None and (self.meets(cost, bound) or closes_gap(cost, bound, self.settings.gap))
+        return self.conclude(cost, bound).status == "optimal"
+
+    def warn_of_large_m(self, model: Model) -> None:
+        if not self._warned_of_m and (warning := big_m_warning(model)):
+            self._warned_of_m = True
+            self.warnings.append(warning)
 
     def precise(self, settings: Settings) -> Settings:
         """With tight tolerances: the usual ones, times M, can leave a proof a trifle short."""
@@ -108,11 +125,17 @@ class Race:
 
     @cached_property
     def _noise(self) -> float:
-        return 0.0 if self.graph.tick else 1e-5 * min(1.0, float(self.graph.arrays.rate.max(initial=0.0)))
+        """The cost of ten microseconds of the lightest train, and of the rounding of the heaviest's times."""
+        graph = self.graph
+        rates = graph.arrays.rate[graph.arrays.rate > 0]
+        if graph.whole_numbers or not len(rates):
+            return 0.0
+        rounding = 1e-9 + 4 * ulp(float(abs(graph.arrays.threshold).max()))
+        return float(1e-5 * min(1.0, rates.min()) + rounding * rates.max())
 
-    @property
-    def reported_bound(self) -> float | None:
-        return self.cost if self.bound is not None and self.meets(self.cost, self.bound) else self.bound
+    def _believed(self, bound: float | None) -> float | None:
+        """A bound above the cost of a schedule is a contradiction, never a proof."""
+        return bound if self.best is None or self.conclude(self.cost, bound).warning is None else None
 
     @property
     def is_settled(self) -> bool:
@@ -121,7 +144,8 @@ class Race:
         return self.first_plan_suffices or self.closes(self.cost, self.bound)
 
     def standing(self) -> Progress:
-        known = (None if self.best is None else self.cost, self.reported_bound)
+        cost, bound = self.cost, self.bound
+        known = (None, bound) if cost == inf else (cost, self.conclude(cost, bound).bound)
         return Progress(perf_counter() - self.began, *(self.solver_says or known))
 
     def _record(self) -> None:

@@ -22,6 +22,7 @@ from .backends.protocol import Backend, Settings
 from .backends.registry import get_backend
 from .backends.supervise import grace_seconds, run_backend
 from .outcome import result_of
+from .proof import DEFAULT_GAP
 from .race import Race, in_background
 from .result import Result
 from .whole_matrix import solve_whole_matrix
@@ -42,13 +43,20 @@ def solve(
     time_limit: float = 30.0,
     threads: int | None = None,
     seed: int = 0,
-    gap: float = 1e-6,
+    gap: float = DEFAULT_GAP,
     options: Mapping[str, str] | None = None,
     log: bool = False,
     start: AnyPlan | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Find the best plan within `time_limit` seconds, compiling included.
+
+    `problem` comes from `load` or `compile`. `solver` names a backend. `strategy` is `auto`, `direct` (the
+    whole matrix, on the untuned solver) or `fcfs` (first come, first served). `formulation` and `row_order`
+    shape a whole matrix, as for `compile`. `threads` defaults to the cores, up to 8, and `seed` sets all that
+    is random. A plan is `optimal` once it is proven to within the relative `gap`. `options` are the solver's
+    own, and `log` shows its log on standard error. `start` is a plan to begin from. `on_progress` is called
+    about ten times a second.
 
     Ctrl-C ends the search and returns the best plan so far, with `interrupted` set.
     """

@@ -6,9 +6,9 @@ from time import perf_counter
 
 from ..compiler.compiled import Compiled
 from ..compiler.decode import schedule_from_values
-from ..compiler.limits import big_m_warning
 from ..compiler.matrix.model import Floats
 from ..plans.check import PlanRejected
+from ..plans.plan import Status
 from .backends.protocol import Monitor, Settings
 from .backends.supervise import run_backend
 from .offline.start_values import start_values
@@ -16,15 +16,18 @@ from .race import Race
 
 
 def solve_whole_matrix(race: Race, compiled: Compiled, tuned: bool) -> None:
-    if warning := big_m_warning(compiled.model):
-        race.warnings.append(warning)
+    race.warn_of_large_m(compiled.model)
     settings = replace(race.settings, tuned=tuned)
-    if _attempt(race, compiled, settings) and not race.is_over():
-        _attempt(race, compiled, race.precise(settings))
+    said = _attempt(race, compiled, settings)
+    # Tolerances times M can leave a proof short of the retimed plan's cost, or hide every solution.
+    if said in ("optimal", "infeasible") and not race.is_over():
+        said = _attempt(race, compiled, race.precise(settings))
+        if said == "infeasible" and race.best is None:
+            race.prove_infeasible()
 
 
-def _attempt(race: Race, compiled: Compiled, settings: Settings) -> bool:
-    """Start from the race's best schedule, if it has one. Return whether the solver claims an optimum."""
+def _attempt(race: Race, compiled: Compiled, settings: Settings) -> Status:
+    """Start from the race's best schedule, if it has one. Return the solver's own word."""
     graph, start = race.graph, None
     if race.best is not None:
         start = start_values(compiled, graph, race.best, race.seconds_left / 2, Monitor(race.stop))
@@ -46,8 +49,6 @@ def _attempt(race: Race, compiled: Compiled, settings: Settings) -> bool:
     else:
         race.solver_seconds, race.solver_progress = began + answer.seconds, race.solver_progress + steps
     race.solver_says = None
-    if answer.status == "infeasible" and race.best is None:
-        race.prove_infeasible()
     # Tolerances times M can let a solver accept orders that no times fit. An earlier solution then serves.
     for values in reversed([*incumbents] if answer.values is None else [*incumbents, answer.values]):
         try:
@@ -57,4 +58,4 @@ def _attempt(race: Race, compiled: Compiled, settings: Settings) -> bool:
             race.warnings.append(f"a solution of {race.backend.name} was set aside: {rejection}")
     if answer.bound is not None:
         race.raise_bound(answer.bound)
-    return answer.status == "optimal"
+    return answer.status

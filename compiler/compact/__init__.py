@@ -95,7 +95,9 @@ class CompactModel:
         values[frame.chosen[taken & frame.optional]] = 1.0
         next_event = frame.at[place].searchsorted(np.arange(frame.slot_count))
         times = np.concatenate([run.times for run in runs])[next_event] - frame.graph.origin
-        values[frame.time] = (np.floor(times) if frame.graph.tick else times).clip(frame.low, frame.high)
+        values[frame.time] = (np.floor(times) if frame.graph.whole_numbers else times).clip(
+            frame.low, frame.high
+        )
         self._delays.fill(values, taken)
         self._coupling.orders.fill(values, times)
         if self._rank is not None:

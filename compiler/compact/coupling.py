@@ -75,7 +75,7 @@ class Coupling:
 
     def instant_hand_overs(self) -> Ints:
         """DISPLIB's hand-overs without a release time, which times alone cannot order."""
-        instant = (self.claims.least_offset[self.timed.holder] == 0) & (self.frame.graph.tick > 0)
+        instant = (self.claims.least_offset[self.timed.holder] == 0) & self.frame.graph.lists_events
         return np.flatnonzero(instant)
 
     def forbid_swaps(self, rank: Ints) -> Rows:

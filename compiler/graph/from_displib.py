@@ -8,9 +8,6 @@ from ...infra_specs.errors import InputError
 from ...infra_specs.problem import origin_of
 from .operations import Charge, Graph, Operation
 
-# A power of two, so that sums are exact; and so small that no chain of hand-overs adds up to a second.
-_TICK = 2.0**-20
-
 # Beyond this, a float could no longer hold a tick.
 _LONGEST = 2**31
 
@@ -27,7 +24,16 @@ def displib_graph(problem: DisplibProblem) -> Graph:
         spans.append(range(first, len(operations)))
     origin = min((train[0].start_lb for train in problem.trains), default=0)
     train_ids = tuple(str(train) for train in range(len(spans)))
-    return Graph(problem.name, train_ids, tuple(resources), operations, spans, origin, _TICK)
+    return Graph(
+        problem.name,
+        train_ids,
+        tuple(resources),
+        operations,
+        spans,
+        origin,
+        whole_numbers=True,
+        lists_events=True,
+    )
 
 
 def _refuse_too_long(problem: DisplibProblem) -> None:

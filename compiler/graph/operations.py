@@ -20,6 +20,9 @@ from ..matrix.model import Flags, Floats, Ints
 # A plain tuple, because graphs hold hundreds of thousands.
 Claim: TypeAlias = tuple[int, float, float, bool]
 
+# A power of two, so that sums are exact; and so small that no chain of hand-overs adds up to a second.
+_TICK = 2.0**-20
+
 
 class Charge(NamedTuple):
     """Costs rate · max(0, start - threshold), and the increment once start ≥ threshold."""
@@ -52,9 +55,10 @@ class Graph:
 
     A train's last operation is its exit, and lies on all its paths. Nothing starts before `origin`.
 
-    `tick` is 0 for a scenario. In DISPLIB, times are whole numbers and a resource passes on only later in
-    the list of events. Adding a tick to every hand-over says just that: a schedule's times are then its
-    floors, and its order is the list's.
+    With `whole_numbers`, every time and cost of a plan is whole, and a schedule's times count as their
+    floors. With `lists_events`, a resource passes on only later in a list of events, so two trains cannot
+    swap places at one instant. Adding a `tick` to every hand-over says just that: the order of a schedule's
+    times is then the list's. DISPLIB has both.
     """
 
     name: str
@@ -63,7 +67,12 @@ class Graph:
     operations: list[Operation]
     spans: list[range]
     origin: float
-    tick: float = 0.0
+    whole_numbers: bool = False
+    lists_events: bool = False
+
+    @cached_property
+    def tick(self) -> float:
+        return _TICK if self.lists_events else 0.0
 
     @property
     def node_count(self) -> int:
@@ -83,7 +92,7 @@ class Graph:
         return range(self.first_leaving[node], self.first_leaving[node + 1])
 
     def charge(self, operation: Operation, start: float) -> float:
-        time = floor(start) if self.tick else start
+        time = floor(start) if self.whole_numbers else start
         cost = 0.0
         for threshold, rate, increment in operation.charges:
             if time >= threshold:

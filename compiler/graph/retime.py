@@ -97,7 +97,7 @@ def earliest_schedule(
     ready = [index for index, count in waiting.items() if not count]
     for index in ready:
         start = time[index]
-        if (floor(start) if graph.tick else start - 1e-4) > operations[index].latest:
+        if (floor(start) if graph.whole_numbers else start - 1e-4) > operations[index].latest:
             return None
         for later, lag in after[index]:
             if start + lag > time[later]:

@@ -9,7 +9,7 @@ from .operations import Graph, Operation
 # The earliest and latest start of each operation of one train that is still possible, in order.
 Windows: TypeAlias = dict[int, tuple[float, float]]
 
-_NOISE = 1e-7
+NOISE = 1e-7
 
 
 def horizon(graph: Graph, trains: Iterable[int]) -> float:
@@ -57,7 +57,7 @@ def narrowed(graph: Graph, train: int, limits: Mapping[int, tuple[float, float]]
         operation = operations[index]
         if operation.source in reached:
             earliest = max(earliest, reached[operation.source])
-            if earliest <= latest + _NOISE:
+            if earliest <= latest + NOISE:
                 end = max(earliest + operation.duration, operation.earliest_end)
                 if end < reached.get(operation.target, inf):
                     reached[operation.target] = end
@@ -66,7 +66,7 @@ def narrowed(graph: Graph, train: int, limits: Mapping[int, tuple[float, float]]
     kept = []
     for index, earliest, latest, end in reversed(forward):
         operation = operations[index]
-        if end <= due.get(operation.target, -inf) + _NOISE:
+        if end <= due.get(operation.target, -inf) + NOISE:
             latest = max(earliest, min(latest, due[operation.target] - operation.duration))
             if latest > due.get(operation.source, -inf):
                 due[operation.source] = latest
@@ -82,7 +82,7 @@ def _affordable(graph: Graph, operation: Operation, budget: float) -> float:
         elif rate:
             latest = min(latest, threshold + (budget - increment) / rate)
     # A millisecond to spare keeps rounding from cutting off the schedule that set the budget.
-    return floor(latest + 1e-3) if graph.tick and latest < inf else latest + 1e-3
+    return floor(latest + 1e-3) if graph.whole_numbers and latest < inf else latest + 1e-3
 
 
 def least_cost(graph: Graph, windows: Windows) -> float:

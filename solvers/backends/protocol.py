@@ -7,19 +7,22 @@ from typing import Protocol
 
 from ...compiler.matrix.model import Floats, Model
 from ...plans.plan import Progress, Status
-
-# What floating point alone puts between an objective and its bound.
-_ROUNDING = 1e-9
+from ..proof import DEFAULT_GAP
 
 
 @dataclass(frozen=True)
 class Settings:
-    """`tuned` asks for the backend's settings for small dispatching models; `options` override them."""
+    """How a backend is to run its solver.
+
+    It stops after `time_limit` seconds, or at a relative `gap`, and uses `threads` threads and the random
+    `seed`. `tuned` asks for its settings for small dispatching models, and `log` for the solver's log on
+    standard error. `options` are the solver's own, and override the rest.
+    """
 
     time_limit: float = 30.0
     threads: int = 1
     seed: int = 0
-    gap: float = 1e-6
+    gap: float = DEFAULT_GAP
     tuned: bool = False
     log: bool = False
     options: Mapping[str, str] = field(default_factory=dict)
@@ -38,7 +41,13 @@ class Monitor:
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """`values` follow the model's columns. `seconds` is the solver's run alone, without loading."""
+    """What a backend returns.
+
+    `status` is optimal, feasible, infeasible or no_plan. `values` follow the model's columns, `objective` is
+    their cost, and `bound` is what the solver has proved of the optimum. `nodes` counts its search tree.
+    `seconds` is the solver's run alone, without loading, and `incumbents` are the better solutions on the
+    way.
+    """
 
     status: Status
     values: Floats | None = None
@@ -50,6 +59,8 @@ class Answer:
 
 
 class Backend(Protocol):
+    """A solver. `name` is what `--solver` takes."""
+
     name: str
 
     def version(self) -> str:
@@ -59,14 +70,6 @@ class Backend(Protocol):
         """May be called from any thread. Raises InputError for a wrong option or a licence's limit."""
 
 
-def usable_bound(bound: float | None, objective: float | None) -> float | None:
-    """None for a solver's infinity (1e20 and beyond), and the objective for a bound that meets it."""
-    if bound is None or not abs(bound) < 1e20:
-        return None
-    if objective is not None and bound >= objective - _ROUNDING * max(1.0, abs(objective)):
-        return objective
-    return bound
-
-
-def closes_gap(objective: float, bound: float | None, gap: float) -> bool:
-    return bound is not None and objective - bound <= (gap + _ROUNDING) * abs(objective)
+def finite_bound(bound: float | None) -> float | None:
+    """None for a solver's infinity: 1e20 and beyond."""
+    return bound if bound is not None and abs(bound) < 1e20 else None

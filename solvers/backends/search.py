@@ -16,9 +16,10 @@ from ...compiler.matrix.model import Floats, Model
 from ...compiler.matrix.residuals import cost_floor
 from ...infra_specs.errors import InputError
 from ...infra_specs.text.faults import nearest
-from ...plans.plan import Progress, Status
+from ...plans.plan import Progress
+from ..proof import Conclusion, conclude
 from .polling import polling
-from .protocol import Answer, Backend, Monitor, Settings, closes_gap, usable_bound
+from .protocol import Answer, Backend, Monitor, Settings, finite_bound
 
 
 class Search:
@@ -57,7 +58,9 @@ class Search:
         """Report a solution, unless a better one is known. Solvers may call from several threads."""
         with self._lock:
             if self._improves(objective):
-                bound = self._bound(bound, objective)
+                bound = self._bound(bound)
+                if bound is not None and bound > objective:
+                    bound = None  # solvers pass figures of different moments
                 self._incumbents.append(Progress(time.perf_counter() - self._began, objective, bound))
                 copy = None if values is None else np.array(values, dtype=np.float64)
                 self._monitor.on_incumbent(objective, bound, copy)
@@ -65,21 +68,20 @@ class Search:
     def answer(self, values: ArrayLike | None, bound: float | None, nodes: int | None) -> Answer:
         """The bound decides what is optimal. A solver's own word follows its own gap, which options alter."""
         if values is None:
-            return Answer("no_plan", bound=self._bound(bound, None), nodes=nodes, seconds=self._seconds)
+            return Answer("no_plan", bound=self._bound(bound), nodes=nodes, seconds=self._seconds)
         point = np.array(values, dtype=np.float64)
         objective = float((self._model.cost * point).sum())
-        bound = self._bound(bound, objective)
+        status, bound, _ = self._conclude(objective, bound, point)
         if self._improves(objective):
             self._incumbents.append(Progress(self._seconds, objective, bound))
             self._monitor.on_incumbent(objective, bound, point)
         incumbents = tuple(
             step._replace(seconds=min(step.seconds, self._seconds)) for step in self._incumbents
         )
-        status: Status = "optimal" if closes_gap(objective, bound, self._settings.gap) else "feasible"
         return Answer(status, point, objective, bound, nodes, self._seconds, incumbents)
 
     def infeasible(self, nodes: int | None = None) -> Answer:
-        if usable_bound(self.cutoff, None) is not None:
+        if finite_bound(self.cutoff) is not None:
             return self.answer(None, self.cutoff, nodes)
         return Answer("infeasible", nodes=nodes, seconds=self._seconds)
 
@@ -113,8 +115,12 @@ class Search:
         best = self._incumbents[-1].objective if self._incumbents else None
         return best is None or objective < best - 1e-9 * abs(best)
 
-    def _bound(self, bound: float | None, objective: float | None) -> float | None:
-        return usable_bound(None if bound is None else min(bound, self.cutoff), objective)
+    def _bound(self, bound: float | None) -> float | None:
+        return finite_bound(None if bound is None else min(bound, self.cutoff))
+
+    def _conclude(self, objective: float, bound: float | None, point: Floats) -> Conclusion:
+        noise = 1e-9 * max(1.0, float(np.abs(self._model.cost) @ np.abs(point)))
+        return conclude(objective, self._bound(bound), self._settings.gap, noise)
 
 
 def require(solver: str, package: str, install: str) -> Any:

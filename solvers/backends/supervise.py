@@ -12,9 +12,10 @@ from ...compiler.matrix.model import Floats, Model
 from ...infra_specs.errors import InputError
 from ...plans.plan import Progress
 from .polling import POLL_SECONDS
-from .protocol import Answer, Backend, Monitor, Settings, usable_bound
+from .protocol import Answer, Backend, Monitor, Settings, finite_bound
 
 GRACE_SECONDS = 0.3
+_LARGEST_COST = 1e9
 
 _abandoned: list[threading.Thread] = []
 
@@ -125,13 +126,11 @@ class _Run:
         if self._given_up:
             return
         best = self._reported
-        progress = Progress(time.perf_counter() - self._began, objective, usable_bound(bound, objective))
+        progress = Progress(time.perf_counter() - self._began, objective, finite_bound(bound))
         if values is not None and (best.objective is None or objective < best.objective):
             best = replace(best, status="feasible", values=values, objective=objective)
         strongest = max((known for known in (best.bound, progress.bound) if known is not None), default=None)
-        self._reported = replace(
-            best, bound=usable_bound(strongest, best.objective), incumbents=(*best.incumbents, progress)
-        )
+        self._reported = replace(best, bound=strongest, incumbents=(*best.incumbents, progress))
         self._on_incumbent(objective / self._scale, self._back(progress.bound), values)
 
     def _back(self, cost: float | None) -> float | None:
@@ -148,9 +147,12 @@ class _Run:
 
 
 def _cost_scale(cost: Floats) -> float:
-    """Solvers prune to an absolute 1e-6 or so, whatever the gap. Where all costs are tiny, lift them.
+    """Solvers prune to an absolute 1e-6 or so, whatever the gap. Where a cost is tiny, lift them all.
 
     A power of two changes no digit.
     """
-    largest = float(np.abs(cost).max())
-    return 2.0 ** -math.floor(math.log2(largest)) if 1e-300 < largest < 1e-3 else 1.0
+    sizes = np.abs(cost[cost != 0])
+    if not sizes.size or not 1e-300 < sizes.min() < 1e-3:
+        return 1.0
+    lift = min(-math.log2(sizes.min()), math.log2(_LARGEST_COST / sizes.max()))
+    return 2.0 ** max(0, math.ceil(lift))

@@ -79,6 +79,8 @@ class Prover:
     def _fit_together(self) -> None:
         for group in self._groups:
             self._adopt_best(group)
+        if not all(group.solved for group in self._groups):
+            return
         together = {train: run for group in self._groups for train, run in group.schedule.items()}
         found = clashes(self._graph, together)
         if not found:
@@ -119,10 +121,21 @@ class Prover:
     def _adopt_best(self, group: Group) -> bool:
         """Where the best plan is optimal for a group, take its runs: they fit the rest of that plan."""
         known, cost = self._best_for(group)
-        if known is None or not self._race.closes(cost, group.bound):
+        if known is None or not self._closes(group, cost):
             return False
         group.schedule, group.solved = known, True
         return True
+
+    def _closes(self, group: Group, cost: float) -> bool:
+        """Whether a schedule of that cost is optimal. One below the bound voids all that led to it."""
+        conclusion = self._race.conclude(cost, group.bound)
+        if conclusion.warning is not None:
+            group.parts = [(frozenset([train]), self._alone[train]) for train in group.schedule]
+            group.bound, group.solved = sum(bound for _, bound in group.parts), False
+            self.stuck, group.precise = group.precise, True
+            self._race.withdraw_bound()
+            self._publish_bound()
+        return conclusion.status == "optimal"
 
     def _windows(self, group: Group, known_cost: float) -> dict[int, Windows]:
         """In a schedule no dearer than the known one, a train can spend only what the others do not need."""
@@ -144,34 +157,36 @@ class Prover:
             windows = self._windows(group, known_cost)
             only = None if self._any_plan else self._lazy.to_prevent(group.schedule, group.clashes)
             compact = CompactModel(self._graph, windows, only, group.forbid_swaps)
+        race.warn_of_large_m(compact.model)
         answer = self._run(compact, group, known, known_cost, seconds)
         race.nodes += answer.nodes or 0
         if answer.status == "infeasible":
-            # Where a plan is known, only rounding can have led the solver there.
-            if race.best is None:
+            # Rounding can lead a solver there, so it must say the same with tight tolerances.
+            if race.best is None and group.precise:
                 race.prove_infeasible()
             self.stuck, group.precise = group.precise, True
             return
         if answer.bound is not None:
             group.bound = max(group.bound, race.rounded_up(answer.bound))
-        if not self._adopt_best(group) and answer.values is not None:
+        was_precise = group.precise
+        if not self._adopt_best(group) and answer.values is not None and group.precise == was_precise:
             self._take(group, compact.schedule(answer.values), answer.status == "optimal" or self._any_plan)
 
     def _take(self, group: Group, schedule: Schedule | None, finished: bool) -> None:
         race = self._race
         if schedule is None:
-            if self._graph.tick and not group.forbid_swaps:
+            if self._graph.lists_events and not group.forbid_swaps:
                 group.forbid_swaps = True
             elif finished:
                 self.stuck, group.precise = group.precise, True
             return
-        cost = schedule_cost(self._graph, schedule)
+        cost, was_precise = schedule_cost(self._graph, schedule), group.precise
         if not finished:
             whole = (race.best or {}) | schedule
             better = len(whole) == len(self._alone) and cost < self._best_for(group)[1]
             if better and not clashes(self._graph, whole):
                 race.offer(whole)
-        elif self._any_plan or group.precise or race.closes(cost, group.bound):
+        elif self._any_plan or self._closes(group, cost) or was_precise:
             group.schedule, group.solved = schedule, True
         else:
             group.precise = True
@@ -190,7 +205,7 @@ class Prover:
                 monitor.stop.set()
 
         gap = race.settings.gap
-        if self._graph.tick and known is not None:
+        if self._graph.whole_numbers and known is not None:
             gap = max(gap, 0.99 / known_cost)  # costs are whole, so less than one unit closes it
         settings = replace(race.settings, time_limit=max(0.0, seconds), threads=1, gap=gap, tuned=True)
         if group.precise:

@@ -7,14 +7,11 @@ from ...compiler.compiled import Compiled
 from ...compiler.decode import plan_from_values
 from ...compiler.limits import big_m_warning
 from ...plans.check import PlanRejected
-from ...plans.plan import Plan, Provenance, Status
-from ..backends.protocol import closes_gap
+from ...plans.plan import Plan, Provenance
+from ..proof import DEFAULT_GAP, conclude
 from ..result import Result
 from .solution_files import read_solution
-
-_GAP = 1e-6
-# What six printed digits, the fewest that a solver writes, can be off by.
-_PRINTED = 1e-5
+from .solution_files.judge import printing_error
 
 
 def decode_solution(compiled: Compiled, path: Path) -> Result:
@@ -27,21 +24,11 @@ def decode_solution(compiled: Compiled, path: Path) -> Result:
         plan = plan_from_values(compiled, answer.values)
     except PlanRejected as rejection:
         raise PlanRejected(f"{path}: {rejection}") from rejection
-    cost, bound = plan.objective, answer.bound
-    if bound is None and answer.status == "optimal":
-        bound = answer.objective
-    if bound is not None:
-        rounding = _PRINTED * max(1.0, cost)
-        if bound > cost + rounding:
-            warnings.append(
-                f"{path}: its bound {bound:g} is above the cost of its own plan, so it is not believed"
-            )
-            bound = None
-        elif bound > cost or (answer.status == "optimal" and bound >= cost - rounding):
-            bound = cost
-        else:
-            bound = max(bound, 0.0)
-    status: Status = "optimal" if closes_gap(cost, bound, _GAP) else "feasible"
+    cost, bound = plan.objective, None if answer.bound is None else max(answer.bound, 0.0)
+    # Rounding in the file may hide a proof that the solver has, but must not make one that it lacks.
+    excused = answer.status == "optimal" or (bound or 0.0) > cost
+    status, bound, warning = conclude(cost, bound, DEFAULT_GAP, printing_error(cost) * excused)
+    warnings += [f"{path}: {warning}"] if warning else []
     if isinstance(plan, Plan):
         plan = replace(
             plan, status=status, bound=bound, provenance=Provenance(formulation=compiled.formulation)

@@ -11,7 +11,7 @@ from ..race import Race
 from .fusion import fuse
 from .kernel import compiled_kernel
 from .moves import anneal
-from .tables import Network, as_lists, empty_board, fresh_notes, schedule_on, write_paths
+from .tables import FlatGraph, as_lists, empty_board, fresh_notes, schedule_on, write_paths
 
 # Temperatures and the reach of a push are shares of what a delayed train loses, on average, in the best
 # schedule. So they fit any size of problem and any unit of cost.
@@ -24,8 +24,8 @@ _MOVES_A_TRAIN = 400
 
 
 class Annealer:
-    def __init__(self, race: Race, network: Network, alone: list[float], seed: int) -> None:
-        self._race, self._network, self._seed = race, network, seed
+    def __init__(self, race: Race, flat: FlatGraph, alone: list[float], seed: int) -> None:
+        self._race, self._flat, self._seed = race, flat, seed
         self._alone = np.array(alone, np.float64)
         self._cycles = 0
         self._moves_a_second = 0.0
@@ -42,25 +42,25 @@ class Annealer:
             is_compiled = compiled_kernel() is not None
             seconds = _FIRST_CYCLE_SECONDS
             if self._cycles:
-                moves = _MOVES_A_TRAIN * self._network.trains * 2 ** min(self._cycles - 1, 2)
+                moves = _MOVES_A_TRAIN * self._flat.trains * 2 ** min(self._cycles - 1, 2)
                 seconds = moves / self._moves_a_second
             left = min(until, race.deadline) - perf_counter()
             self._cool(race.best, left if left < 2 * seconds else seconds)
             self._cycles += is_compiled
 
     def _cool(self, schedule: Schedule, seconds: float) -> None:
-        race, network, alone = self._race, self._network, self._alone
+        race, flat, alone = self._race, self._flat, self._alone
         ends = perf_counter() + seconds
         self._seed += 1000
-        board = empty_board(race.graph, network, self._seed)
+        board = empty_board(race.graph, flat, self._seed)
         write_paths(board, schedule)
         notes = fresh_notes(board, alone)
-        weight = float(network.weight.mean()) or 1.0
+        weight = float(flat.weight.mean()) or 1.0
         hot = _HOT[(self._cycles + self._seed) % 2] if self._cycles > 1 else _HOT[0]
         kernel = compiled_kernel()
         if kernel is None:
-            kernel, network, board, notes = anneal, as_lists(network), as_lists(board), as_lists(notes)
-        kernel(network, board, notes, 0, 0.0, 0.0)
+            kernel, flat, board, notes = anneal, as_lists(flat), as_lists(board), as_lists(notes)
+        kernel(flat, board, notes, 0, 0.0, 0.0)
 
         began = next_offer = perf_counter()
         burst, moves, least = 1, 0, float(alone.sum())
@@ -70,7 +70,7 @@ class Annealer:
                 1, int(np.count_nonzero(np.asarray(board.cost) > alone))
             )
             cooled = min(1.0, (now - began) / max(ends - began, 1e-3))
-            kernel(network, board, notes, burst, loss * hot * (_COLD / hot) ** cooled, loss * _REACH / weight)
+            kernel(flat, board, notes, burst, loss * hot * (_COLD / hot) ** cooled, loss * _REACH / weight)
             moves += burst
             done = perf_counter()
             burst = max(1, min(2 * burst, int(burst * _BURST_SECONDS / (done - now))))

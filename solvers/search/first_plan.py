@@ -6,25 +6,25 @@ from collections.abc import Callable
 from math import inf
 
 from ...compiler.graph.operations import Graph
-from ...compiler.graph.schedule import Schedule, run_cost
-from .insertion import TO_THE_EXIT, find_path, occupy, place_stub, vacate
+from ...compiler.graph.schedule import Schedule
+from .board import occupy, place_stub, vacate
+from .insertion import TO_THE_EXIT, find_path
 from .moves import overrun_by
-from .tables import Board, Network, as_lists, empty_board, schedule_on
+from .tables import Board, FlatGraph, as_lists, empty_board, schedule_on
 
 
 class Dispatcher:
     """Places trains one after another. `gives_up` is asked between trains."""
 
-    def __init__(self, graph: Graph, network: Network, gives_up: Callable[[], bool]) -> None:
-        self._network: Network = as_lists(network)
-        self._board: Board = as_lists(empty_board(graph, network, seed=0))
-        self._graph, self._gives_up = graph, gives_up
+    def __init__(self, graph: Graph, flat: FlatGraph, gives_up: Callable[[], bool]) -> None:
+        self._flat: FlatGraph = as_lists(flat)
+        self._board: Board = as_lists(empty_board(graph, flat, seed=0))
+        self._gives_up = gives_up
         self._order = arrival_order(graph)
         self._tied = [
             train
             for train in self._order
-            if network.first_claim[network.first_stub + train]
-            < network.first_claim[network.first_stub + train + 1]
+            if flat.first_claim[flat.first_stub + train] < flat.first_claim[flat.first_stub + train + 1]
         ]
 
     def first_come_first_served(self) -> Schedule | None:
@@ -78,7 +78,7 @@ class Dispatcher:
 
     def by_pushing(self, seed: int) -> Schedule | None:
         """A stranded train takes its path by force, and those that it runs into queue up again."""
-        network, board, chance = self._network, self._board, random.Random(seed)
+        flat, board, chance = self._flat, self._board, random.Random(seed)
         self._reset(self._order)
         queue = deque(self._order)
         for _ in range(3 * len(queue) + 10):
@@ -86,44 +86,29 @@ class Dispatcher:
                 break
             train = queue.popleft()
             if not self._place(train):
-                vacate(network, board, train)
-                if not find_path(network, board, train, 10 ** chance.uniform(2, 5), 1.0, inf, TO_THE_EXIT):
-                    occupy(network, board, train)
+                vacate(flat, board, train)
+                if not find_path(flat, board, train, 10 ** chance.uniform(2, 5), 1.0, inf, TO_THE_EXIT):
+                    occupy(flat, board, train)
                     return None
-                victims = overrun_by(network, board, train)
+                victims = overrun_by(flat, board, train)
                 chance.shuffle(victims)
                 self._reset(victims)
                 queue.extendleft(victims)
-                occupy(network, board, train)
+                occupy(flat, board, train)
             board.gives_way[train] = 1.0
         return None if queue else self._schedule()
 
-    def alone(self, known: Schedule | None) -> Schedule | None:
-        """Each train's cheapest run on an empty railway, or its `known` run if that costs nothing.
-
-        None if some train cannot keep its own time bounds.
-        """
-        network, board = self._network, self._board
-        board.spell_stop[:], board.step_stop[:] = board.first_spell[:-1], board.first_step[:-1]
-        free = {train: run for train, run in (known or {}).items() if not run_cost(self._graph, run)}
-        found = all(
-            find_path(network, board, t, 0.0, 0.0, inf, TO_THE_EXIT) for t in self._order if t not in free
-        )
-        schedule = self._schedule() | free
-        board.step_stop[:] = board.first_step[:-1]
-        return schedule if found else None
-
     def _reset(self, trains: list[int]) -> None:
         for train in trains:
-            vacate(self._network, self._board, train)
-            place_stub(self._network, self._board, train)
+            vacate(self._flat, self._board, train)
+            place_stub(self._flat, self._board, train)
             self._board.gives_way[train] = 0.0
 
     def _place(self, train: int, park_after: int = TO_THE_EXIT) -> bool:
         """Where it finds no path, the train keeps the one that it has."""
-        vacate(self._network, self._board, train)
-        found = find_path(self._network, self._board, train, 0.0, 0.0, inf, park_after)
-        occupy(self._network, self._board, train)
+        vacate(self._flat, self._board, train)
+        found = find_path(self._flat, self._board, train, 0.0, 0.0, inf, park_after)
+        occupy(self._flat, self._board, train)
         return found
 
     def _schedule(self) -> Schedule:

@@ -1,226 +1,220 @@
-"""Kernel: put one train on the board by its cheapest path, or take it off. It must suit numba."""
+"""Kernel: the cheapest path of one train through the gaps that the others leave. It must suit numba.
+
+Say A holds a platform from 100 to 200, and B, ready at 0, needs it for 60. B has two gaps: it can start at 0
+and must be gone by 100, or start at 200 and stay for ever. Neither is better until the rest of its way is
+known, so each becomes a label, and A* goes on from both. If B is ready only at 50, it may still take the
+first gap by pushing A 10 seconds, at a price.
+"""
 
 from heapq import heappop, heappush
-from math import floor, inf
+from math import inf
+from typing import NamedTuple
 
 from ...compiler.graph.schedule import TOUCH
-from .tables import Board, Network
+from .board import charge, draw, first_ending_after
+from .tables import Board, FlatGraph
 
 TO_THE_EXIT = 1 << 30
 
 
-def draw(board: Board) -> float:
-    """Uniform in (0, 1). Our own generator gives the same numbers compiled and not."""
-    board.random[0] = board.random[0] * 48271 % 2147483647
-    return float(board.random[0] / 2147483647)
+class Terms(NamedTuple):
+    """The train may run `overrun` seconds into the spell of one that gives way, at `price` times that one's
+    weight a second. A path that costs more than `limit` is of no use."""
+
+    train: int
+    overrun: float
+    price: float
+    limit: float
 
 
-def first_ending_after(board: Board, lane: int, time: float) -> int:
-    low, high = board.first_spell[lane], board.spell_stop[lane]
-    while low < high:
-        middle = (low + high) // 2
-        if board.reach[middle] > time:
-            high = middle
-        else:
-            low = middle + 1
-    return int(low)
+class Gap(NamedTuple):
+    """What the board leaves an operation that starts at a given time.
+
+    It must end by `latest_end`. After `free_until` it pushes `blocker`; and even if it ends at once, it
+    pushes the train `pushed` by `push` seconds. `retry` is the next start that is worth trying.
+    """
+
+    latest_end: float
+    free_until: float
+    blocker: int
+    pushed: int
+    push: float
+    retry: float
 
 
-def charge(network: Network, operation: int, start: float) -> float:
-    time = float(floor(start)) if network.whole_seconds else start
-    cost = 0.0
-    for index in range(network.first_charge[operation], network.first_charge[operation + 1]):
-        if time >= network.threshold[index]:
-            cost += network.rate[index] * (time - network.threshold[index]) + network.increment[index]
-    return cost
+class Bill(NamedTuple):
+    """A path's cost so far, with the train that it last pushed and the seconds that it has paid for."""
+
+    cost: float
+    victim: int
+    paid: float
 
 
-def occupy(network: Network, board: Board, train: int) -> None:
-    """Enter the claims of the train's path in the lanes, and note its cost."""
-    starts, ends, reach, owner = board.start, board.end, board.reach, board.owner
-    cost, stop = 0.0, board.step_stop[train]
-    for step in range(board.first_step[train], stop):
-        operation, start = board.operation[step], board.time[step]
-        leave = board.time[step + 1] if step + 1 < stop else inf
-        if (
-            operation < network.first_stub
-            and network.first_charge[operation] < network.first_charge[operation + 1]
-        ):
-            cost += charge(network, operation, start)
-        for claim in range(network.first_claim[operation], network.first_claim[operation + 1]):
-            lane = network.claim_lane[claim]
-            end = min(start + network.claim_after_start[claim], leave + network.claim_after_end[claim])
-            first, spell = board.first_spell[lane], board.spell_stop[lane]
-            board.spell_stop[lane] += 1
-            while spell > first and starts[spell - 1] > start:
-                starts[spell], ends[spell], owner[spell] = (
-                    starts[spell - 1],
-                    ends[spell - 1],
-                    owner[spell - 1],
-                )
-                reach[spell] = max(reach[spell - 1], end)
-                spell -= 1
-            starts[spell], ends[spell], owner[spell] = start, end, train
-            reach[spell] = max(reach[spell - 1], end) if spell > first else end
-    board.cost[train] = cost
+class Label(NamedTuple):
+    """The `steps`-th operation of a path, started as early as one gap allows, and its earliest `end`."""
+
+    operation: int
+    parent: int
+    steps: int
+    start: float
+    end: float
+    gap: Gap
+    bill: Bill
 
 
-def vacate(network: Network, board: Board, train: int) -> None:
-    starts, ends, reach, owner = board.start, board.end, board.reach, board.owner
-    for step in range(board.first_step[train], board.step_stop[train]):
-        operation = board.operation[step]
-        for claim in range(network.first_claim[operation], network.first_claim[operation + 1]):
-            lane = network.claim_lane[claim]
-            spell = first_ending_after(board, lane, board.time[step] - 1e-3)
-            while owner[spell] != train:
-                spell += 1
-            board.spell_stop[lane] -= 1
-            latest = reach[spell - 1] if spell > board.first_spell[lane] else -inf
-            for moved in range(spell, board.spell_stop[lane]):
-                starts[moved], ends[moved], owner[moved] = (
-                    starts[moved + 1],
-                    ends[moved + 1],
-                    owner[moved + 1],
-                )
-                latest = max(latest, ends[moved])
-                reach[moved] = latest
+class Settled(NamedTuple):
+    """A label that has been expanded, and the one before it at the same node."""
 
-
-def place_stub(network: Network, board: Board, train: int) -> None:
-    first = board.first_step[train]
-    board.operation[first], board.time[first] = network.first_stub + train, network.stub_start[train]
-    board.step_stop[train] = first + 1
-    occupy(network, board, train)
+    end: float
+    latest_end: float
+    free_until: float
+    cost: float
+    previous: int
 
 
 def find_path(
-    network: Network, board: Board, train: int, overrun: float, price: float, limit: float, park_after: int
+    flat: FlatGraph, board: Board, train: int, overrun: float, price: float, limit: float, park_after: int
 ) -> bool:
-    """Write the cheapest path of a train that is off the board, if one costs at most `limit`.
+    """Write the cheapest path of a train that is off the board, if the `Terms` allow one.
 
-    This is A* over safe intervals. A label is an operation, started as early as one gap allows, with the
-    latest time at which it can end. It may run `overrun` seconds into the spell of a train that gives way,
-    at `price` times that train's weight a second. From step `park_after` on, a place where the train
-    can stand for ever also ends the search.
+    From step `park_after` on, a place where the train can stand for ever also ends the search. Near ties are
+    broken by time, so the path may miss the least cost by a trifle: no bound may rest on it.
     """
-    starts, ends, owner, gives_way, weights = (
-        board.start,
-        board.end,
-        board.owner,
-        board.gives_way,
-        network.weight,
-    )
-    weight, due, exit_operation = weights[train], network.due[train], network.exit[train]
-    # operation, parent, steps, start, earliest end, latest end, end of the free time and whose spell ends it,
-    # cost, the train last pushed and by how much, and the next start worth trying
-    labels = [(-1, -1, 0, -inf, -inf, inf, inf, -1, 0.0, -1, 0.0, inf)]
+    terms, exit_operation = Terms(train, overrun, price, limit), flat.exit[train]
+    labels = [Label(-1, -1, 0, -inf, -inf, Gap(inf, inf, -1, -1, 0.0, inf), Bill(0.0, -1, 0.0))]
     heap = [(0.0, 0)]
-    # earliest end, latest end, end of the free time, cost, and the node's previous entry
-    settled = [(0.0, 0.0, 0.0, 0.0, 0)]
-    for node in range(network.entry_node[train], network.target[exit_operation] + 1):
+    settled = [Settled(0.0, 0.0, 0.0, 0.0, 0)]
+    for node in range(flat.entry_node[train], flat.target[exit_operation] + 1):
         board.settled[node] = 0
-
-    def offer(parent: int, operation: int, start: float) -> None:
-        _, _, steps, _, _, last, was_free, was_blocker, cost_before, was_pushed, was_paid, _ = labels[parent]
-        start, last = max(start, network.earliest[operation]), min(last + TOUCH, network.latest[operation])
-        while start <= last and start < inf:
-            end = max(start + network.duration[operation], network.earliest_end[operation])
-            latest_end, free, blocker, push, pushed, retry, blocked_until = inf, inf, -1, 0.0, -1, inf, start
-            for probe in range(network.first_probe[operation], network.first_probe[operation + 1]):
-                lane = network.probe_lane[probe]
-                stop = board.spell_stop[lane]
-                if stop == board.first_spell[lane] or board.reach[stop - 1] <= start + TOUCH:
-                    continue
-                timer, after_end = start + network.probe_after_start[probe], network.probe_after_end[probe]
-                needed = min(timer, end + after_end)
-                for spell in range(first_ending_after(board, lane, start + TOUCH), stop):
-                    begins, other = starts[spell], owner[spell]
-                    if timer <= begins + TOUCH or begins - after_end >= latest_end:
-                        break
-                    if ends[spell] <= start + TOUCH:
-                        continue
-                    yields_until = begins + overrun * gives_way[other]
-                    if needed > yields_until + TOUCH:
-                        blocked_until = max(blocked_until, ends[spell])
-                        break
-                    if timer > yields_until + TOUCH:
-                        latest_end = min(latest_end, yields_until - after_end)
-                    if after_end < inf and begins - after_end < free:
-                        free, blocker = begins - after_end, other
-                        retry = ends[spell] if push == 0.0 else min(retry, ends[spell])
-                    if needed - begins > push + TOUCH:
-                        push, pushed, retry = needed - begins, other, min(retry, ends[spell])
-            if blocked_until > start:
-                start = blocked_until
-                continue
-
-            cost, victim, paid = cost_before, was_pushed, was_paid
-            for other, amount in ((was_blocker, start - was_free), (pushed, push)):
-                if other >= 0 and amount > TOUCH:
-                    # A train that is pushed along several resources is late only once.
-                    paid = paid if other == victim else -1.0
-                    cost += price * (weights[other] + 0.01) * max(0.0, amount - paid)
-                    victim, paid = other, max(paid, amount)
-            if network.first_charge[operation] < network.first_charge[operation + 1]:
-                cost += charge(network, operation, start)
-            node = network.target[operation]
-            unhindered = end + network.least_to_exit[node]
-            leaves = max(unhindered, network.exit_floor[node])
-            estimate = cost if operation == exit_operation else cost + weight * max(0.0, leaves - due)
-            if estimate <= limit:
-                # Among equally cheap paths, the earliest exit, and then the newest label.
-                heappush(heap, (estimate + 1e-6 * (leaves - due) + 1e-9 * (unhindered - due), -len(labels)))
-                later = retry if push == 0.0 else inf
-                labels.append(
-                    (
-                        operation,
-                        parent,
-                        steps + 1,
-                        start,
-                        end,
-                        latest_end,
-                        free,
-                        blocker,
-                        cost,
-                        victim,
-                        paid,
-                        later,
-                    )
-                )
-            if push == 0.0:
-                break
-            start = retry
-
     while heap:
-        label = -heappop(heap)[1]
-        operation, parent, steps, _, end, latest_end, free, _, cost, _, _, retry = labels[label]
-        if operation == exit_operation or (steps >= park_after and free == inf):
-            board.step_stop[train] = board.first_step[train] + steps
-            for step in range(board.step_stop[train] - 1, board.first_step[train] - 1, -1):
-                board.operation[step], board.time[step] = labels[label][0], labels[label][3]
-                label = labels[label][1]
+        index = -heappop(heap)[1]
+        label = labels[index]
+        if label.operation == exit_operation or (label.steps >= park_after and label.gap.free_until == inf):
+            _write_path(board, train, labels, index)
             return True
-        if retry < inf:
-            offer(parent, operation, retry)
-        node = network.target[operation] if label else network.entry_node[train]
-        rival, rivals = board.settled[node], 0
-        while rival:
-            rival_end, rival_latest, rival_free, rival_cost, previous = settled[rival]
-            if rival_end <= end and rival_latest >= latest_end and rival_free >= free and rival_cost <= cost:
-                break
-            # Pushing makes costs differ by trifles, and so labels multiply. Two will do.
-            rivals += rival_latest >= end and rival_end <= latest_end
-            if overrun > 0 and rivals >= 2:
-                break
-            rival = previous
-        if not rival:
-            settled.append((end, latest_end, free, cost, board.settled[node]))
-            board.settled[node] = len(settled) - 1
-            first, count = (
-                network.first_leaving[node],
-                network.first_leaving[node + 1] - network.first_leaving[node],
-            )
+        if label.gap.push == 0.0 and label.gap.retry < inf:
+            _offer(flat, board, terms, labels, heap, label.parent, label.operation, label.gap.retry)
+        node = flat.target[label.operation] if index else flat.entry_node[train]
+        if _settle(board, settled, node, label, overrun > 0):
+            first = flat.first_leaving[node]
+            count = flat.first_leaving[node + 1] - first
             turn = int(draw(board) * count) if count > 1 else 0
             for choice in range(count):
-                offer(label, first + (choice + turn) % count, end)
+                _offer(flat, board, terms, labels, heap, index, first + (choice + turn) % count, label.end)
     return False
+
+
+def _offer(
+    flat: FlatGraph,
+    board: Board,
+    terms: Terms,
+    labels: list[Label],
+    heap: list[tuple[float, int]],
+    parent: int,
+    operation: int,
+    start: float,
+) -> None:
+    """Add labels for an operation from `start` on, up to the first that pushes nobody."""
+    before = labels[parent]
+    start = max(start, flat.earliest[operation])
+    last = min(before.gap.latest_end + TOUCH, flat.latest[operation])
+    while start <= last and start < inf:
+        end = max(start + flat.duration[operation], flat.earliest_end[operation])
+        blocked_until, gap = _find_gap(flat, board, operation, start, end, terms.overrun)
+        if blocked_until > start:
+            start = blocked_until
+            continue
+        bill = before.bill
+        if terms.overrun > 0:
+            bill = _pay(flat, terms, bill, before.gap.blocker, start - before.gap.free_until)
+            bill = _pay(flat, terms, bill, gap.pushed, gap.push)
+        if flat.first_charge[operation] < flat.first_charge[operation + 1]:
+            bill = Bill(bill.cost + charge(flat, operation, start), bill.victim, bill.paid)
+        estimate, tie_break = _outlook(flat, terms.train, operation, end)
+        if bill.cost + estimate <= terms.limit:
+            heappush(heap, (bill.cost + estimate + tie_break, -len(labels)))
+            labels.append(Label(operation, parent, before.steps + 1, start, end, gap, bill))
+        if gap.push == 0.0:
+            break
+        start = gap.retry
+
+
+def _find_gap(
+    flat: FlatGraph, board: Board, operation: int, start: float, end: float, overrun: float
+) -> tuple[float, Gap]:
+    """The time before which the operation cannot start and, if that is `start`, its gap."""
+    starts, ends, spell_stop = board.start, board.end, board.spell_stop
+    latest_end, free, blocker, push, pushed, retry, blocked_until = inf, inf, -1, 0.0, -1, inf, start
+    for probe in range(flat.first_probe[operation], flat.first_probe[operation + 1]):
+        lane = flat.probe_lane[probe]
+        stop = spell_stop[lane]
+        if stop == board.first_spell[lane] or board.reach[stop - 1] <= start + TOUCH:
+            continue
+        timer, after_end = start + flat.probe_after_start[probe], flat.probe_after_end[probe]
+        needed = min(timer, end + after_end)
+        for spell in range(first_ending_after(board, lane, start + TOUCH), stop):
+            begins, other = starts[spell], board.owner[spell]
+            if timer <= begins + TOUCH or begins - after_end >= latest_end:
+                break
+            if ends[spell] <= start + TOUCH:
+                continue
+            yields_until = begins + overrun * board.gives_way[other]
+            if needed > yields_until + TOUCH:
+                blocked_until = max(blocked_until, ends[spell])
+                break
+            if timer > yields_until + TOUCH:
+                latest_end = min(latest_end, yields_until - after_end)
+            if after_end < inf and begins - after_end < free:
+                free, blocker = begins - after_end, other
+                retry = ends[spell] if push == 0.0 else min(retry, ends[spell])
+            if needed - begins > push + TOUCH:
+                push, pushed, retry = needed - begins, other, min(retry, ends[spell])
+    return blocked_until, Gap(latest_end, free, blocker, pushed, push, retry)
+
+
+def _pay(flat: FlatGraph, terms: Terms, bill: Bill, other: int, seconds: float) -> Bill:
+    """For pushing a train. One that is pushed along several resources is late only once."""
+    if other < 0 or seconds <= TOUCH:
+        return bill
+    paid = bill.paid if other == bill.victim else -1.0
+    cost = terms.price * (flat.weight[other] + 0.01) * max(0.0, seconds - paid)
+    return Bill(bill.cost + cost, other, max(paid, seconds))
+
+
+def _outlook(flat: FlatGraph, train: int, operation: int, end: float) -> tuple[float, float]:
+    """The least that the rest of the way costs, and a trifle that prefers the earliest exit."""
+    node, due = flat.target[operation], flat.due[train]
+    unhindered = end + flat.least_to_exit[node]
+    late = max(unhindered, flat.exit_floor[node]) - due
+    estimate = 0.0 if operation == flat.exit[train] else flat.weight[train] * max(0.0, late)
+    return estimate, 1e-6 * late + 1e-9 * (unhindered - due)
+
+
+def _settle(board: Board, settled: list[Settled], node: int, label: Label, pushing: bool) -> bool:
+    """Note a label at its node, unless one that is there already is as good in every way."""
+    end, latest_end, free, cost = label.end, label.gap.latest_end, label.gap.free_until, label.bill.cost
+    index, rivals = board.settled[node], 0
+    while index:
+        rival = settled[index]
+        if (
+            rival.end <= end
+            and rival.latest_end >= latest_end
+            and rival.free_until >= free
+            and rival.cost <= cost
+        ):
+            return False
+        # Pushing makes costs differ by trifles, and so labels multiply. Two will do.
+        rivals += rival.latest_end >= end and rival.end <= latest_end
+        if pushing and rivals >= 2:
+            return False
+        index = rival.previous
+    settled.append(Settled(end, latest_end, free, cost, board.settled[node]))
+    board.settled[node] = len(settled) - 1
+    return True
+
+
+def _write_path(board: Board, train: int, labels: list[Label], index: int) -> None:
+    board.step_stop[train] = board.first_step[train] + labels[index].steps
+    for step in range(board.step_stop[train] - 1, board.first_step[train] - 1, -1):
+        board.operation[step], board.time[step] = labels[index].operation, labels[index].start
+        index = labels[index].parent

@@ -3,8 +3,9 @@
 from math import exp, inf, log
 
 from ...compiler.graph.schedule import TOUCH
-from .insertion import TO_THE_EXIT, draw, find_path, first_ending_after, occupy, place_stub, vacate
-from .tables import Board, Network, Notes, Paths
+from .board import draw, first_ending_after, occupy, place_stub, vacate
+from .insertion import TO_THE_EXIT, find_path
+from .tables import Board, FlatGraph, Notes, Paths
 
 _TIGHT = 1e-3
 # Limits on one move. Long chains of pushes are what lets single track shift without coming apart.
@@ -14,52 +15,50 @@ _MOST_MOVES_A_TRAIN = 4
 _MOST_FOLLOWERS = 30
 
 
-def anneal(
-    network: Network, board: Board, notes: Notes, moves: int, temperature: float, reach: float
-) -> None:
+def anneal(flat: FlatGraph, board: Board, notes: Notes, moves: int, temperature: float, reach: float) -> None:
     """A train may push another by about `reach` seconds. The first call fills the lanes."""
     if notes.best_cost[0] == inf:
         notes.best_cost[0] = 0.0
-        for train in range(network.trains):
-            occupy(network, board, train)
+        for train in range(flat.trains):
+            occupy(flat, board, train)
             board.gives_way[train] = 1.0
             notes.best_cost[0] += board.cost[train]
     total = 0.0
-    for train in range(network.trains):
+    for train in range(flat.trains):
         total += board.cost[train]
     for _ in range(moves):
-        touched = [_pick_delayed(network, board, notes)]
+        touched = [_pick_delayed(flat, board, notes)]
         allowed = -temperature * log(draw(board))
-        change = _try_move(network, board, notes, touched, allowed, reach)
+        change = _try_move(flat, board, notes, touched, allowed, reach)
         if change > allowed:
             for train in touched:
-                vacate(network, board, train)
+                vacate(flat, board, train)
             for train in touched:
                 _copy_path(board, train, notes.before, Paths(board.step_stop, board.operation, board.time))
-                occupy(network, board, train)
+                occupy(flat, board, train)
         else:
             total += change
             if total < notes.best_cost[0] - 1e-7:
                 notes.best_cost[0] = total
-                for train in range(network.trains):
+                for train in range(flat.trains):
                     _copy_path(board, train, Paths(board.step_stop, board.operation, board.time), notes.best)
         for train in touched:
             notes.moved[train], board.gives_way[train] = 0, 1.0
 
 
 def _try_move(
-    network: Network, board: Board, notes: Notes, touched: list[int], allowed: float, reach: float
+    flat: FlatGraph, board: Board, notes: Notes, touched: list[int], allowed: float, reach: float
 ) -> float:
     """Change the board, and return the change in cost: infinite if the move was given up."""
     waiting = [touched.pop()]
     while len(waiting) < _MOST_LIFTED and draw(board) < 0.6:
-        neighbour = _pick_neighbour(network, board, waiting[int(draw(board) * len(waiting))])
+        neighbour = _pick_neighbour(flat, board, waiting[int(draw(board) * len(waiting))])
         if neighbour >= 0 and neighbour not in waiting:
             waiting.append(neighbour)
     followers = waiting[:0]
     change = 0.0
     for train in waiting:
-        change -= _lift(network, board, notes, train, touched, followers)
+        change -= _lift(flat, board, notes, train, touched, followers)
 
     overrun = 0.0 if draw(board) < 0.2 else _around(board, reach, 8.0)
     price, pushes = _around(board, 1.0, 3.0), _MOST_PUSHED
@@ -73,24 +72,24 @@ def _try_move(
             if not notes.moved[other]:
                 hope += board.cost[other] - notes.alone[other]
         limit = allowed - change + notes.alone[train] + hope / 2
-        vacate(network, board, train)
-        found = find_path(network, board, train, overrun if pushes > 0 else 0.0, price, limit, TO_THE_EXIT)
+        vacate(flat, board, train)
+        found = find_path(flat, board, train, overrun if pushes > 0 else 0.0, price, limit, TO_THE_EXIT)
         if found and overrun > 0 and pushes > 0:
-            for victim in overrun_by(network, board, train):
-                change -= _lift(network, board, notes, victim, touched, followers)
+            for victim in overrun_by(flat, board, train):
+                change -= _lift(flat, board, notes, victim, touched, followers)
                 waiting.append(victim)
                 pushes -= 1
-        occupy(network, board, train)
+        occupy(flat, board, train)
         if not found:
             return inf
         board.gives_way[train] = 1.0 if notes.moved[train] < _MOST_MOVES_A_TRAIN else 0.0
         change += board.cost[train] - notes.alone[train]
 
-    return change + _let_followers_advance(network, board, notes, touched, followers)
+    return change + _let_followers_advance(flat, board, notes, touched, followers)
 
 
 def _let_followers_advance(
-    network: Network, board: Board, notes: Notes, touched: list[int], followers: list[int]
+    flat: FlatGraph, board: Board, notes: Notes, touched: list[int], followers: list[int]
 ) -> float:
     """Trains that waited for the moved ones may now do better, and so may those that waited for them."""
     change = 0.0
@@ -102,33 +101,33 @@ def _let_followers_advance(
         if cost > notes.alone[train]:
             _remember(board, notes, train, touched)
             count = len(followers)
-            _add_followers(network, board, train, followers)
-            vacate(network, board, train)
-            if not find_path(network, board, train, 0.0, 0.0, cost - 1e-3, TO_THE_EXIT):
+            _add_followers(flat, board, train, followers)
+            vacate(flat, board, train)
+            if not find_path(flat, board, train, 0.0, 0.0, cost - 1e-3, TO_THE_EXIT):
                 del followers[count:]
-            occupy(network, board, train)
+            occupy(flat, board, train)
             change += board.cost[train] - cost
     return change
 
 
-def _pick_delayed(network: Network, board: Board, notes: Notes) -> int:
+def _pick_delayed(flat: FlatGraph, board: Board, notes: Notes) -> int:
     train = 0
     for _ in range(20):
-        train = int(draw(board) * network.trains)
+        train = int(draw(board) * flat.trains)
         if board.cost[train] > notes.alone[train] or draw(board) < 0.02:
             break
     return train
 
 
-def _pick_neighbour(network: Network, board: Board, train: int) -> int:
+def _pick_neighbour(flat: FlatGraph, board: Board, train: int) -> int:
     """A train that this one waits for, or else one next to it on some resource. -1 if none turns up."""
     chosen, seen = -1, 0
     first, stop = board.first_step[train], board.step_stop[train]
     if draw(board) < 0.7:
         for step in range(first, stop):
             operation, start = board.operation[step], board.time[step]
-            for probe in range(network.first_probe[operation], network.first_probe[operation + 1]):
-                lane = network.probe_lane[probe]
+            for probe in range(flat.first_probe[operation], flat.first_probe[operation + 1]):
+                lane = flat.probe_lane[probe]
                 spell = first_ending_after(board, lane, start - _TIGHT)
                 if (
                     spell < board.spell_stop[lane]
@@ -141,12 +140,10 @@ def _pick_neighbour(network: Network, board: Board, train: int) -> int:
         return chosen
     # Any operation that leaves a node of its path, so that a train on the track it would prefer counts too.
     step = first + int(draw(board) * (stop - first))
-    node = network.target[board.operation[step - 1]] if step > first else network.entry_node[train]
-    operation = _between(board, network.first_leaving[node], network.first_leaving[node + 1])
-    if network.first_probe[operation] < network.first_probe[operation + 1]:
-        lane = network.probe_lane[
-            _between(board, network.first_probe[operation], network.first_probe[operation + 1])
-        ]
+    node = flat.target[board.operation[step - 1]] if step > first else flat.entry_node[train]
+    operation = _between(board, flat.first_leaving[node], flat.first_leaving[node + 1])
+    if flat.first_probe[operation] < flat.first_probe[operation + 1]:
+        lane = flat.probe_lane[_between(board, flat.first_probe[operation], flat.first_probe[operation + 1])]
         spell = first_ending_after(board, lane, board.time[step]) + _between(board, -1, 2)
         if board.first_spell[lane] <= spell < board.spell_stop[lane]:
             chosen = board.owner[spell]
@@ -162,14 +159,14 @@ def _between(board: Board, low: int, stop: int) -> int:
 
 
 def _lift(
-    network: Network, board: Board, notes: Notes, train: int, touched: list[int], followers: list[int]
+    flat: FlatGraph, board: Board, notes: Notes, train: int, touched: list[int], followers: list[int]
 ) -> float:
     """Leave only the train's stub on the board. Return what it cost beyond its cost alone."""
     excess: float = board.cost[train] - notes.alone[train]
     _remember(board, notes, train, touched)
-    _add_followers(network, board, train, followers)
-    vacate(network, board, train)
-    place_stub(network, board, train)
+    _add_followers(flat, board, train, followers)
+    vacate(flat, board, train)
+    place_stub(flat, board, train)
     board.gives_way[train] = 0.0
     return excess
 
@@ -187,13 +184,13 @@ def _copy_path(board: Board, train: int, source: Paths, copy: Paths) -> None:
         copy.operation[step], copy.time[step] = source.operation[step], source.time[step]
 
 
-def _add_followers(network: Network, board: Board, train: int, followers: list[int]) -> None:
+def _add_followers(flat: FlatGraph, board: Board, train: int, followers: list[int]) -> None:
     """The trains that take a resource the moment that this one frees it."""
     for step in range(board.first_step[train], board.step_stop[train] - 1):
         operation, start, leave = board.operation[step], board.time[step], board.time[step + 1]
-        for probe in range(network.first_probe[operation], network.first_probe[operation + 1]):
-            lane = network.probe_lane[probe]
-            end = min(start + network.probe_after_start[probe], leave + network.probe_after_end[probe])
+        for probe in range(flat.first_probe[operation], flat.first_probe[operation + 1]):
+            lane = flat.probe_lane[probe]
+            end = min(start + flat.probe_after_start[probe], leave + flat.probe_after_end[probe])
             spell = first_ending_after(board, lane, end + _TIGHT)
             if spell < board.spell_stop[lane] and board.start[spell] < end + _TIGHT:
                 other = board.owner[spell]
@@ -201,16 +198,16 @@ def _add_followers(network: Network, board: Board, train: int, followers: list[i
                     followers.append(other)
 
 
-def overrun_by(network: Network, board: Board, train: int) -> list[int]:
+def overrun_by(flat: FlatGraph, board: Board, train: int) -> list[int]:
     """The trains whose spells the path of this one, which is off the board, runs into."""
     victims = [train][:0]
     stop = board.step_stop[train]
     for step in range(board.first_step[train], stop):
         operation, start = board.operation[step], board.time[step]
         leave = board.time[step + 1] if step + 1 < stop else inf
-        for probe in range(network.first_probe[operation], network.first_probe[operation + 1]):
-            lane = network.probe_lane[probe]
-            end = min(start + network.probe_after_start[probe], leave + network.probe_after_end[probe])
+        for probe in range(flat.first_probe[operation], flat.first_probe[operation + 1]):
+            lane = flat.probe_lane[probe]
+            end = min(start + flat.probe_after_start[probe], leave + flat.probe_after_end[probe])
             for spell in range(first_ending_after(board, lane, start + TOUCH), board.spell_stop[lane]):
                 if board.start[spell] >= end - 3 * TOUCH:
                     break

@@ -11,14 +11,16 @@ import numpy as np
 from numba.extending import intrinsic, register_jitable
 
 from ...compiler.graph.operations import Graph, Operation
-from . import insertion, moves, tables
+from . import board, insertion, moves, tables
 
 types: Any = numba.types
 _jitable: Any = register_jitable
-for _module in (insertion, moves):
+for _module in (board, insertion, moves):
     for _function in vars(_module).values():
         if inspect.isfunction(_function) and _function.__module__ == _module.__name__:
-            _jitable(error_model="numpy")(_function)
+            # Passing the tables to a helper of the path search would cost more than the helper.
+            _inlined = _module is insertion and _function.__name__.startswith("_")
+            _jitable(error_model="numpy", forceinline=_inlined)(_function)
 
 
 def _bare_type(kind: Any) -> Any:
@@ -53,7 +55,7 @@ _bare: Any = intrinsic(_bare_intrinsic)
 _anneal = moves.anneal
 
 
-_SOURCES = [Path(__file__), *(Path(str(module.__file__)) for module in (insertion, moves, tables))]
+_SOURCES = [Path(__file__), *(Path(str(module.__file__)) for module in (board, insertion, moves, tables))]
 _STAMP = zlib.crc32(
     repr([sys.version, numba.__version__, *(path.stat().st_mtime for path in _SOURCES)]).encode()
 )
@@ -61,8 +63,8 @@ _STAMP = zlib.crc32(
 
 def _build(stamp: int) -> Any:
     # numba's cache watches only this file, but its key includes the closure, and so the stamp of all sources.
-    def anneal(network: Any, board: Any, notes: Any, count: int, temperature: float, reach: float) -> int:
-        _anneal(_bare(network), _bare(board), _bare(notes), count, temperature, reach)
+    def anneal(flat: Any, board: Any, notes: Any, count: int, temperature: float, reach: float) -> int:
+        _anneal(_bare(flat), _bare(board), _bare(notes), count, temperature, reach)
         return stamp
 
     try:
@@ -91,7 +93,7 @@ def fill_cache() -> None:
     with FileLock(_marker().with_name("anneal.lock")):
         if not is_cached():
             graph = Graph("", ("",), (), [Operation(0, 1, 0.0, (), 0)], [range(1)], 0.0)
-            network = tables.network_of(graph)
-            board = tables.empty_board(graph, network, 0)
-            anneal(network, board, tables.fresh_notes(board, np.zeros(1)), 0, 0.0, 0.0)
+            flat = tables.flatten(graph)
+            empty = tables.empty_board(graph, flat, 0)
+            anneal(flat, empty, tables.fresh_notes(empty, np.zeros(1)), 0, 0.0, 0.0)
             _marker().touch()

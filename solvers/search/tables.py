@@ -13,40 +13,40 @@ import numpy as np
 from ...compiler.graph.operations import Graph
 from ...compiler.graph.schedule import Run, Schedule
 
-Table: TypeAlias = Any
+Vector: TypeAlias = Any
 
 
-class Network(NamedTuple):
+class FlatGraph(NamedTuple):
     """A claim is written to a lane: its resource's, or a second one if it is shared. Probes read lanes.
 
     After the graph's operations comes one stub a train: what it holds in every schedule.
     """
 
-    first_leaving: Table
-    least_to_exit: Table
-    exit_floor: Table
-    target: Table
-    duration: Table
-    earliest: Table
-    latest: Table
-    earliest_end: Table
-    first_charge: Table
-    threshold: Table
-    rate: Table
-    increment: Table
-    first_claim: Table
-    claim_lane: Table
-    claim_after_start: Table
-    claim_after_end: Table
-    first_probe: Table
-    probe_lane: Table
-    probe_after_start: Table
-    probe_after_end: Table
-    entry_node: Table
-    exit: Table
-    weight: Table
-    due: Table
-    stub_start: Table
+    first_leaving: Vector
+    least_to_exit: Vector
+    exit_floor: Vector
+    target: Vector
+    duration: Vector
+    earliest: Vector
+    latest: Vector
+    earliest_end: Vector
+    first_charge: Vector
+    threshold: Vector
+    rate: Vector
+    increment: Vector
+    first_claim: Vector
+    claim_lane: Vector
+    claim_after_start: Vector
+    claim_after_end: Vector
+    first_probe: Vector
+    probe_lane: Vector
+    probe_after_start: Vector
+    probe_after_end: Vector
+    entry_node: Vector
+    exit: Vector
+    weight: Vector
+    due: Vector
+    stub_start: Vector
     trains: int
     first_stub: int
     whole_seconds: bool
@@ -59,41 +59,41 @@ class Board(NamedTuple):
     trains that one being placed may push aside.
     """
 
-    first_spell: Table
-    spell_stop: Table
-    start: Table
-    end: Table
-    reach: Table
-    owner: Table
-    first_step: Table
-    step_stop: Table
-    operation: Table
-    time: Table
-    cost: Table
-    gives_way: Table
-    settled: Table
-    random: Table
+    first_spell: Vector
+    spell_stop: Vector
+    start: Vector
+    end: Vector
+    reach: Vector
+    owner: Vector
+    first_step: Vector
+    step_stop: Vector
+    operation: Vector
+    time: Vector
+    cost: Vector
+    gives_way: Vector
+    settled: Vector
+    random: Vector
 
 
 class Paths(NamedTuple):
     """A copy of a board's paths."""
 
-    step_stop: Table
-    operation: Table
-    time: Table
+    step_stop: Vector
+    operation: Vector
+    time: Vector
 
 
 class Notes(NamedTuple):
     """`before` has the paths that a move has changed, and `best` the cheapest schedule, at `best_cost[0]`."""
 
-    alone: Table
-    moved: Table
+    alone: Vector
+    moved: Vector
     before: Paths
     best: Paths
-    best_cost: Table
+    best_cost: Vector
 
 
-def network_of(graph: Graph) -> Network:
+def flatten(graph: Graph) -> FlatGraph:
     arrays, operations, resources = graph.arrays, graph.operations, len(graph.resource_ids)
     least, floor = [inf] * graph.node_count, [inf] * graph.node_count
     for span in graph.spans:
@@ -119,14 +119,15 @@ def network_of(graph: Graph) -> Network:
     probe_lane = arrays.resource.repeat(reads)
     probe_lane[reads.cumsum()[reads > 1] - 1] += resources
     exits = [operations[span[-1]] for span in graph.spans]
-    return Network(
+    return FlatGraph(
         np.array(graph.first_leaving, np.int64),
         np.array(least),
         np.array(floor),
         arrays.target,
         arrays.duration,
         np.array([operation.earliest for operation in operations], np.float64),
-        np.array([operation.latest for operation in operations], np.float64) + (0.5 if graph.tick else 1e-6),
+        np.array([operation.latest for operation in operations], np.float64)
+        + (0.5 if graph.whole_numbers else 1e-6),
         arrays.earliest_end,
         _offsets(arrays.charge_count),
         arrays.threshold,
@@ -147,13 +148,13 @@ def network_of(graph: Graph) -> Network:
         np.array([start for start, _ in stubs], np.float64),
         len(graph.spans),
         len(operations),
-        graph.tick > 0,
+        graph.whole_numbers,
     )
 
 
-def empty_board(graph: Graph, network: Network, seed: int) -> Board:
-    first_spell = _offsets(np.bincount(network.claim_lane, minlength=2 * len(graph.resource_ids)))
-    first_step = _offsets(graph.arrays.depth[graph.arrays.target[network.exit]])
+def empty_board(graph: Graph, flat: FlatGraph, seed: int) -> Board:
+    first_spell = _offsets(np.bincount(flat.claim_lane, minlength=2 * len(graph.resource_ids)))
+    first_step = _offsets(graph.arrays.depth[graph.arrays.target[flat.exit]])
     spells, steps, trains = first_spell[-1], first_step[-1], len(graph.spans)
     return Board(
         first_spell,
@@ -173,7 +174,7 @@ def empty_board(graph: Graph, network: Network, seed: int) -> Board:
     )
 
 
-def fresh_notes(board: Board, alone: Table) -> Notes:
+def fresh_notes(board: Board, alone: Vector) -> Notes:
     before, best = (
         Paths(board.step_stop.copy(), board.operation.copy(), board.time.copy()) for _ in range(2)
     )
@@ -187,7 +188,7 @@ def as_lists(tables: Any) -> Any:
     return tables.tolist() if isinstance(tables, np.ndarray) else tables
 
 
-def schedule_on(first_step: Table, step_stop: Table, operation: Table, time: Table) -> Schedule:
+def schedule_on(first_step: Vector, step_stop: Vector, operation: Vector, time: Vector) -> Schedule:
     operations, times = np.asarray(operation).tolist(), np.asarray(time).tolist()
     return {
         train: Run(operations[first_step[train] : stop], times[first_step[train] : stop])
@@ -203,7 +204,7 @@ def write_paths(board: Board, schedule: Mapping[int, Run]) -> None:
         board.operation[first:stop], board.time[first:stop] = run
 
 
-def _offsets(counts: Table) -> Table:
+def _offsets(counts: Vector) -> Vector:
     offsets = np.zeros(len(counts) + 1, np.int64)
     offsets[1:] = counts.cumsum()
     return offsets

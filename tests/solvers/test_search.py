@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 
 from railmilp import api
+from railmilp.compiler.graph.alone import run_alone
 from railmilp.compiler.graph.retime import retime
 from railmilp.compiler.graph.schedule import clashes, run_cost, schedule_cost
 from railmilp.compiler.translate import checked_plan, graph_of
@@ -21,28 +22,28 @@ from support import CASES
 
 def dispatcher_for(problem):
     graph = graph_of(problem)
-    network = tables.network_of(graph)
-    return graph, network, Dispatcher(graph, network, lambda: False)
+    flat = tables.flatten(graph)
+    return graph, flat, Dispatcher(graph, flat, lambda: False)
 
 
-def annealed(graph, network, dispatcher, schedule, seed, count, kernel=None):
+def annealed(graph, flat, schedule, seed, count, kernel=None):
     """The best and the last schedule, and what the kernel says that the best costs."""
-    alone = np.array([run_cost(graph, run) for run in dispatcher.alone(None).values()], float)
-    board = tables.empty_board(graph, network, seed)
+    alone = np.array([run_cost(graph, run) for run in (run_alone(graph, train) for train in schedule)], float)
+    board = tables.empty_board(graph, flat, seed)
     tables.write_paths(board, schedule)
-    state = (network, board, tables.fresh_notes(board, alone))
-    network, board, notes = state if kernel else map(tables.as_lists, state)
-    (kernel or moves.anneal)(network, board, notes, count, 20.0, 30.0)
+    state = (flat, board, tables.fresh_notes(board, alone))
+    flat, board, notes = state if kernel else map(tables.as_lists, state)
+    (kernel or moves.anneal)(flat, board, notes, count, 20.0, 30.0)
     last = tables.schedule_on(board.first_step, board.step_stop, board.operation, board.time)
     return tables.schedule_on(board.first_step, *notes.best), last, notes.best_cost[0]
 
 
 @given(scenarios() | displib_problems())
 def test_every_schedule_of_the_search_passes_the_checker(problem):
-    graph, network, dispatcher = dispatcher_for(problem)
+    graph, flat, dispatcher = dispatcher_for(problem)
     found = [dispatcher.first_come_first_served(), dispatcher.by_parking(1), dispatcher.by_pushing(1)]
     for schedule in filter(None, found):
-        best, last, cost = annealed(graph, network, dispatcher, schedule, 1, 20)
+        best, last, cost = annealed(graph, flat, schedule, 1, 20)
         assert (
             cost == pytest.approx(schedule_cost(graph, best))
             and cost <= schedule_cost(graph, schedule) + 1e-6
@@ -60,17 +61,17 @@ def test_the_compiled_kernel_does_what_the_plain_one_does():
 
     native.fill_cache()
     problem = api.load(CASES / "busy-20.json", overlaps="shared")
-    graph, network, dispatcher = dispatcher_for(problem)
+    graph, flat, dispatcher = dispatcher_for(problem)
     first = dispatcher.first_come_first_served()
-    plain = annealed(graph, network, dispatcher, first, 3, 150)
-    assert annealed(graph, network, dispatcher, first, 3, 150, native.anneal) == plain
+    plain = annealed(graph, flat, first, 3, 150)
+    assert annealed(graph, flat, first, 3, 150, native.anneal) == plain
     assert plain[2] < 0.7 * schedule_cost(graph, first)
 
 
 def test_fusion_beats_both_of_its_parents():
-    graph, network, dispatcher = dispatcher_for(api.load(CASES / "busy-100.json"))
+    graph, flat, dispatcher = dispatcher_for(api.load(CASES / "busy-100.json"))
     first = dispatcher.first_come_first_served()
-    parents = [annealed(graph, network, dispatcher, first, seed, 25)[0] for seed in (1, 2)]
+    parents = [annealed(graph, flat, first, seed, 25)[0] for seed in (1, 2)]
     child = fuse(graph, *parents)
     assert not clashes(graph, child)
     assert schedule_cost(graph, child) < min(schedule_cost(graph, parent) for parent in parents)

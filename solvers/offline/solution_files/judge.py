@@ -10,7 +10,8 @@ from ....compiler.matrix.names import column_names, row_names
 from ....compiler.matrix.residuals import Fault, cost_floor, first_fault, row_tolerances
 from ....infra_specs.text.faults import shown
 from ....plans.check import PlanRejected
-from ...backends.protocol import Answer, Settings, closes_gap, usable_bound
+from ...backends.protocol import Answer, finite_bound
+from ...proof import DEFAULT_GAP, conclude
 from .stated import Stated, Unreadable
 
 _ANOTHER = "is another model's solution"
@@ -52,19 +53,23 @@ def _judge(stated: Stated, model: Model, names: list[str]) -> Answer:
     bound = stated.bound
     if stated.claim == "optimal":
         bound = objective
-    elif bound is not None and bound > objective + 1e-5 * max(1.0, abs(objective)):
+    elif bound is not None and bound > objective + printing_error(objective):
         raise PlanRejected(f"states the bound {bound:.10g}, above its own objective {objective:.10g}")
-    bound = usable_bound(bound, objective)
-    if closes_gap(objective, bound, Settings.gap):
-        return Answer("optimal", values, objective, bound, stated.nodes)
-    return Answer("feasible", values, objective, bound, stated.nodes)
+    bound = finite_bound(bound)
+    status, bound, _ = conclude(objective, None if bound is None else min(bound, objective), DEFAULT_GAP)
+    return Answer(status, values, objective, bound, stated.nodes)
+
+
+def printing_error(cost: float) -> float:
+    """What six printed digits, the fewest that a solver writes, can be off by."""
+    return 1e-5 * max(1.0, abs(cost))
 
 
 def _without_solution(stated: Stated, model: Model) -> Answer:
     bounded = cost_floor(model) > -np.inf
     if stated.claim == "infeasible" or (stated.claim == "infeasible or unbounded" and bounded):
         return Answer("infeasible", nodes=stated.nodes)
-    return Answer("no_plan", bound=usable_bound(stated.bound, None), nodes=stated.nodes)
+    return Answer("no_plan", bound=finite_bound(stated.bound), nodes=stated.nodes)
 
 
 def _require_same_columns(stated: Stated, model: Model, names: list[str]) -> None:

@@ -1,0 +1,67 @@
+"""A train's cheapest run on an empty railway. Bounds rest on it, so it is exact."""
+
+from collections.abc import Container
+from math import inf
+from typing import NamedTuple
+
+from .operations import Graph
+from .schedule import Run
+from .windows import NOISE
+
+
+class _Arrival(NamedTuple):
+    """One way to reach a node, by `operation`, which began at `start`."""
+
+    time: float
+    cost: float
+    detours: int
+    operation: int
+    start: float
+    before: "_Arrival | None"
+
+
+def run_alone(graph: Graph, train: int, preferred: Container[int] = ()) -> Run | None:
+    """None if the train cannot keep its own time bounds. Ties go to the earlier, then the `preferred` way.
+
+    Costs never fall with time and a train may wait, so an arrival that is later and no cheaper is useless.
+    """
+    operations, span = graph.operations, graph.spans[train]
+    reached = {operations[span.start].source: [_Arrival(graph.origin, 0.0, 0, -1, 0.0, None)]}
+    node, arrivals = -1, list[_Arrival]()
+    for index in span:
+        operation = operations[index]
+        if operation.source != node:
+            node = operation.source
+            arrivals = _undominated(reached.pop(node, []))
+        for arrival in arrivals:
+            start = max(arrival.time, operation.earliest)
+            if start <= operation.latest + NOISE:
+                end = max(start + operation.duration, operation.earliest_end)
+                cost = arrival.cost + graph.charge(operation, start) if operation.charges else arrival.cost
+                detours = arrival.detours + (index not in preferred)
+                reached.setdefault(operation.target, []).append(
+                    _Arrival(end, cost, detours, index, start, arrival)
+                )
+    exits = _undominated(reached.get(operations[span[-1]].target, []))
+    return _run_to(exits[-1]) if exits else None
+
+
+def _undominated(arrivals: list[_Arrival]) -> list[_Arrival]:
+    """Ever later, and ever cheaper."""
+    if len(arrivals) < 2:
+        return arrivals
+    kept, least = [], inf
+    for arrival in sorted(arrivals, key=lambda arrival: arrival[:3]):
+        if arrival.cost < least:
+            kept.append(arrival)
+            least = arrival.cost
+    return kept
+
+
+def _run_to(arrival: _Arrival) -> Run:
+    run = Run([], [])
+    while arrival.before is not None:
+        run.operations.append(arrival.operation)
+        run.times.append(arrival.start)
+        arrival = arrival.before
+    return Run(run.operations[::-1], run.times[::-1])
