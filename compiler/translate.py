@@ -53,30 +53,16 @@ def _displib_index(graph: Graph, operation: int) -> int:
     return way
 
 
-def _tracks(graph: Graph, operation: int) -> tuple[str, ...]:
-    way = graph.operations[operation].way
-    assert isinstance(way, tuple)
-    return way
-
-
 def _train_run(scenario: Scenario, train: Train, graph: Graph, run: Run) -> TrainRun:
-    layout = scenario.layout
-    stops = list(reversed(train.stops))
-    circuits: list[tuple[str, list[str], float]] = []
-    for operation, time in zip(*run, strict=True):
-        for track in map(layout.tracks.__getitem__, _tracks(graph, operation)):
-            if not circuits or circuits[-1][0] != track.circuit:
-                circuits.append((track.circuit, [], round(time, 9)))
-                if stops and any(
-                    layout.platforms[name].circuit == track.circuit for name in stops[-1].platforms
-                ):
-                    time += stops.pop().dwell
-            circuits[-1][1].append(track.id)
-            time += track.length / track.speed_of(train.speed)
+    circuits = [
+        (circuit, tracks, round(time + offset, 9))
+        for operation, time in zip(*run, strict=True)
+        for circuit, tracks, offset in graph.operations[operation].entries
+    ]
     exit_time = round(run.times[-1], 9)
     leaves = [*(enter for _, _, enter in circuits[1:]), exit_time]
     passages = tuple(
-        Passage(circuit, tuple(tracks), enter, leave)
+        Passage(circuit, tracks, enter, leave)
         for (circuit, tracks, enter), leave in zip(circuits, leaves, strict=True)
     )
     return TrainRun(train.id, exit_time, exit_delay(scenario, train, graph, run), passages)

@@ -14,14 +14,14 @@ from ...infra_specs.problem import origin_of
 from ...infra_specs.routing.blocks import children_first
 from ...infra_specs.routing.routes import Leg, due_time, itinerary_of
 from ...infra_specs.scenario import Scenario, Train
-from .operations import Charge, Claim, Graph, Operation
+from .operations import Charge, Claim, Entry, Graph, Operation
 
 # A circuit still under the train: its resource, and the metres and seconds left until it is clear.
 Tail: TypeAlias = tuple[int, float, float]
 # What the rest of a journey depends on: the itinerary's stage, the tail, and the overlap that was locked.
 State: TypeAlias = tuple[int, tuple[Tail, ...], str | None]
-# An operation without its source: target, duration, claims, tracks and earliest end.
-Arc: TypeAlias = tuple[int, float, tuple[Claim, ...], tuple[str, ...], float]
+# An operation without its source: target, duration, claims, entries and earliest end.
+Arc: TypeAlias = tuple[int, float, tuple[Claim, ...], tuple[Entry, ...], float]
 
 _EXIT = 0
 _NOISE = 1e-9
@@ -32,7 +32,7 @@ _MICROMETRE = 1e-6
 class _Part(NamedTuple):
     """A stretch with no wait inside. `enters` has each circuit's entry, then the least duration."""
 
-    tracks: tuple[str, ...]
+    entries: tuple[Entry, ...]
     lengths: list[float]
     runs: list[float]
     enters: list[float]
@@ -82,7 +82,8 @@ class _TrainSearch:
         exit_node = first_node + len(self.nodes) - 1
         for arcs, node in reversed(self.nodes.items()):
             earliest, latest = bounds.get(node, (-inf, inf))
-            for target, duration, claims, tracks, departure in arcs:
+            for target, duration, claims, passed, departure in arcs:
+                tracks = tuple([track for entry in passed for track in entry.tracks])
                 yield Operation(
                     exit_node - node,
                     exit_node - target,
@@ -92,6 +93,7 @@ class _TrainSearch:
                     earliest,
                     latest,
                     departure,
+                    entries=passed,
                 )
         charge = Charge(due_time(self.scenario.layout, train), train.weight)
         yield Operation(exit_node, exit_node + 1, 0.0, (), (), charges=(charge,) if train.weight else ())
@@ -102,7 +104,7 @@ class _TrainSearch:
     def _chain(self, run: list[tuple[_Part, tuple[Claim, ...]]], target: int) -> Arc:
         for position in reversed(range(len(run))):
             part, claims = run[position]
-            arc = (target, part.enters[-1], claims, part.tracks, part.departure)
+            arc = (target, part.enters[-1], claims, part.entries, part.departure)
             if position:
                 target = self._node((arc,))
         return arc
@@ -153,7 +155,9 @@ class _TrainSearch:
         last, last_claims = run[-1]
         timer = last.enters[-2] + layout.overlap_time + layout.formation_time
         # An overlap of no length holds nothing, but that of a start train has always been held.
-        if timer > 0 or (self.train.start is not None and last.tracks[0] == self.train.start.track):
+        if timer > 0 or (
+            self.train.start is not None and last.entries[0].tracks[0] == self.train.start.track
+        ):
             last_claims += ((resource, timer, 0.0 if timer > last.enters[-1] else inf, shared),)
         return [
             *((part, (*claims, (resource, inf, 0.0, shared))) for part, claims in run[:-1]),
@@ -177,10 +181,13 @@ class _TrainSearch:
         self, leg: Leg, span: range, runs: list[float], enters: list[float], departure: float | None
     ) -> _Part:
         train, sections = self.train, leg.block.sections[span.start : span.stop]
-        tracks = tuple([track.id for section in sections for track in section.tracks])
+        entries = tuple(
+            Entry(section.circuit, tuple([track.id for track in section.tracks]), offset)
+            for section, offset in zip(sections, enters, strict=False)
+        )
         lengths = [section.length for section in sections]
         ends = -inf if departure is None else departure
-        part = _Part(tracks, lengths, runs[span.start : span.stop], enters, ends, [], [])
+        part = _Part(entries, lengths, runs[span.start : span.stop], enters, ends, [], [])
         # Without hold_tail, equation (8) treats the train as a point that takes its clearing time.
         length = train.length if self.scenario.rules.hold_tail else 0.0
         for index, section in enumerate(sections):

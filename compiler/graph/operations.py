@@ -32,6 +32,14 @@ class Charge(NamedTuple):
     increment: float = 0.0
 
 
+class Entry(NamedTuple):
+    """The head enters a circuit, to run these tracks of it, `offset` seconds after its operation starts."""
+
+    circuit: str
+    tracks: tuple[str, ...]
+    offset: float
+
+
 class Operation(NamedTuple):
     """`earliest` and `latest` bound the start, and `earliest_end` the end.
 
@@ -47,6 +55,7 @@ class Operation(NamedTuple):
     latest: float = inf
     earliest_end: float = -inf
     charges: tuple[Charge, ...] = ()
+    entries: tuple[Entry, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -99,7 +99,7 @@ def flatten(graph: Graph) -> FlatGraph:
     for span in graph.spans:
         sink = operations[span[-1]].target
         least[sink], floor[sink] = 0.0, -inf
-    for source, target, duration, _, _, earliest, _, earliest_end, _ in reversed(operations):
+    for source, target, duration, _, _, earliest, _, earliest_end, *_ in reversed(operations):
         least[source] = min(least[source], duration + least[target])
         floor[source] = min(
             floor[source], max(max(earliest + duration, earliest_end) + least[target], floor[target])
