@@ -18,15 +18,19 @@ def warm_kernel() -> None:
     fill_cache()
 
 
+def run_railmilp(*arguments: object) -> subprocess.CompletedProcess[bytes]:
+    command = [sys.executable, "-m", "railmilp.cli", *map(str, arguments)]
+    return subprocess.run(command, stdout=subprocess.PIPE, check=False)
+
+
 def solve_in_new_process(problem: Path | str, *options: object) -> dict[str, Any]:
     """What `solve --json` prints, with the wall time, and whether `check` accepts the plan."""
     with tempfile.TemporaryDirectory() as folder:
-        railmilp, plan = [sys.executable, "-m", "railmilp.cli"], str(Path(folder) / "plan.json")
+        plan = Path(folder) / "plan.json"
         began = perf_counter()
-        command = [*railmilp, "solve", str(problem), "--json", "-o", plan, *map(str, options)]
         result: dict[str, Any] = json.loads(
-            subprocess.run(command, stdout=subprocess.PIPE, check=False).stdout
+            run_railmilp("solve", problem, "--json", "-o", plan, *options).stdout
         )
         result["wall"] = perf_counter() - began
-        check = subprocess.run([*railmilp, "check", str(problem), plan], capture_output=True, check=False)
-    return result | {"checked": check.returncode == 0}
+        check = run_railmilp("check", problem, plan) if plan.exists() else None
+    return result | {"checked": check is not None and check.returncode == 0}

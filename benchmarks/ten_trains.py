@@ -1,11 +1,12 @@
-"""The twelve ten-train cases on HiGHS with one thread: compact and auto against the paper's formulation."""
+"""Ten trains in a station, on HiGHS with one thread: each formulation under each strategy."""
 
 import argparse
+import tempfile
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
-from harness import CASES, warm_kernel
+from harness import CASES, run_railmilp, warm_kernel
 
 from railmilp import api
 
@@ -15,6 +16,7 @@ RULES: dict[str, dict[str, Any]] = {
 }
 RUNS: dict[str, dict[str, Any]] = {
     "paper": {"formulation": "paper", "strategy": "direct"},
+    "paper auto": {"formulation": "paper"},
     "compact": {"strategy": "direct"},
     "auto": {},
 }
@@ -37,7 +39,21 @@ def median_run(case: Path, rules: dict[str, Any], **options: Any) -> api.Result:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=30.0)
-    limit = parser.parse_args().time_limit
+    parser.add_argument("--seed", type=int, default=2026, help="of the scenarios that are drawn")
+    parser.add_argument("--count", type=int, default=12)
+    parser.add_argument("--tuning-cases", action="store_true", help="take tests/cases/ten-* instead")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        if arguments.tuning_cases:
+            cases = sorted(CASES.glob("ten-*.json"))
+        else:
+            drawn = ("--trains", 10, "--count", arguments.count, "--seed", arguments.seed, "-o", folder)
+            run_railmilp("generate", "station-89", *drawn).check_returncode()
+            cases = sorted(Path(folder).glob("*.json"))
+        compare(cases, arguments.time_limit)
+
+
+def compare(cases: list[Path], limit: float) -> None:
     warm_kernel()
     for options in RUNS.values():
         api.solve(api.load("example-demo"), threads=1, **options)
@@ -45,8 +61,8 @@ def main() -> None:
         print(f"\n{title}: seconds from the loaded scenario to the checked plan (* stopped at the limit)")
         print(f"{'':8}" + "".join(f"{name:>10} " for name in RUNS))
         seconds: dict[str, list[float]] = {name: [] for name in RUNS}
-        for case in sorted(CASES.glob("ten-*.json")):
-            line, optima = f"{case.stem:8}", []
+        for case in cases:
+            line, optima = f"{case.stem[-8:]:8}", []
             for name, options in RUNS.items():
                 result = median_run(case, rules, time_limit=limit, **options)
                 seconds[name].append(result.timings["total"])

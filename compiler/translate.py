@@ -14,7 +14,7 @@ from .graph.from_displib import displib_graph
 from .graph.from_scenario import scenario_graph
 from .graph.operations import Graph
 from .graph.retime import retime
-from .graph.schedule import Run, Schedule, schedule_cost
+from .graph.schedule import Run, Schedule
 
 # One train's steps, each with its way (track ids, or a DISPLIB operation), start and rank.
 Trace: TypeAlias = Sequence[tuple[tuple[str, ...] | int, float, float]]
@@ -34,7 +34,7 @@ def checked_plan(problem: Problem, graph: Graph, schedule: Mapping[int, Run]) ->
         objective = sum(
             train.weight * run.exit_delay for train, run in zip(problem.trains, runs, strict=True)
         )
-        plan = Plan("feasible", round(objective, 9), None, problem.rules, runs)
+        plan = Plan("feasible", tidy_cost(objective), None, problem.rules, runs)
     else:
         events = sorted(
             (time, index, train) for train, run in schedule.items() for index, time in zip(*run, strict=True)
@@ -42,9 +42,25 @@ def checked_plan(problem: Problem, graph: Graph, schedule: Mapping[int, Run]) ->
         listed = tuple(
             Event(floor(time), train, _displib_index(graph, index)) for time, index, train in events
         )
-        plan = DisplibSolution(round(schedule_cost(graph, schedule)), listed)
+        plan = DisplibSolution(_whole_cost(graph, schedule), listed)
     require_valid(problem, plan)
     return plan
+
+
+def tidy_cost(cost: float) -> float:
+    """Without the last digits, which are floating point's."""
+    return float(f"{cost:.12g}")
+
+
+def _whole_cost(graph: Graph, schedule: Mapping[int, Run]) -> int:
+    """In integers: a float holds no whole number past 2**53."""
+    return sum(
+        int(charge.rate) * (floor(time) - int(charge.threshold)) + int(charge.increment)
+        for run in schedule.values()
+        for index, time in zip(*run, strict=True)
+        for charge in graph.operations[index].charges
+        if floor(time) >= charge.threshold
+    )
 
 
 def _displib_index(graph: Graph, operation: int) -> int:

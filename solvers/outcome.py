@@ -6,7 +6,7 @@ from time import perf_counter
 from ..compiler.graph.operations import Graph
 from ..compiler.graph.retime import retime
 from ..compiler.graph.schedule import Schedule, run_cost, schedule_cost
-from ..compiler.translate import checked_plan, exit_delay
+from ..compiler.translate import checked_plan, exit_delay, tidy_cost
 from ..infra_specs.problem import Problem
 from ..infra_specs.scenario import Scenario
 from ..plans.plan import Baseline, Plan, Progress, Provenance, Status
@@ -59,4 +59,4 @@ def _baseline(problem: Problem, graph: Graph, schedule: Schedule) -> Baseline:
         }
     else:
         delays = {graph.train_ids[train]: run_cost(graph, run) for train, run in schedule.items()}
-    return Baseline(round(schedule_cost(graph, schedule), 9), delays)
+    return Baseline(tidy_cost(schedule_cost(graph, schedule)), delays)

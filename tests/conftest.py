@@ -4,6 +4,8 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, is_hypothesis_test, settings
 
+from railmilp.solvers.proof import contradictions
+
 settings.register_profile(
     "quick",
     derandomize=True,
@@ -31,6 +33,15 @@ def pytest_generate_tests(metafunc):
     if rounds and is_hypothesis_test(metafunc.function):
         metafunc.fixturenames.append("soak_round")
         metafunc.parametrize("soak_round", range(rounds))
+
+
+@pytest.fixture(autouse=True)
+def no_contradiction(monkeypatch):
+    """The product drops a bound that a solution contradicts, and goes on. In a test, that is a failure."""
+    heard = []
+    monkeypatch.setattr(contradictions, "warning", heard.append)
+    yield
+    assert heard == []
 
 
 class Outcome(NamedTuple):

@@ -11,7 +11,7 @@ from ..race import Race
 from .fusion import fuse
 from .kernel import compiled_kernel
 from .moves import anneal
-from .tables import FlatGraph, as_lists, empty_board, fresh_notes, schedule_on, write_paths
+from .tables import FlatGraph, as_lists, empty_board, fresh_ledger, schedule_on, write_paths
 
 # Temperatures and the reach of a push are shares of what a delayed train loses, on average, in the best
 # schedule. So they fit any size of problem and any unit of cost.
@@ -54,33 +54,33 @@ class Annealer:
         self._seed += 1000
         board = empty_board(race.graph, flat, self._seed)
         write_paths(board, schedule)
-        notes = fresh_notes(board, alone)
+        ledger = fresh_ledger(board, alone)
         weight = float(flat.weight.mean()) or 1.0
         hot = _HOT[(self._cycles + self._seed) % 2] if self._cycles > 1 else _HOT[0]
         kernel = compiled_kernel()
         if kernel is None:
-            kernel, flat, board, notes = anneal, as_lists(flat), as_lists(board), as_lists(notes)
-        kernel(flat, board, notes, 0, 0.0, 0.0)
+            kernel, flat, board, ledger = anneal, as_lists(flat), as_lists(board), as_lists(ledger)
+        kernel(flat, board, ledger, 0, 0.0, 0.0)
 
         began = next_offer = perf_counter()
         burst, moves, least = 1, 0, float(alone.sum())
         while not race.is_over():
             now = perf_counter()
-            loss = (notes.best_cost[0] - least) / max(
+            loss = (ledger.best_cost[0] - least) / max(
                 1, int(np.count_nonzero(np.asarray(board.cost) > alone))
             )
             cooled = min(1.0, (now - began) / max(ends - began, 1e-3))
-            kernel(flat, board, notes, burst, loss * hot * (_COLD / hot) ** cooled, loss * _REACH / weight)
+            kernel(flat, board, ledger, burst, loss * hot * (_COLD / hot) ** cooled, loss * _REACH / weight)
             moves += burst
             done = perf_counter()
             burst = max(1, min(2 * burst, int(burst * _BURST_SECONDS / (done - now))))
-            if notes.best_cost[0] < race.cost * (1 - 1e-9) and done > next_offer:
-                race.offer(schedule_on(board.first_step, *notes.best))
+            if ledger.best_cost[0] < race.cost * (1 - 1e-9) and done > next_offer:
+                race.offer(schedule_on(board.first_step, *ledger.best))
                 next_offer = done + 50 * (perf_counter() - done)
             if done >= ends or loss <= 0:
                 break
         self._moves_a_second = max(moves, 1) / (perf_counter() - began)
-        race.offer(schedule_on(board.first_step, *notes.best))
+        race.offer(schedule_on(board.first_step, *ledger.best))
         if race.best is not None and not race.is_over():
             # A schedule that is worse overall is often better in places.
             last = schedule_on(board.first_step, board.step_stop, board.operation, board.time)

@@ -5,7 +5,7 @@ from math import exp, inf, log
 from ...compiler.graph.schedule import TOUCH
 from .board import draw, first_ending_after, occupy, place_stub, vacate
 from .insertion import TO_THE_EXIT, find_path
-from .tables import Board, FlatGraph, Notes, Paths
+from .tables import Board, FlatGraph, Ledger, Paths
 
 _TIGHT = 1e-3
 # Limits on one move. Long chains of pushes are what lets single track shift without coming apart.
@@ -15,39 +15,41 @@ _MOST_MOVES_A_TRAIN = 4
 _MOST_FOLLOWERS = 30
 
 
-def anneal(flat: FlatGraph, board: Board, notes: Notes, moves: int, temperature: float, reach: float) -> None:
+def anneal(
+    flat: FlatGraph, board: Board, ledger: Ledger, moves: int, temperature: float, reach: float
+) -> None:
     """A train may push another by about `reach` seconds. The first call fills the lanes."""
-    if notes.best_cost[0] == inf:
-        notes.best_cost[0] = 0.0
+    if ledger.best_cost[0] == inf:
+        ledger.best_cost[0] = 0.0
         for train in range(flat.trains):
             occupy(flat, board, train)
             board.gives_way[train] = 1.0
-            notes.best_cost[0] += board.cost[train]
+            ledger.best_cost[0] += board.cost[train]
     total = 0.0
     for train in range(flat.trains):
         total += board.cost[train]
     for _ in range(moves):
-        touched = [_pick_delayed(flat, board, notes)]
+        touched = [_pick_delayed(flat, board, ledger)]
         allowed = -temperature * log(draw(board))
-        change = _try_move(flat, board, notes, touched, allowed, reach)
+        change = _try_move(flat, board, ledger, touched, allowed, reach)
         if change > allowed:
             for train in touched:
                 vacate(flat, board, train)
             for train in touched:
-                _copy_path(board, train, notes.before, Paths(board.step_stop, board.operation, board.time))
+                _copy_path(board, train, ledger.before, Paths(board.step_stop, board.operation, board.time))
                 occupy(flat, board, train)
         else:
             total += change
-            if total < notes.best_cost[0] - 1e-7:
-                notes.best_cost[0] = total
+            if total < ledger.best_cost[0] - 1e-7:
+                ledger.best_cost[0] = total
                 for train in range(flat.trains):
-                    _copy_path(board, train, Paths(board.step_stop, board.operation, board.time), notes.best)
+                    _copy_path(board, train, Paths(board.step_stop, board.operation, board.time), ledger.best)
         for train in touched:
-            notes.moved[train], board.gives_way[train] = 0, 1.0
+            ledger.moved[train], board.gives_way[train] = 0, 1.0
 
 
 def _try_move(
-    flat: FlatGraph, board: Board, notes: Notes, touched: list[int], allowed: float, reach: float
+    flat: FlatGraph, board: Board, ledger: Ledger, touched: list[int], allowed: float, reach: float
 ) -> float:
     """Change the board, and return the change in cost: infinite if the move was given up."""
     waiting = [touched.pop()]
@@ -58,7 +60,7 @@ def _try_move(
     followers = waiting[:0]
     change = 0.0
     for train in waiting:
-        change -= _lift(flat, board, notes, train, touched, followers)
+        change -= _lift(flat, board, ledger, train, touched, followers)
 
     overrun = 0.0 if draw(board) < 0.2 else _around(board, reach, 8.0)
     price, pushes = _around(board, 1.0, 3.0), _MOST_PUSHED
@@ -69,27 +71,27 @@ def _try_move(
         # Give up early where even the followers' gains are unlikely to pay for the move.
         hope = 0.0
         for other in followers:
-            if not notes.moved[other]:
-                hope += board.cost[other] - notes.alone[other]
-        limit = allowed - change + notes.alone[train] + hope / 2
+            if not ledger.moved[other]:
+                hope += board.cost[other] - ledger.alone[other]
+        limit = allowed - change + ledger.alone[train] + hope / 2
         vacate(flat, board, train)
         found = find_path(flat, board, train, overrun if pushes > 0 else 0.0, price, limit, TO_THE_EXIT)
         if found and overrun > 0 and pushes > 0:
             for victim in overrun_by(flat, board, train):
-                change -= _lift(flat, board, notes, victim, touched, followers)
+                change -= _lift(flat, board, ledger, victim, touched, followers)
                 waiting.append(victim)
                 pushes -= 1
         occupy(flat, board, train)
         if not found:
             return inf
-        board.gives_way[train] = 1.0 if notes.moved[train] < _MOST_MOVES_A_TRAIN else 0.0
-        change += board.cost[train] - notes.alone[train]
+        board.gives_way[train] = 1.0 if ledger.moved[train] < _MOST_MOVES_A_TRAIN else 0.0
+        change += board.cost[train] - ledger.alone[train]
 
-    return change + _let_followers_advance(flat, board, notes, touched, followers)
+    return change + _let_followers_advance(flat, board, ledger, touched, followers)
 
 
 def _let_followers_advance(
-    flat: FlatGraph, board: Board, notes: Notes, touched: list[int], followers: list[int]
+    flat: FlatGraph, board: Board, ledger: Ledger, touched: list[int], followers: list[int]
 ) -> float:
     """Trains that waited for the moved ones may now do better, and so may those that waited for them."""
     change = 0.0
@@ -98,8 +100,8 @@ def _let_followers_advance(
             break
         train = followers.pop(0)
         cost = board.cost[train]
-        if cost > notes.alone[train]:
-            _remember(board, notes, train, touched)
+        if cost > ledger.alone[train]:
+            _remember(board, ledger, train, touched)
             count = len(followers)
             _add_followers(flat, board, train, followers)
             vacate(flat, board, train)
@@ -110,11 +112,11 @@ def _let_followers_advance(
     return change
 
 
-def _pick_delayed(flat: FlatGraph, board: Board, notes: Notes) -> int:
+def _pick_delayed(flat: FlatGraph, board: Board, ledger: Ledger) -> int:
     train = 0
     for _ in range(20):
         train = int(draw(board) * flat.trains)
-        if board.cost[train] > notes.alone[train] or draw(board) < 0.02:
+        if board.cost[train] > ledger.alone[train] or draw(board) < 0.02:
             break
     return train
 
@@ -159,11 +161,11 @@ def _between(board: Board, low: int, stop: int) -> int:
 
 
 def _lift(
-    flat: FlatGraph, board: Board, notes: Notes, train: int, touched: list[int], followers: list[int]
+    flat: FlatGraph, board: Board, ledger: Ledger, train: int, touched: list[int], followers: list[int]
 ) -> float:
     """Leave only the train's stub on the board. Return what it cost beyond its cost alone."""
-    excess: float = board.cost[train] - notes.alone[train]
-    _remember(board, notes, train, touched)
+    excess: float = board.cost[train] - ledger.alone[train]
+    _remember(board, ledger, train, touched)
     _add_followers(flat, board, train, followers)
     vacate(flat, board, train)
     place_stub(flat, board, train)
@@ -171,11 +173,11 @@ def _lift(
     return excess
 
 
-def _remember(board: Board, notes: Notes, train: int, touched: list[int]) -> None:
-    if not notes.moved[train]:
+def _remember(board: Board, ledger: Ledger, train: int, touched: list[int]) -> None:
+    if not ledger.moved[train]:
         touched.append(train)
-        _copy_path(board, train, Paths(board.step_stop, board.operation, board.time), notes.before)
-    notes.moved[train] += 1
+        _copy_path(board, train, Paths(board.step_stop, board.operation, board.time), ledger.before)
+    ledger.moved[train] += 1
 
 
 def _copy_path(board: Board, train: int, source: Paths, copy: Paths) -> None:

@@ -63,8 +63,8 @@ _STAMP = zlib.crc32(
 
 def _build(stamp: int) -> Any:
     # numba's cache watches only this file, but its key includes the closure, and so the stamp of all sources.
-    def anneal(flat: Any, board: Any, notes: Any, count: int, temperature: float, reach: float) -> int:
-        _anneal(_bare(flat), _bare(board), _bare(notes), count, temperature, reach)
+    def anneal(flat: Any, board: Any, ledger: Any, count: int, temperature: float, reach: float) -> int:
+        _anneal(_bare(flat), _bare(board), _bare(ledger), count, temperature, reach)
         return stamp
 
     try:
@@ -95,5 +95,5 @@ def fill_cache() -> None:
             graph = Graph("", ("",), (), [Operation(0, 1, 0.0, (), 0)], [range(1)], 0.0)
             flat = tables.flatten(graph)
             empty = tables.empty_board(graph, flat, 0)
-            anneal(flat, empty, tables.fresh_notes(empty, np.zeros(1)), 0, 0.0, 0.0)
+            anneal(flat, empty, tables.fresh_ledger(empty, np.zeros(1)), 0, 0.0, 0.0)
             _marker().touch()

@@ -83,7 +83,7 @@ class Paths(NamedTuple):
     time: Vector
 
 
-class Notes(NamedTuple):
+class Ledger(NamedTuple):
     """`before` has the paths that a move has changed, and `best` the cheapest schedule, at `best_cost[0]`."""
 
     alone: Vector
@@ -174,11 +174,11 @@ def empty_board(graph: Graph, flat: FlatGraph, seed: int) -> Board:
     )
 
 
-def fresh_notes(board: Board, alone: Vector) -> Notes:
+def fresh_ledger(board: Board, alone: Vector) -> Ledger:
     before, best = (
         Paths(board.step_stop.copy(), board.operation.copy(), board.time.copy()) for _ in range(2)
     )
-    return Notes(alone, np.zeros(len(alone), np.int64), before, best, np.array([inf]))
+    return Ledger(alone, np.zeros(len(alone), np.int64), before, best, np.array([inf]))
 
 
 def as_lists(tables: Any) -> Any:

@@ -31,11 +31,11 @@ def annealed(graph, flat, schedule, seed, count, kernel=None):
     alone = np.array([run_cost(graph, run) for run in (run_alone(graph, train) for train in schedule)], float)
     board = tables.empty_board(graph, flat, seed)
     tables.write_paths(board, schedule)
-    state = (flat, board, tables.fresh_notes(board, alone))
-    flat, board, notes = state if kernel else map(tables.as_lists, state)
-    (kernel or moves.anneal)(flat, board, notes, count, 20.0, 30.0)
+    state = (flat, board, tables.fresh_ledger(board, alone))
+    flat, board, ledger = state if kernel else map(tables.as_lists, state)
+    (kernel or moves.anneal)(flat, board, ledger, count, 20.0, 30.0)
     last = tables.schedule_on(board.first_step, board.step_stop, board.operation, board.time)
-    return tables.schedule_on(board.first_step, *notes.best), last, notes.best_cost[0]
+    return tables.schedule_on(board.first_step, *ledger.best), last, ledger.best_cost[0]
 
 
 @given(scenarios() | displib_problems())
