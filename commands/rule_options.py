@@ -19,6 +19,8 @@ _HELP = {
     "entry": "Whether a train may be held at its boundary.",
     "hold_tail": "Keep circuits under a standing train's tail.",
     "overlaps": "Safety overlaps.",
+    "aspects": "Of each signal that states none. With 3, a train locks a block ahead.",
+    "release": "Free a block circuit by circuit, or as a whole.",
 }
 
 

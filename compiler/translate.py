@@ -6,7 +6,7 @@ from math import floor
 from typing import TypeAlias
 
 from ..infra_specs.problem import Problem
-from ..infra_specs.routing.routes import due_time
+from ..infra_specs.routing.due import due_time
 from ..infra_specs.scenario import Scenario, Train
 from ..plans.check import PlanRejected, require_valid
 from ..plans.plan import AnyPlan, DisplibSolution, Event, Passage, Plan, TrainRun
@@ -86,7 +86,7 @@ def _train_run(scenario: Scenario, train: Train, graph: Graph, run: Run) -> Trai
 
 def exit_delay(scenario: Scenario, train: Train, graph: Graph, run: Run) -> float:
     charges = graph.operations[run.operations[-1]].charges
-    due = charges[0].threshold if charges else due_time(scenario.layout, train)
+    due = charges[0].threshold if charges else due_time(scenario, train)
     return round(max(0.0, run.times[-1] - due), 9)
 
 

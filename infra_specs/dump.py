@@ -1,6 +1,7 @@
 """From layouts and problems back to plain data, which reads back as exactly the same."""
 
 import re
+from math import isfinite
 from typing import Any
 
 from .clock import exact_clock, looks_wrapped
@@ -33,9 +34,9 @@ def layout_to_data(layout: Layout) -> dict[str, Any]:
             {"node": switch.node, "moves": [list(move) for move in switch.moves]}
             for switch in layout.switches.values()
         ],
-        "signals": [dict(vars(signal)) for signal in layout.signals.values()],
+        "signals": [_given(vars(signal)) for signal in layout.signals.values()],
         "boundaries": [dict(vars(boundary)) for boundary in layout.boundaries.values()],
-        "platforms": [dict(vars(platform)) for platform in layout.platforms.values()],
+        "platforms": [_given(vars(platform)) for platform in layout.platforms.values()],
     }
     if layout.positions:
         data["positions"] = {node: [_number(x), _number(y)] for node, (x, y) in layout.positions.items()}
@@ -55,7 +56,33 @@ def problem_to_data(problem: Problem) -> dict[str, Any]:
         "infrastructure": layout_to_data(problem.layout),
         "rules": dict(vars(problem.rules)),
         "trains": [_train(train, problem.clock_times) for train in problem.trains],
+        "closures": [
+            {"circuits": list(closure.circuits), "platforms": list(closure.platforms)}
+            | {
+                key: _number(time)
+                for key, time in (("from", closure.start), ("until", closure.end))
+                if isfinite(time)
+            }
+            for closure in problem.closures
+        ],
+        "connections": [
+            _given(
+                {
+                    "from": link.feeder,
+                    "to": link.taker,
+                    "transfer": link.transfer,
+                    "station": link.station,
+                    "cost": link.cost,
+                }
+            )
+            for link in problem.connections
+        ],
+        "platform_change_cost": _number(problem.platform_change_cost),
     }
+
+
+def _given(fields: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in fields.items() if value is not None}
 
 
 def _number(value: float) -> int | float:
@@ -72,14 +99,24 @@ def _train(train: Train, clock: bool) -> dict[str, Any]:
 
     data: dict[str, Any] = {"id": train.id, "speed": _number(train.speed), "length": _number(train.length)}
     data["weight"] = _number(train.weight)
-    data |= {"entry": train.entry} if train.start is None else {"start": train.start._asdict()}
-    data |= {"exit": train.exit, "entry_time": time(train.entry_time)}
+    if train.formed_from is not None:
+        data["formed_from"] = train.formed_from
+    elif train.originates:
+        data["originates"] = True
+    else:
+        data |= {"entry": train.entry} if train.start is None else {"start": train.start._asdict()}
+    data |= {"terminates": True} if train.terminates else {"exit": train.exit}
+    if train.formed_from is None:
+        data["entry_time"] = time(train.entry_time)
     if train.delay:
         data["delay"] = _number(train.delay)
     for stop in train.stops:
         item: dict[str, Any] = {"platforms": list(stop.platforms), "dwell": _number(stop.dwell)}
         if stop.earliest_departure is not None:
             item["earliest_departure"] = time(stop.earliest_departure)
+        if stop.arrival is not None:
+            item["arrival"] = time(stop.arrival)
+        item |= _given({"station": stop.station, "planned": stop.planned})
         data.setdefault("stops", []).append(item)
     if train.exit_time is not None:
         data["exit_time"] = time(train.exit_time)

@@ -32,9 +32,13 @@ class Switch:
 
 @dataclass(frozen=True)
 class Signal:
+    """Without `aspects`, the scenario's rule holds. Without `routes`, every block beyond it is open."""
+
     id: str
     track: str
     node: str
+    aspects: int | None = None
+    routes: tuple[tuple[str, ...], ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,7 @@ class Boundary:
 class Platform:
     id: str
     circuit: str
+    station: str | None = None
 
 
 class Heading(NamedTuple):

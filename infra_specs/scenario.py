@@ -1,13 +1,19 @@
 """A traffic situation on a layout. Readers validate it; these classes trust it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from math import inf
 from pathlib import Path
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from .layout import Heading, Layout
+from .past import Past
 
 EntryRule = Literal["fixed", "hold"]
 OverlapRule = Literal["off", "exclusive", "shared"]
+AspectRule = Literal[2, 3, 4]
+ReleaseRule = Literal["sectional", "route"]
 
 
 @dataclass(frozen=True)
@@ -18,6 +24,8 @@ class Rules:
     entry: EntryRule = "fixed"
     hold_tail: bool = True
     overlaps: OverlapRule = "off"
+    aspects: AspectRule = 2
+    release: ReleaseRule = "sectional"
 
 
 @dataclass(frozen=True)
@@ -25,16 +33,21 @@ class Stop:
     platforms: tuple[str, ...]
     dwell: float
     earliest_departure: float | None = None
+    station: str | None = None
+    arrival: float | None = None
+    planned: str | None = None
 
 
 @dataclass(frozen=True)
 class Train:
-    """Exactly one of `entry` (a boundary) and `start` (already inside) is set."""
+    """It has exactly one of `entry` (a boundary), `start` (already inside) and `originates`, and one of
+    `exit` and `terminates`. One that is `formed_from` another originates, and its `entry_time` means
+    nothing."""
 
     id: str
     speed: float
     length: float
-    exit: str
+    exit: str | None
     entry_time: float
     entry: str | None = None
     start: Heading | None = None
@@ -42,15 +55,56 @@ class Train:
     delay: float = 0.0
     stops: tuple[Stop, ...] = ()
     exit_time: float | None = None
+    terminates: bool = False
+    originates: bool = False
+    formed_from: str | None = None
 
     @property
     def ready_time(self) -> float:
         return self.entry_time + self.delay
 
 
+# Trains that are formed one from the other, in order. Most chains are one train.
+Chain: TypeAlias = tuple[Train, ...]
+
+
+@dataclass(frozen=True)
+class Closure:
+    """Nothing may hold these circuits, or those of these platforms, between `start` and `end`."""
+
+    circuits: tuple[str, ...] = ()
+    platforms: tuple[str, ...] = ()
+    start: float = -inf
+    end: float = inf
+
+    def closed_circuits(self, layout: Layout) -> tuple[str, ...]:
+        return tuple(
+            dict.fromkeys([*self.circuits, *(layout.platforms[name].circuit for name in self.platforms)])
+        )
+
+
+@dataclass(frozen=True)
+class Connection:
+    """`taker` departs from its stop `transfer` seconds after `feeder` arrives at its own, or later.
+
+    The stops are indices into each train's. With a `cost`, the connection may be broken.
+    """
+
+    feeder: str
+    taker: str
+    transfer: float
+    feeder_stop: int = 0
+    taker_stop: int = 0
+    station: str | None = None
+    cost: float | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """`clock_times` says that times were typed as H:MM; `sources` are the files read, the scenario first."""
+    """`clock_times` says that times were typed as H:MM; `sources` are the files read, the scenario first.
+
+    `past` is set only while a scenario is planned again, and is never stored. `warnings` are the reader's.
+    """
 
     name: str
     layout: Layout
@@ -58,3 +112,22 @@ class Scenario:
     rules: Rules = Rules()
     clock_times: bool = False
     sources: tuple[Path, ...] = ()
+    closures: tuple[Closure, ...] = ()
+    connections: tuple[Connection, ...] = ()
+    platform_change_cost: float = 60.0
+    past: Past | None = None
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def chains(self) -> tuple[Chain, ...]:
+        """In the order of their first trains."""
+        forms = {train.formed_from: train for train in self.trains}
+        chains = [[train] for train in self.trains if train.formed_from is None]
+        for chain in chains:
+            while chain[-1].id in forms:
+                chain.append(forms[chain[-1].id])
+        return tuple(map(tuple, chains))
+
+    @cached_property
+    def chain_of(self) -> Mapping[str, Chain]:
+        return {train.id: chain for chain in self.chains for train in chain}

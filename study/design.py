@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from pydantic import BaseModel, ConfigDict
 
 from ..compiler.compiled import Formulation
-from ..infra_specs.scenario import EntryRule, OverlapRule, Rules
+from ..infra_specs.scenario import AspectRule, EntryRule, OverlapRule, ReleaseRule, Rules
 from .traffic.generate import Traffic
 
 BASE_ROW_ORDER = "block-angular"
@@ -68,6 +68,8 @@ class Design(Record):
     row_orders: tuple[str, ...]
     entry: EntryRule
     hold_tail: bool
+    aspects: AspectRule = 2
+    release: ReleaseRule = "sectional"
     strategy: Literal["direct", "auto"]
     time_limit: float
     threads: int

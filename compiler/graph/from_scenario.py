@@ -12,7 +12,8 @@ from typing import NamedTuple, TypeAlias
 from ...infra_specs.errors import InputError
 from ...infra_specs.problem import origin_of
 from ...infra_specs.routing.blocks import children_first
-from ...infra_specs.routing.routes import Leg, due_time, itinerary_of
+from ...infra_specs.routing.due import due_time
+from ...infra_specs.routing.routes import Leg, itinerary_of
 from ...infra_specs.scenario import Scenario, Train
 from .operations import Charge, Claim, Entry, Graph, Operation
 
@@ -95,7 +96,7 @@ class _TrainSearch:
                     departure,
                     entries=passed,
                 )
-        charge = Charge(due_time(self.scenario.layout, train), train.weight)
+        charge = Charge(due_time(self.scenario, train), train.weight)
         yield Operation(exit_node, exit_node + 1, 0.0, (), (), charges=(charge,) if train.weight else ())
 
     def _node(self, arcs: tuple[Arc, ...]) -> int:

@@ -11,6 +11,7 @@ from .horizon import horizon_of
 from .limits import refuse_large_matrix, refuse_many_routes
 from .overlaps import overlap_rows
 from .passages import list_passages
+from .scope import refuse_other_rules
 from .sets import Sets, uses_of
 from .variables import add_variables
 
@@ -39,6 +40,7 @@ def compile_paper(scenario: Scenario) -> Compiled:
 
 def index_sets(scenario: Scenario) -> Sets:
     """Everything that the equations range over, and their constants."""
+    refuse_other_rules(scenario)
     refuse_many_routes(scenario)
     routes, passages = list_passages(scenario)
     reservations = uses_of(passages, np.arange(len(passages)))

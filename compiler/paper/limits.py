@@ -62,7 +62,7 @@ def _count(itinerary: Itinerary) -> tuple[int, int]:
     """The routes, and the passages on all of them."""
     routes, passages = [0] * len(itinerary.stages), [0] * len(itinerary.stages)
     for stage in reversed(range(len(routes))):
-        for block, _, onward in itinerary.stages[stage]:
+        for block, _, onward, *_ in itinerary.stages[stage]:
             ways, ahead = (1, 0) if onward is None else (routes[onward], passages[onward])
             routes[stage] += ways
             passages[stage] += ways * len(block.sections) + ahead

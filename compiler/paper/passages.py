@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...infra_specs.routing.routes import due_time, itinerary_of
+from ...infra_specs.routing.due import due_time
+from ...infra_specs.routing.routes import itinerary_of
 from ...infra_specs.scenario import Scenario
 from ..matrix.builder import Tag
 from ..matrix.model import NONE, Flags, Floats, Ints
@@ -113,7 +114,7 @@ def due_times(scenario: Scenario, routes: Routes, passages: Passages) -> Floats:
         [
             train.ready_time + journey
             if train.exit_time is None and all(stop.earliest_departure is None for stop in train.stops)
-            else due_time(scenario.layout, train)
+            else due_time(scenario, train)
             for train, journey in zip(scenario.trains, quickest.tolist(), strict=True)
         ]
     )

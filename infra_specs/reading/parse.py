@@ -1,13 +1,14 @@
 """From plain data to a layout or a problem. Numbers may be given as numbers or as text."""
 
 from collections.abc import Callable, Mapping
+from math import inf
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from ..errors import InputError
 from ..layout import Layout
 from ..problem import Problem
-from ..scenario import Rules, Scenario
+from ..scenario import Closure, Connection, Rules, Scenario
 from ..schemas.keys import LAYOUT_FORMAT, SCENARIO, SCENARIO_FORMAT, declared_format, value_at
 from ..schemas.records import Validator
 from ..text.documents import Document
@@ -105,7 +106,43 @@ def problem_from_document(
     assert layout is not None
     assert traffic is not None
     rules = Rules(**fields.get("rules", {}))
-    return Scenario(fields.get("name", name), layout, traffic.trains, rules, traffic.clock_times, sources)
+    closures = tuple(
+        Closure(
+            tuple(item.get("circuits", ())),
+            tuple(item.get("platforms", ())),
+            item.get("from", -inf),
+            item.get("until", inf),
+        )
+        for item in fields.get("closures", ())
+    )
+    stations = {train.id: [stop.station for stop in train.stops] for train in traffic.trains}
+
+    def stop_of(item: dict[str, Any], key: str) -> int:
+        return stations[item[key]].index(item["station"]) if "station" in item else 0
+
+    connections = tuple(
+        Connection(
+            item["from"],
+            item["to"],
+            item["transfer"],
+            stop_of(item, "from"),
+            stop_of(item, "to"),
+            station=item.get("station"),
+            cost=item.get("cost"),
+        )
+        for item in fields.get("connections", ())
+    )
+    return Scenario(
+        fields.get("name", name),
+        layout,
+        traffic.trains,
+        rules,
+        traffic.clock_times,
+        sources,
+        closures,
+        connections,
+        fields.get("platform_change_cost", Scenario.platform_change_cost),
+    )
 
 
 def not_a_problem(origin: str) -> InputError:

@@ -41,7 +41,7 @@ def build_layout(
             item["node"]: Switch(item["node"], tuple((first, second) for first, second in item["moves"]))
             for item in fields.get("switches", ())
         },
-        signals={item["id"]: Signal(**item) for item in fields.get("signals", ())},
+        signals={item["id"]: _signal(item) for item in fields.get("signals", ())},
         boundaries={item["id"]: Boundary(**item) for item in fields.get("boundaries", ())},
         platforms={item["id"]: Platform(**item) for item in fields.get("platforms", ())},
         positions={node: (x, y) for node, (x, y) in fields.get("positions", {}).items()},
@@ -192,3 +192,8 @@ class _Checks:
 
     def _known_track(self, location: Location, track: str | None) -> bool:
         return self._joints_known and self._known(location, "track", track, self._tracks)
+
+
+def _signal(fields: dict[str, Any]) -> Signal:
+    routes = tuple(map(tuple, fields["routes"])) if "routes" in fields else None
+    return Signal(**{**fields, "routes": routes})

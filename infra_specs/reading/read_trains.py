@@ -31,7 +31,15 @@ def build_trains(data: Any, layout: Layout | None, faults: Faults) -> Timetable:
     clock_times = False
     for location, fields in entries(items, _AT):
         typed = data[location[-1]]
-        _check_origin(typed, fields, location, faults)
+        fields.setdefault("exit", None)
+        if fields.get("formed_from") is not None:
+            fields |= {"originates": True, "entry_time": 0.0}
+        if not fields.get("originates"):
+            _check_origin(typed, fields, location, faults)
+        for key, replaced in (("exit", fields.get("terminates")), ("entry_time", fields.get("formed_from"))):
+            if not replaced and value_at(typed, key) is None:
+                faults.add(location, f"{key!r} is missing")
+        fields.setdefault("entry_time", None)
         for place, time in _clock_times(typed, fields, location):
             clock_times = True
             if fields["entry_time"] is not None and looks_wrapped(time, fields["entry_time"]):
@@ -44,10 +52,7 @@ def build_trains(data: Any, layout: Layout | None, faults: Faults) -> Timetable:
 
 def _train(fields: dict[str, Any]) -> Train:
     start = Heading(**fields["start"]) if "start" in fields else None
-    stops = tuple(
-        Stop(tuple(stop["platforms"]), stop["dwell"], stop.get("earliest_departure"))
-        for stop in fields.get("stops", ())
-    )
+    stops = tuple(Stop(**{**stop, "platforms": tuple(stop["platforms"])}) for stop in fields.get("stops", ()))
     return Train(**{**fields, "start": start, "stops": stops})
 
 

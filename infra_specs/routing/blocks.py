@@ -1,7 +1,9 @@
 """Block sections, derived from a layout's tracks, circuits and signals."""
 
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import compress
+from operator import not_
 from typing import NamedTuple, TypeVar
 from weakref import WeakKeyDictionary, proxy
 
@@ -30,20 +32,35 @@ class Section(NamedTuple):
 
 
 class Place(NamedTuple):
-    """Where a block begins. `barred` has a bit for each circuit, still ahead, that the route has used."""
+    """Where a block begins. `barred` has a bit for each circuit, still ahead, that the route has used.
+
+    `signal` is the one in front of the block, if it has a route table.
+    """
 
     headings: tuple[Heading, ...]
     barred: int = 0
+    signal: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Ends at a facing `signal`, with the next block at `onward`, or at the boundary `exit`."""
+    """Ends at a facing `signal`, with the next block at `onward`, or at the boundary `exit`.
+
+    With neither, it is the beginning of a block, up to the far end of a platform: a train may terminate
+    there. `end` is the heading on its last track.
+    """
 
     sections: tuple[Section, ...]
     signal: str | None
     onward: Place | None
     exit: str | None
+    end: Heading
+    _run_times: dict[float, tuple[float, ...]] = field(default_factory=dict, repr=False)
+
+    def run_times(self, train_speed: float) -> tuple[float, ...]:
+        if train_speed not in self._run_times:
+            self._run_times[train_speed] = tuple(section.run_time(train_speed) for section in self.sections)
+        return self._run_times[train_speed]
 
 
 class BlockFinder:
@@ -54,13 +71,70 @@ class BlockFinder:
         self._bit = {circuit: 1 << index for index, circuit in enumerate(layout.circuits)}
         self._onward = {heading: layout.onward(heading) for heading in layout.headings}
         self._ahead = self._circuits_ahead()
-        self._blocks: dict[Place, tuple[Block, ...]] = {}
+        self._platforms = {platform.circuit for platform in layout.platforms.values()}
+        self._found: dict[Place, tuple[tuple[Block, ...], tuple[Block, ...]]] = {}
         self._steps = 0
 
     def blocks_from(self, place: Place) -> tuple[Block, ...]:
-        if place not in self._blocks:
-            self._blocks[place] = tuple(self._search(place))
-        return self._blocks[place]
+        return self._from(place)[0]
+
+    def endings_from(self, place: Place) -> tuple[Block, ...]:
+        """The beginnings of blocks in which a train could terminate."""
+        return self._from(place)[1]
+
+    def standings_in(self, circuit: str) -> list[Block]:
+        """Each way through a platform's circuit from end to end, as the block of a train that originates."""
+        tracks, standings = self._layout.tracks, []
+        for heading in self._onward:
+            if tracks[heading.track].circuit == circuit and self._ends_circuit(self._reversed(heading)):
+                everything_else = ~self._bit[circuit]
+                for way in self.endings_from(Place((heading,), everything_else)):
+                    standings += self._leave(way.sections, way.end, self._bit[circuit])
+        return standings
+
+    def standings_after(self, ending: Block) -> list[Block]:
+        """The first blocks of a train that is formed from one which terminated so: onward, or back."""
+        section, node = ending.sections[-1], ending.end.towards
+        for track in reversed(section.tracks):
+            node = track.other_end(node)
+        back = (section._replace(tracks=section.tracks[::-1]), Heading(section.tracks[0].id, node))
+        return [
+            block
+            for way, end in ((section, ending.end), back)
+            for block in self._leave((way,), end, self._bit[section.circuit])
+        ]
+
+    def _from(self, place: Place) -> tuple[tuple[Block, ...], tuple[Block, ...]]:
+        if place not in self._found:
+            found = list(self._search(place))
+            whole = [block.onward is not None or block.exit is not None for block in found]
+            self._found[place] = (tuple(compress(found, whole)), tuple(compress(found, map(not_, whole))))
+        return self._found[place]
+
+    def _reversed(self, heading: Heading) -> Heading:
+        return Heading(heading.track, self._layout.tracks[heading.track].other_end(heading.towards))
+
+    def _leaving(self, heading: Heading) -> list[Heading]:
+        """The ways on that lead into another circuit."""
+        tracks = self._layout.tracks
+        return [
+            to for to in self._onward[heading] if tracks[to.track].circuit != tracks[heading.track].circuit
+        ]
+
+    def _ends_circuit(self, heading: Heading) -> bool:
+        return not self._onward[heading] or bool(self._leaving(heading))
+
+    def _leave(self, sections: tuple[Section, ...], end: Heading, barred: int) -> list[Block]:
+        """The block of these sections, unless no train can go on beyond them."""
+        boundary, signal = self._layout.boundary_at.get(end.towards), self._layout.signal_facing.get(end)
+        name = signal.id if signal else None
+        if boundary is not None:
+            return [Block(sections, name, None, boundary.id, end)] if boundary.direction != "in" else []
+        leaving, ahead = self._leaving(end), 0
+        for other in leaving:
+            ahead |= self._ahead[other]
+        onward = Place(tuple(leaving), barred & ahead, name if signal and signal.routes is not None else None)
+        return [Block(sections, name, onward, None, end)] if leaving else []
 
     def _circuits_ahead(self) -> dict[Heading, int]:
         behind: dict[Heading, list[Heading]] = {heading: [] for heading in self._onward}
@@ -80,37 +154,35 @@ class BlockFinder:
 
     def _search(self, place: Place) -> Iterable[Block]:
         layout = self._layout
-        stack: list[tuple[Heading, int, tuple[Section, ...], tuple[Track, ...]]]
-        stack = [(heading, place.barred, (), ()) for heading in reversed(place.headings)]
+        routes = None if place.signal is None else set(layout.signals[place.signal].routes or ())
+        beginnings = {route[:length] for route in routes or () for length in range(1, len(route) + 1)}
+        stack: list[tuple[Heading, int, tuple[Section, ...], tuple[Track, ...], tuple[str, ...]]]
+        stack = [(heading, place.barred, (), (), ()) for heading in reversed(place.headings)]
         while stack:
-            heading, barred, sections, tracks = stack.pop()
+            heading, barred, sections, tracks, way = stack.pop()
             self._count_step()
             track = layout.tracks[heading.track]
             if barred & self._bit[track.circuit] or track in tracks:
                 continue
             tracks += (track,)
+            if routes is not None and (way := (*way, track.id)) not in beginnings:
+                continue
             leaving = []
             for other in reversed(self._onward[heading]):
                 if layout.tracks[other.track].circuit == track.circuit:
-                    stack.append((other, barred, sections, tracks))
+                    stack.append((other, barred, sections, tracks, way))
                 else:
                     leaving.append(other)
-            boundary = layout.boundary_at.get(heading.towards)
-            if not leaving and boundary is None:
+            if self._onward[heading] and not leaving:
                 continue
             sections += (Section(track.circuit, tracks, sum(part.length for part in tracks)),)
             barred |= self._bit[track.circuit]
-            signal = layout.signal_facing.get(heading)
-            if boundary is not None:
-                if boundary.direction != "in":
-                    yield Block(sections, signal.id if signal else None, None, boundary.id)
-            elif signal is not None:
-                ahead = 0
-                for other in leaving:
-                    ahead |= self._ahead[other]
-                yield Block(sections, signal.id, Place(tuple(reversed(leaving)), barred & ahead), None)
-            else:
-                stack.extend((other, barred, sections, ()) for other in leaving)
+            if track.circuit in self._platforms:
+                yield Block(sections, None, None, None, heading)
+            if heading.towards not in layout.boundary_at and heading not in layout.signal_facing:
+                stack.extend((other, barred, sections, (), way) for other in leaving)
+            elif routes is None or way in routes:
+                yield from self._leave(sections, heading, barred)
 
     def _count_step(self) -> None:
         self._steps += 1

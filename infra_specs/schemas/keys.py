@@ -8,7 +8,7 @@ from pydantic_core import core_schema
 
 from .. import limits
 from ..errors import InputError
-from ..scenario import EntryRule, OverlapRule
+from ..scenario import AspectRule, EntryRule, OverlapRule, ReleaseRule
 from ..text.faults import fold_key, key_in, shown
 from ..text.values import to_choice, to_duration, to_fraction, to_id, to_name, to_number, to_time, to_truth
 from .records import Key, listing, optional, record, scalar
@@ -76,12 +76,22 @@ def _to_encoding(value: Any) -> str:
     raise ValueError(f"unknown code page {shown(name)}; write 'windows-1250' or 'windows-1252', for example")
 
 
+def _to_aspects(value: Any) -> int:
+    number = to_number(value)
+    if number not in get_args(AspectRule):
+        raise ValueError(f"must be 2, 3 or 4, not {shown(value)}")
+    return int(number)
+
+
+_ASPECTS = scalar(_to_aspects, enum=list(get_args(AspectRule)))
 _ID = scalar(to_id, type=["string", "number"])
 _NAME = optional(scalar(to_name, type=["string", "number"]), "Free text.")
 _SCHEMA = optional(scalar(to_name, type="string"), "Where an editor finds this schema. railmilp ignores it.")
 _LENGTH = _ranged(to_number, limits.MIN_LENGTH, limits.MAX_LENGTH, " m", exclusiveMinimum=0)
 _SPEED = _ranged(to_number, limits.MIN_SPEED, limits.MAX_SPEED, " km/h", exclusiveMinimum=0)
 _WEIGHT = _ranged(to_fraction, 0, limits.MAX_WEIGHT, "", type=["number", "string"], pattern="%$")
+_TRUTH = scalar(to_truth, type="boolean")
+_COST = _ranged(to_number, 0, limits.MAX_WEIGHT, "")
 _CLOCK = {"type": ["number", "string"], "pattern": r"^-?\d+:[0-5]\d(:[0-5]\d(\.\d+)?)?$"}
 _TIME = _ranged(to_time, -limits.MAX_TIME, limits.MAX_TIME, " s", **_CLOCK)
 _DELAY = _ranged(to_time, -limits.MAX_DURATION, limits.MAX_DURATION, " s", **_CLOCK)
@@ -109,13 +119,22 @@ _SIGNAL = {
     "id": Key(_ID, "The signal's name."),
     "track": Key(_ID, "It faces the trains that arrive on this track."),
     "node": Key(_ID, "The end of that track at which it stands. A circuit must end there."),
+    "aspects": optional(_ASPECTS, "Wins over the scenario's rule."),
+    "routes": optional(
+        listing(listing(_ID, limits.MAX_TRACKS, 1), _MOST),
+        "The block sections that are open beyond it, each as its tracks in running order. Default: all.",
+    ),
 }
 _BOUNDARY = {
     "id": Key(_ID, "The boundary's name."),
     "node": Key(_ID, "A node with one track."),
     "direction": optional(_choice("in", "out", "both"), "Whether trains enter, leave, or both (default)."),
 }
-_PLATFORM = {"id": Key(_ID, "The platform's name."), "circuit": Key(_ID, "The circuit on which trains stop.")}
+_PLATFORM = {
+    "id": Key(_ID, "The platform's name."),
+    "circuit": Key(_ID, "The circuit on which trains stop."),
+    "station": optional(_ID, "The station that it belongs to."),
+}
 
 LAYOUT = record(
     {
@@ -146,6 +165,9 @@ _STOP = {
     "platforms": Key(listing(_ID, _MOST, 1, bare=True), "The train stops at one of these."),
     "dwell": Key(_DURATION, "Seconds for which it stands at least."),
     "earliest_departure": optional(_TIME, "The timetabled departure: seconds, or H:MM[:SS]."),
+    "station": optional(_ID, "A name for the stop, for connections and reports."),
+    "arrival": optional(_TIME, "The timetabled arrival. Lateness here costs as it does at the exit."),
+    "planned": optional(_ID, "The booked platform. Stopping on another circuit costs platform_change_cost."),
 }
 _TRAIN = {
     "id": Key(_ID, "The train's name."),
@@ -154,20 +176,40 @@ _TRAIN = {
     "weight": optional(_WEIGHT, "What a second of its delay costs. Default 1."),
     "entry": optional(_ID, "The boundary at which it enters. Give this or start."),
     "start": optional(record(_START), "Where it is, if it is already inside. Give this or entry."),
-    "exit": Key(_ID, "The boundary at which it leaves."),
-    "entry_time": Key(_TIME, "Its scheduled entry: seconds, or H:MM[:SS]."),
+    "exit": optional(_ID, "The boundary at which it leaves. Give this or terminates."),
+    "entry_time": optional(_TIME, "Its scheduled entry: seconds, or H:MM[:SS]."),
     "delay": optional(_DELAY, "Its primary delay: seconds, or H:MM[:SS]. Default 0."),
     "stops": optional(listing(record(_STOP), limits.MAX_STOPS), "Its stops, in order."),
     "exit_time": optional(
         _TIME, "Delay counts from here. Default: the earliest exit that it could make alone."
     ),
+    "terminates": optional(_TRUTH, "Its route ends with its last stop."),
+    "originates": optional(_TRUTH, "Its route begins with its first stop."),
+    "formed_from": optional(_ID, "It originates, with the vehicles of that terminating train."),
+}
+_CLOSURE = {
+    "circuits": optional(listing(_ID, _MOST, bare=True), "The circuits that are closed."),
+    "platforms": optional(listing(_ID, _MOST, bare=True), "The platforms whose circuits are closed."),
+    "from": optional(_TIME, "When it begins. Default: always."),
+    "until": optional(_TIME, "When it ends. Default: never."),
+}
+_CONNECTION = {
+    "from": Key(_ID, "The train that brings the passengers."),
+    "to": Key(_ID, "The train that waits for them."),
+    "transfer": Key(_DURATION, "Seconds from the one's arrival to the other's departure."),
+    "station": optional(_ID, "Picks each train's first stop of this name. Not needed if each has one stop."),
+    "cost": optional(_COST, "What it costs to break it. Default: it must hold."),
 }
 _RULES = {
     "entry": optional(_choice(*get_args(EntryRule)), "With hold, a train may wait outside. Default fixed."),
-    "hold_tail": optional(
-        scalar(to_truth, type="boolean"), "Keep the circuits under a standing train's tail. Default true."
-    ),
+    "hold_tail": optional(_TRUTH, "Keep the circuits under a standing train's tail. Default true."),
     "overlaps": optional(_choice(*get_args(OverlapRule)), "Safety overlaps beyond signals. Default off."),
+    "aspects": optional(
+        _ASPECTS, "Of a signal that states none. With 3, a train locks a block ahead. Default 2."
+    ),
+    "release": optional(
+        _choice(*get_args(ReleaseRule)), "With route, a block is freed as a whole. Default sectional."
+    ),
 }
 
 RULES = record(_RULES)
@@ -189,6 +231,13 @@ SCENARIO = record(
         ),
         "rules": optional(RULES, "The command line overrides these."),
         "trains": Key(_inline_or_named(TRAINS), "The trains, or the path of a CSV or xlsx timetable."),
+        "closures": optional(listing(record(_CLOSURE), limits.MAX_TRAINS), "Track that is out of use."),
+        "connections": optional(
+            listing(record(_CONNECTION), limits.MAX_TRAINS), "Trains that wait for others."
+        ),
+        "platform_change_cost": optional(
+            _COST, "Of each stop that is not at its planned platform. Default 60."
+        ),
         "encoding": optional(
             scalar(_to_encoding, type="string", examples=["windows-1250", "windows-1252"]),
             "The code page of a CSV timetable that is not Unicode, where it cannot be told.",

@@ -49,7 +49,7 @@ def _path_faults(layout: Layout, train: Train, tracks: list[str]) -> Iterator[st
             yield f"cannot pass from track {heading.track} to {track}: {_obstacle(layout, heading, track)}"
             return
         heading = onward
-    if heading.towards != layout.boundaries[train.exit].node:
+    if heading.towards != layout.boundaries[str(train.exit)].node:
         yield f"ends at node {heading.towards} on track {heading.track}, not at its exit {train.exit}"
 
 

@@ -9,7 +9,7 @@ from operator import attrgetter
 
 from ...infra_specs.clock import exact_clock
 from ...infra_specs.limits import MAX_TIME
-from ...infra_specs.routing.routes import due_time
+from ...infra_specs.routing.due import due_time
 from ...infra_specs.scenario import Scenario, Train
 from ..plan import Plan, TrainRun
 from .reservations import Reservation, reservations_along
@@ -42,7 +42,7 @@ def check_plan(scenario: Scenario, plan: Plan) -> tuple[list[str], float]:
                 faults += _missed_stops(train, steps)
                 for reservation in reservations_along(scenario, train, steps):
                     held[reservation.circuit].append(reservation)
-            delay = max(0.0, run.passages[-1].leave - due_time(scenario.layout, train))
+            delay = max(0.0, run.passages[-1].leave - due_time(scenario, train))
             objective += train.weight * delay
             faults += _summary_faults(scenario, run, delay)
         violations += [f"train {train.id} {fault}" for fault in faults]

@@ -5,7 +5,8 @@ from dataclasses import replace
 from math import isinf
 
 from ...infra_specs.layout import Layout
-from ...infra_specs.routing.routes import earliest_exit, origin_heading
+from ...infra_specs.routing.due import earliest_exit
+from ...infra_specs.routing.routes import origin_heading
 from ...infra_specs.scenario import Scenario, Train
 from ..checking.reservations import reservations_along
 from ..checking.steps import Step, steps_of
@@ -62,9 +63,9 @@ def _journey(
         ),
         origin=steps[0].circuit if train.entry is None else train.entry,
         inside=train.entry is None,
-        destination=train.exit,
+        destination=str(train.exit),
         weight=train.weight,
-        detour=_exit_alone(train, steps) - earliest_exit(layout, train),
+        detour=_exit_alone(train, steps) - earliest_exit(scenario, train),
     )
 
 

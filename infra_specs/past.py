@@ -1,0 +1,27 @@
+"""What has already happened when a scenario is planned again."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Beginning:
+    """What one train must keep.
+
+    Its route begins with `passages`, each the tracks of one circuit, and goes on into `next_circuit` if that
+    is set. `earliest[i]` bounds when it enters passage i; the last of them, when it leaves the last passage.
+    The first `happened` of those times are exact.
+    """
+
+    passages: tuple[tuple[str, ...], ...]
+    next_circuit: str | None
+    earliest: tuple[float, ...]
+    happened: int
+
+
+@dataclass(frozen=True, eq=False)
+class Past:
+    """`beginnings` are by train id. A train that has none does and locks nothing before `now`."""
+
+    now: float
+    beginnings: Mapping[str, Beginning]
