@@ -55,9 +55,15 @@ class Itinerary:
 
 
 class _Demand(NamedTuple):
-    """What a train asks of a route. Without `exit` it terminates. `length` is 0 unless it must
-    fit."""A member of the chain is at `place` with so many stops
-    `made`, or is yet to originate.
+    """What a train asks of a route. Without `exit` it terminates. `length` is 0 unless it must fit."""
+
+    exit: str | None
+    platforms: tuple[tuple[str, ...], ...]
+    length: float = 0.0
+
+
+class _Progress(NamedTuple):
+    """A member of the chain is at `place` with so many stops `made`, or is yet to originate.
 
     It then does so where the train before it ended, on the block `after`; or, with none, in any platform.
     """
