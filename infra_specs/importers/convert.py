@@ -5,18 +5,18 @@ from itertools import groupby
 from ..errors import InputError
 from ..layout import Boundary, Layout, Platform, Signal, Switch, Track
 from ..limits import MAX_TRACKS
-from .borders import cut_around_switches, cut_at_detectors, cut_bypassed_circuits
-from .boundaries import choose_boundaries
-from .circuits import name_circuits
-from .graph import TrackGraph, arms_of, length_of, middle_of
-from .names import Names
+from .conversion.borders import cut_around_switches, cut_at_detectors, cut_bypassed_circuits
+from .conversion.boundaries import choose_boundaries
+from .conversion.circuits import name_circuits
+from .conversion.graph import TrackGraph, arms_of, length_of, middle_of
+from .conversion.names import Names
+from .conversion.platforms import guess_platforms, place_platforms
+from .conversion.positions import positions_of
+from .conversion.signals import drop_signals_inside_circuits, place_signals
+from .conversion.speeds import cut_at_speed_changes, speeds_of
 from .network import METRE, Arm, Network, SourceName, Stretch, in_metres, millimetres
 from .notes import Notes
-from .platforms import guess_platforms, place_platforms
-from .positions import positions_of
 from .settings import ImportSettings
-from .signals import drop_signals_inside_circuits, place_signals
-from .speeds import cut_at_speed_changes, speeds_of
 
 
 def to_layout(network: Network, name: str, origin: str, settings: ImportSettings, notes: Notes) -> Layout:

@@ -1,10 +1,10 @@
-"""The record of everything that an import assumed, moved, renamed or left out."""
+"""The record of what an import finds suspect, and of all that it assumed, moved, renamed or left out."""
 
 from typing import Literal, NamedTuple, get_args
 
 from .network import METRE, SourceName, in_metres, millimetres, tidy
 
-Action = Literal["assumed", "moved", "renamed", "left out"]
+Action = Literal["suspect", "assumed", "moved", "renamed", "left out"]
 
 
 class Note(NamedTuple):

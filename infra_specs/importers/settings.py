@@ -16,3 +16,4 @@ class ImportSettings:
     formation_time: float = 15.0
     release_time: float = 5.0
     overlap_time: float = 60.0
+    route_table: bool = True

@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
 
-from .network import METRE, Arm, Network, SourceName, Spot, Stretch
+from ..network import METRE, Arm, Network, SourceName, Spot, Stretch
 
 
 class TrackGraph:

@@ -1,8 +1,8 @@
 """Track circuits: the pieces that hang together between borders."""
 
+from ..network import Arm, Stretch
 from .graph import TrackGraph, arms_of, length_of
 from .names import Names
-from .network import Arm, Stretch
 
 
 def group_into_circuits(graph: TrackGraph) -> dict[Stretch, int]:

@@ -1,8 +1,8 @@
 """One speed for each piece of track."""
 
+from ..network import METRE, Spot, Stretch, in_metres
+from ..notes import Notes
 from .graph import TrackGraph, middle_of
-from .network import METRE, Spot, Stretch, in_metres
-from .notes import Notes
 
 
 def cut_at_speed_changes(graph: TrackGraph) -> None:

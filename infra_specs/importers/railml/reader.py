@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from xml.etree.ElementTree import Element
 
-from ..errors import InputError
-from .network import (
+from ...errors import InputError
+from ..network import (
     Arm,
     Detector,
     MainSignal,
@@ -19,11 +19,11 @@ from .network import (
     Stretch,
     millimetres,
 )
-from .notes import Notes, place_on_rail
-from .railml_drawing import points_of
-from .railml_speeds import SpeedReader
-from .railml_topology import SourceTrack, Topology
-from .xml_tree import attribute, describe, label_of, number, parse_xml
+from ..notes import Notes, place_on_rail
+from ..xml_tree import attribute, describe, label_of, number, parse_xml
+from .drawing import points_of
+from .speeds import SpeedReader
+from .topology import SourceTrack, Topology
 
 _VERSION_OF_YEAR = {"2009": "2.0", "2011": "2.1", "2013": "2.2", "2016": "2.3", "2018": "2.4", "2021": "2.5"}
 _MAIN_FUNCTIONS = ("home", "exit", "blocking", "intermediate")

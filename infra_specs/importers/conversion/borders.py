@@ -3,10 +3,10 @@
 from collections import deque
 from heapq import heappop, heappush
 
+from ..network import METRE, Arm, Spot, Stretch
+from ..notes import Notes
 from .circuits import group_into_circuits
 from .graph import TrackGraph, arms_of, length_of, middle_of
-from .network import METRE, Arm, Spot, Stretch
-from .notes import Notes
 
 # From a switch to where its legs are clear of each other, at the usual 1:9 to 1:12.
 CLEARANCE = 50 * METRE

@@ -8,13 +8,13 @@ from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 from xml.etree.ElementTree import Element
 
-from ..errors import InputError
-from ..routing.blocks import children_first
-from .borders import CLEARANCE
-from .network import METRE, Arm, End, Junction, Network, SourceName, SpeedLimit, Spot, Stretch, millimetres
-from .notes import Notes
-from .railml_speeds import speed_in
-from .xml_tree import attribute, describe, label_of, number
+from ...errors import InputError
+from ...routing.blocks import children_first
+from ..conversion.borders import CLEARANCE
+from ..network import METRE, Arm, End, Junction, Network, SourceName, SpeedLimit, Spot, Stretch, millimetres
+from ..notes import Notes
+from ..xml_tree import attribute, describe, label_of, number
+from .speeds import speed_in
 
 # An arm, a <connection>, or a <trackBegin> or <trackEnd> that has none.
 Port = Arm | Element

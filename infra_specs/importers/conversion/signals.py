@@ -1,9 +1,9 @@
 """Main signals, moved to where a track circuit ends."""
 
+from ..network import METRE, Arm, MainSignal, SourceName, in_metres
+from ..notes import Notes
 from .circuits import group_into_circuits
 from .graph import TrackGraph
-from .network import METRE, Arm, MainSignal, SourceName, in_metres
-from .notes import Notes
 
 # A detector this close behind a signal is its own, surveyed a little apart.
 SURVEY_ERROR = 5 * METRE

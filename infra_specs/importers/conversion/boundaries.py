@@ -2,11 +2,11 @@
 
 from collections.abc import Container
 
-from ..routing.blocks import children_first
+from ...routing.blocks import children_first
+from ..network import Arm, End, Stretch
+from ..notes import Notes
+from ..settings import BufferStops
 from .graph import TrackGraph
-from .network import Arm, End, Stretch
-from .notes import Notes
-from .settings import BufferStops
 
 
 def choose_boundaries(

@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
+from ..network import METRE, Arm, SourceName, Stretch
+from ..notes import Notes
 from .graph import TrackGraph, length_of
-from .network import METRE, Arm, SourceName, Stretch
-from .notes import Notes
 
 SHORTEST_STATION_TRACK = 150 * METRE
 LONGEST_STATION_TRACK = 1000 * METRE

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from xml.etree.ElementTree import Element
 
-from ..limits import MAX_COORDINATE
-from .network import millimetres
-from .railml_topology import SourceTrack
-from .xml_tree import attribute
+from ...limits import MAX_COORDINATE
+from ..network import millimetres
+from ..xml_tree import attribute
+from .topology import SourceTrack
 
 _Point = tuple[float, float]
 _Points = tuple[tuple[int, float, float], ...]

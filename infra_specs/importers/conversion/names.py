@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from .network import SourceName
-from .notes import Notes
+from ..network import SourceName
+from ..notes import Notes
 
 
 class Names:

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from ..limits import MAX_LENGTH, MAX_SPEED
+from ...limits import MAX_LENGTH, MAX_SPEED
 
 Metres = Annotated[float, Field(ge=-MAX_LENGTH, le=MAX_LENGTH)]
 

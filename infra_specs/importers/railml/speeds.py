@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
-from .network import SpeedLimit, Stretch
-from .notes import Notes
-from .xml_tree import attribute, label_of, number
+from ..network import SpeedLimit, Stretch
+from ..notes import Notes
+from ..xml_tree import attribute, label_of, number
 
 # Before railML 2.3, which says vMax="end", a restriction ended with a speed of 999 or 999.9.
 _NO_LIMIT = 999

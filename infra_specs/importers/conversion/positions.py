@@ -3,9 +3,9 @@
 from bisect import bisect_left
 from collections.abc import Mapping
 
+from ..network import Arm, Rail
+from ..notes import Notes
 from .graph import TrackGraph, arms_of
-from .network import Arm, Rail
-from .notes import Notes
 
 
 def positions_of(

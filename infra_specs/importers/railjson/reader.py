@@ -6,12 +6,11 @@ from collections.abc import Iterable
 from itertools import accumulate, pairwise
 from typing import Any
 
-from ..errors import InputError
-from ..schemas.models import validate
-from ..text.documents import Document
-from ..text.faults import Location, shown
-from . import railjson_schema as source
-from .network import (
+from ...errors import InputError
+from ...schemas.models import validate
+from ...text.documents import Document
+from ...text.faults import Location, shown
+from ..network import (
     Arm,
     Detector,
     End,
@@ -27,7 +26,8 @@ from .network import (
     millimetres,
     tidy,
 )
-from .notes import Notes, place_on_rail
+from ..notes import Notes, place_on_rail
+from . import schema as source
 
 _NEWEST_MINOR = 5
 _METRES_A_DEGREE = 111_195

@@ -1,0 +1,1 @@
+"""The steps from a network to a layout."""
