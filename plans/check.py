@@ -1,6 +1,6 @@
 """The checker: a second opinion on every plan, which shares no code with the compiler."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ..infra_specs.displib import DisplibProblem
 from ..infra_specs.errors import InputError
@@ -9,6 +9,7 @@ from ..infra_specs.scenario import Scenario
 from .checking.displib import check_solution
 from .checking.scenario import check_plan
 from .plan import AnyPlan, DisplibSolution, Plan
+from .premises import as_planned
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def check(problem: Problem, plan: AnyPlan) -> Verdict:
     """
     objective: float
     if isinstance(problem, Scenario) and isinstance(plan, Plan):
-        violations, objective = check_plan(replace(problem, rules=plan.rules), plan)
+        violations, objective = check_plan(as_planned(problem, plan), plan)
     elif isinstance(problem, DisplibProblem) and isinstance(plan, DisplibSolution):
         violations, objective = check_solution(problem, plan)
     elif isinstance(plan, Plan):

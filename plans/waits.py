@@ -1,25 +1,29 @@
 """Where each train of a checked plan stands, and why."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ..infra_specs.layout import Layout
-from ..infra_specs.scenario import Scenario, Train
-from .checking.reservations import Reservation, reservations_along
-from .checking.steps import Step, steps_of
+from ..infra_specs.scenario import Closure, Connection, Scenario, Train
+from .calls import Transfer, calls_along, transfers_between
+from .checking.conflicts import exclude_each_other
+from .checking.reservations import Reservation, blocks_of, reservations_along
+from .checking.steps import Step, platform_at, steps_of
 from .plan import Plan, TrainRun
+from .premises import as_planned
 
 # Above the checker's millisecond, so that rounding is never shown as a wait.
-_NOTICEABLE = 0.005
+NOTICEABLE = 0.005
 
 
 class Wait(NamedTuple):
     """A train stands at `place` from `start`, beyond any dwell: on its `passage`, or None if still outside.
 
-    It waits for its timetabled departure, or for `for_train` to free `circuit`, which that train holds as an
-    overlap if `overlap` is set. With neither cause, nothing in the plan keeps it there.
+    It waits for its timetabled departure, for a `connection`, or for `circuit`: until a `closure` of it ends,
+    or `for_train` frees it, which holds it as an overlap if `overlap` is set. With `look_ahead`, the circuit
+    is beyond the next block, and the signal's aspects ask for it. With no cause, nothing keeps it there.
     """
 
     train: str
@@ -31,6 +35,9 @@ class Wait(NamedTuple):
     for_train: str | None = None
     circuit: str | None = None
     overlap: bool = False
+    closure: Closure | None = None
+    connection: Connection | None = None
+    look_ahead: bool = False
 
 
 def stops_made(scenario: Scenario, train: Train, run: TrainRun) -> list[str]:
@@ -39,46 +46,38 @@ def stops_made(scenario: Scenario, train: Train, run: TrainRun) -> list[str]:
     return [platform for platform in platforms if platform is not None]
 
 
-def platform_at(layout: Layout, step: Step) -> str | None:
-    """Where the train stops on this circuit, if it does."""
-    choice = step.stop.platforms if step.stop else ()
-    return next((each for each in choice if layout.platforms[each].circuit == step.circuit), None)
-
-
 def waits(scenario: Scenario, plan: Plan) -> list[Wait]:
     """Every wait, train by train in the plan's order."""
-    scenario = replace(scenario, rules=plan.rules)
-    trains = {train.id: train for train in scenario.trains}
-    steps = {run.id: steps_of(scenario.layout, trains[run.id], run) for run in plan.trains}
+    scenario = as_planned(scenario, plan)
+    layout, trains = scenario.layout, {train.id: train for train in scenario.trains}
+    steps = {run.id: steps_of(layout, trains[run.id], run) for run in plan.trains}
     held = {name: reservations_along(scenario, trains[name], steps[name]) for name in steps}
-    by_circuit: dict[str, list[Reservation]] = {}
-    for hold in sorted((hold for holds in held.values() for hold in holds), key=lambda hold: hold.end):
-        by_circuit.setdefault(hold.circuit, []).append(hold)
+    obstacles = _Obstacles(scenario, held)
+    made = [call for name in steps for call in calls_along(layout, trains[name], steps[name])]
+    awaited = defaultdict(list)
+    for transfer in sorted(transfers_between(scenario, made), key=lambda transfer: transfer.ready):
+        if transfer.held:
+            awaited[transfer.taker.train].append(transfer)
 
     found = []
-    for run in plan.trains:
-        for wait in _standstills(scenario.layout, trains[run.id], steps[run.id]):
-            blocker = None if wait.timetable else _blocker(scenario, wait, held[run.id], by_circuit)
-            if blocker is None:
+    for name, own in steps.items():
+        for wait in _standstills(layout, trains[name], own, awaited[name]):
+            if wait.timetable or wait.connection or (caused := obstacles.explain(wait)) is None:
                 found.append(wait)
                 continue
-            seconds = blocker.end + scenario.layout.formation_time - wait.start
-            if wait.seconds - seconds <= _NOTICEABLE:
-                seconds = wait.seconds
-            found.append(
-                wait._replace(
-                    seconds=seconds, for_train=blocker.train, circuit=blocker.circuit, overlap=blocker.overlap
-                )
-            )
-            if seconds < wait.seconds:
-                found.append(wait._replace(start=wait.start + seconds, seconds=wait.seconds - seconds))
+            found.append(caused._replace(look_ahead=_is_far_ahead(caused, trains[name], own, held[name])))
+            if caused.seconds < wait.seconds:
+                rest = wait.seconds - caused.seconds
+                found.append(wait._replace(start=wait.start + caused.seconds, seconds=rest))
     return found
 
 
-def _standstills(layout: Layout, train: Train, steps: list[Step]) -> Iterator[Wait]:
+def _standstills(layout: Layout, train: Train, steps: list[Step], awaited: list[Transfer]) -> Iterator[Wait]:
     held_outside = steps[0].enter - train.ready_time
-    if held_outside > _NOTICEABLE:
-        yield Wait(train.id, train.ready_time, held_outside, f"boundary {train.entry}")
+    if train.formed_from is None and held_outside > NOTICEABLE:
+        platform = platform_at(layout, steps[0])
+        place = f"the approach to platform {platform}" if train.originates else f"boundary {train.entry}"
+        yield Wait(train.id, train.ready_time, held_outside, place)
     for index, step in enumerate(steps):
         ready = step.enter + step.run
         place = f"circuit {step.circuit}"
@@ -86,29 +85,62 @@ def _standstills(layout: Layout, train: Train, steps: list[Step]) -> Iterator[Wa
             ready += step.stop.dwell
             place = f"platform {platform_at(layout, step)}"
             departure = step.stop.earliest_departure
-            if departure is not None and departure - ready > _NOTICEABLE:
+            if departure is not None and departure - ready > NOTICEABLE:
                 yield Wait(train.id, ready, departure - ready, place, index, timetable=True)
                 ready = departure
-        if step.leave - ready > _NOTICEABLE:
+            for each in awaited:
+                if each.taker.passage == index and each.ready - ready > NOTICEABLE:
+                    yield Wait(train.id, ready, each.ready - ready, place, index, connection=each.connection)
+                    ready = each.ready
+        if step.leave - ready > NOTICEABLE:
             place = place if step.signal is None else f"signal {step.signal}"
             yield Wait(train.id, ready, step.leave - ready, place, index)
 
 
-def _blocker(
-    scenario: Scenario, wait: Wait, own: list[Reservation], by_circuit: dict[str, list[Reservation]]
-) -> Reservation | None:
-    """Of the other trains' holds on what the train locks as it moves off, the one that ends last."""
-    locked_at = wait.start + wait.seconds - scenario.layout.formation_time
-    latest, blocker = locked_at - wait.seconds, None
-    for needed in own:
-        if abs(needed.start - locked_at) > _NOTICEABLE:
-            continue
-        holds = by_circuit[needed.circuit]
-        for index in reversed(range(bisect_right(holds, locked_at + _NOTICEABLE, key=lambda hold: hold.end))):
-            other = holds[index]
-            if other.end <= latest + _NOTICEABLE:
-                break
-            may_share = scenario.rules.overlaps == "shared" and needed.overlap and other.overlap
-            if other.train != wait.train and not may_share:
-                latest, blocker = other.end, other
-    return blocker
+def _is_far_ahead(wait: Wait, train: Train, steps: list[Step], own: list[Reservation]) -> bool:
+    """Whether two aspects would not ask for the circuit: it is neither in the next block nor its overlap."""
+    first = 0 if wait.passage is None else wait.passage + 1
+    end = next((block.stop for block in blocks_of(train, steps) if first in block), first)
+    has_overlaps = any(hold.overlap for hold in own)
+    return all(step.circuit != wait.circuit for step in steps[first : end + has_overlaps])
+
+
+class _Obstacles:
+    """What stands in a train's way on each circuit: the holds of all trains, and the closures."""
+
+    def __init__(self, scenario: Scenario, held: Mapping[str, Sequence[Reservation]]) -> None:
+        self.scenario, self.held = scenario, held
+        self.holds: defaultdict[str, list[Reservation]] = defaultdict(list)
+        for hold in sorted((hold for holds in held.values() for hold in holds), key=lambda hold: hold.end):
+            if hold.end > hold.start:
+                self.holds[hold.circuit].append(hold)
+        self.closures: defaultdict[str, list[Closure]] = defaultdict(list)
+        for closure in scenario.closures:
+            for circuit in closure.closed_circuits(scenario.layout):
+                self.closures[circuit].append(closure)
+
+    def explain(self, wait: Wait) -> Wait | None:
+        """The wait until the last obstacle leaves what the train locks as it moves off, with that cause."""
+        locked_at = wait.start + wait.seconds - self.scenario.layout.formation_time
+        latest, caused = locked_at - wait.seconds, None
+        for needed in self.held[wait.train]:
+            if abs(needed.start - locked_at) > NOTICEABLE or needed.end <= needed.start:
+                continue
+            for closure in self.closures[needed.circuit]:
+                if latest + NOTICEABLE < closure.end <= locked_at + NOTICEABLE:
+                    latest, caused = closure.end, wait._replace(circuit=needed.circuit, closure=closure)
+            holds = self.holds[needed.circuit]
+            for index in reversed(
+                range(bisect_right(holds, locked_at + NOTICEABLE, key=lambda hold: hold.end))
+            ):
+                other = holds[index]
+                if other.end <= latest + NOTICEABLE:
+                    break
+                if exclude_each_other(self.scenario, needed, other):
+                    latest = other.end
+                    caused = wait._replace(
+                        for_train=other.train, circuit=other.circuit, overlap=other.overlap
+                    )
+        if caused is not None and locked_at - latest > NOTICEABLE:
+            return caused._replace(seconds=wait.seconds - (locked_at - latest))
+        return caused
