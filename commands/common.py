@@ -1,6 +1,7 @@
 """Options, exit codes and printing that the commands share."""
 
 import json
+import os
 import sys
 from collections.abc import Iterable, Sequence
 from enum import IntEnum
@@ -9,7 +10,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ..infra_specs.atomic import refuse_overwriting
+from ..infra_specs.atomic import refuse_overwriting, refuse_unwritable
+from ..infra_specs.errors import InputError
+from . import stopping
 
 
 class ExitCode(IntEnum):
@@ -18,12 +21,27 @@ class ExitCode(IntEnum):
     BAD_INPUT = 2
     INFEASIBLE = 3
     NO_PLAN = 4
-    INTERRUPTED = 130
+    INTERRUPTED = stopping.INTERRUPTED
+    CLOSED_PIPE = 141
 
 
+ClockFlag = Annotated[
+    bool | None,
+    typer.Option(
+        "--clock/--no-clock", help="Show times as H:MM:SS, or in seconds. Default: as the scenario."
+    ),
+]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="Where to write. Default: under out/.")]
 Seed = Annotated[int, typer.Option(min=0, max=2**31 - 1, help="Seed of every random choice.")]
+
+_OTHER_FORMATS = {
+    **dict.fromkeys((".tsv", ".xls", ".ods", ".htm", ".pdf", ".jpg", ".jpeg", ".xml", ".zip"), ""),
+    **dict.fromkeys(
+        (".csv", ".xlsx", ".html", ".svg", ".png"), ". `railmilp report`, or --report, makes one from a plan"
+    ),
+    **dict.fromkeys((".mps", ".lp", ".mat", ".npz"), ". `railmilp compile` writes a model"),
+}
 
 
 def plain_stem(path: Path) -> str:
@@ -31,8 +49,24 @@ def plain_stem(path: Path) -> str:
 
 
 def output_path(given: Path | None, default_name: str, inputs: Iterable[Path]) -> Path:
+    """A file or a folder, in a place that can be written."""
     path = Path("out") / default_name if given is None else given
     refuse_overwriting(path, inputs)
+    if not os.path.isdir(path):  # noqa: PTH112 (Path's can raise)
+        refuse_unwritable(path)
+    return path
+
+
+def solution_path(given: Path | None, default_name: str, inputs: Iterable[Path]) -> Path:
+    """The file for a plan, or for a model's values. Its name must not promise something else."""
+    path = output_path(given, default_name, inputs)
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    if suffix in _OTHER_FORMATS:
+        raise InputError(
+            f"{path}: -o takes the solution itself, which is no {suffix} file; name it like {default_name}"
+            + _OTHER_FORMATS[suffix]
+        )
+    refuse_unwritable(path)
     return path
 
 

@@ -17,7 +17,7 @@ from ..compiler.limits import big_m_warning
 from ..compiler.matrix.sizes import family_sizes, total_sizes
 from ..compiler.matrix.sparsity import check_sparsity_path, draw_sparsity
 from ..compiler.translate import graph_of, schedule_of_plan
-from ..infra_specs.atomic import refuse_overwriting
+from ..infra_specs.atomic import refuse_overwriting, refuse_unwritable
 from ..infra_specs.errors import InputError
 from ..infra_specs.load import load_problem
 from ..infra_specs.problem import Problem, origin_of, with_rules
@@ -88,6 +88,7 @@ def run(
         files["sparsity"] = sparsity
     for path in files.values():
         refuse_overwriting(path, inputs)
+        refuse_unwritable(path)
     read = perf_counter()
 
     graph = graph_of(problem) if start_format or tighten else None

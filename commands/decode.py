@@ -10,8 +10,8 @@ from ..compiler.formats.companion import companion_path, read_compiled
 from ..infra_specs.errors import InputError
 from ..plans.files import write_plan
 from ..solvers.offline.decode import decode_solution
-from .common import JsonFlag, Output, output_path, plain_stem, print_json, warn
-from .outcome import exit_code, print_result, result_data
+from .common import JsonFlag, Output, plain_stem, solution_path
+from .outcome import Addendum, finish
 
 
 def run(
@@ -30,16 +30,8 @@ def run(
         raise InputError(
             f"{model}: its companion file {companion_path(model).name}, which `compile` writes, is missing"
         )
-    output = output_path(output, f"{plain_stem(model)}.plan.json", [*compiled.problem.sources, solution])
+    output = solution_path(output, f"{plain_stem(model)}.plan.json", [*compiled.problem.sources, solution])
     result = decode_solution(compiled, solution)
-    for warning in result.warnings:
-        warn(warning)
     if result.plan is not None:
         write_plan(result.plan, output)
-    if json:
-        print_json(result_data(result) | {"files": [str(output)] if result.plan else []})
-    else:
-        print_result(compiled.problem, result)
-        if result.plan is not None:
-            print(f"wrote {output}")
-    raise typer.Exit(exit_code(result))
+    finish(compiled.problem, result, [output] if result.plan else [], Addendum({}, []), as_json=json)

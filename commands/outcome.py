@@ -1,9 +1,12 @@
 """How `solve` and `decode` show a result."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple, NoReturn
+
+import typer
 
 from ..infra_specs.clock import format_time
 from ..infra_specs.problem import Problem
@@ -11,22 +14,42 @@ from ..infra_specs.scenario import Scenario
 from ..plans.plan import Plan, Progress, relative_gap
 from ..plans.waits import stops_made, waits
 from ..solvers.result import Result
-from .common import ExitCode, print_table
+from .common import ExitCode, print_json, print_table, warn
 
 _MOST_ROWS = 200
+_EXIT_CODES = {"infeasible": ExitCode.INFEASIBLE, "no_plan": ExitCode.NO_PLAN}
 
 
-def exit_code(result: Result) -> ExitCode:
-    if result.interrupted:
-        return ExitCode.INTERRUPTED
-    return {"infeasible": ExitCode.INFEASIBLE, "no_plan": ExitCode.NO_PLAN}.get(result.status, ExitCode.DONE)
+class Addendum(NamedTuple):
+    """What one command adds to the answer: keys for --json, and lines for people."""
+
+    data: dict[str, Any]
+    lines: list[str]
 
 
-def result_data(result: Result) -> dict[str, Any]:
-    return {"status": result.status, "objective": result.objective, "bound": result.bound, "gap": result.gap}
+def finish(
+    problem: Problem | None, result: Result, written: Sequence[Path], addendum: Addendum, *, as_json: bool
+) -> NoReturn:
+    for warning in dict.fromkeys(result.warnings):
+        warn(warning)
+    if as_json:
+        figures = {
+            "status": result.status,
+            "objective": result.objective,
+            "bound": result.bound,
+            "gap": result.gap,
+        }
+        print_json(figures | addendum.data | {"files": [str(path) for path in written]})
+    else:
+        _print_result(problem, result)
+        for line in [*addendum.lines, *(f"wrote {path}" for path in written)]:
+            print(line)
+    raise typer.Exit(
+        ExitCode.INTERRUPTED if result.interrupted else _EXIT_CODES.get(result.status, ExitCode.DONE)
+    )
 
 
-def print_result(problem: Problem | None, result: Result) -> None:
+def _print_result(problem: Problem | None, result: Result) -> None:
     if isinstance(problem, Scenario) and isinstance(result.plan, Plan):
         _print_trains(problem, result.plan)
     headline = {"no_plan": "no plan was found", "infeasible": "infeasible: no plan exists"}

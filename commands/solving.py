@@ -1,0 +1,170 @@
+"""What `solve` and `replan` share: the options of a search, and the way from a problem to written files."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from time import perf_counter
+from typing import Annotated, Any, Literal, NoReturn
+
+import typer
+
+from ..infra_specs.atomic import refuse_overwriting, refuse_unwritable
+from ..infra_specs.errors import InputError
+from ..infra_specs.problem import Problem
+from ..infra_specs.scenario import Scenario
+from ..plans.files import write_plan
+from ..plans.plan import AnyPlan, Plan, Progress, Provenance
+from ..solvers.backends.protocol import Settings
+from ..solvers.result import Result
+from ..solvers.solve import checked_settings
+from . import stopping
+from .common import ClockFlag, JsonFlag, Output, Seed, solution_path
+from .model_options import FormulationOption, RowOrder
+from .outcome import Addendum, finish, live_progress
+
+
+@dataclass(frozen=True)
+class SolveOptions:
+    output: Output = None
+    solver: Annotated[str, typer.Option(help="A backend that `railmilp solvers` lists.")] = "highs"
+    strategy: Annotated[
+        Literal["auto", "direct", "fcfs"],
+        typer.Option(help="direct: the whole matrix, solver untuned. fcfs: first come, first served."),
+    ] = "auto"
+    time_limit: Annotated[float, typer.Option(min=0, help="Seconds for the whole command.")] = 30.0
+    threads: Annotated[int | None, typer.Option(min=1, help="Default: the cores, up to 8.")] = None
+    gap: Annotated[float, typer.Option(min=0, help="The relative gap within which a plan is optimal.")] = 1e-6
+    formulation: FormulationOption = None
+    row_order: RowOrder = None
+    seed: Seed = 0
+    option: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=VALUE", help="One of the solver's own.")
+    ] = None
+    log: Annotated[bool, typer.Option("--log", help="Show the solver's log on standard error.")] = False
+    report: Annotated[
+        Path | None, typer.Option(help="Also write a report: .html, .svg, .png, .csv or .xlsx.")
+    ] = None
+    clock: ClockFlag = None
+    json: JsonFlag = False
+
+
+class Solving:
+    """One run of a command that searches. `launched` is when the command began, its imports included."""
+
+    def __init__(self, options: SolveOptions, launched: float) -> None:
+        self._options = options
+        self._began = perf_counter()
+        self._deadline = launched + options.time_limit
+        self._read_seconds = 0.0
+        self._written: list[Path] = []
+        own = _solver_options(options.option or [])
+        self._settings = checked_settings(
+            options.time_limit, options.threads, options.seed, options.gap, own, options.log
+        )
+
+    def output_path(self, default_name: str, inputs: Sequence[Path]) -> Path:
+        """Whatever cannot be written is refused here, before the search."""
+        output, report = solution_path(self._options.output, default_name, inputs), self._options.report
+        if report is not None:
+            from ..plans.report import check_report_path
+
+            check_report_path(report)
+            refuse_overwriting(report, inputs)
+            refuse_unwritable(report)
+            if report.resolve() == output.resolve():
+                raise InputError(f"{report}: is named both for the plan and for the report")
+        return output
+
+    @contextmanager
+    def searching(self) -> Iterator[tuple[Settings, Callable[[Progress], None]]]:
+        """Yields the settings, with the time that is left, and what the search must call as it goes.
+
+        A signal ends the search through that call, and disturbs nothing else until the block is left.
+        """
+        self._read_seconds = perf_counter() - self._began
+        # Drawing grows with the input, as reading does.
+        drawing = min(1.0 + 10 * self._read_seconds, self._options.time_limit / 3)
+        left = self._deadline - perf_counter() - (drawing if self._options.report else 0.0)
+        with stopping.Deferred(), live_progress(not self._options.log) as show:
+
+            def on_progress(progress: Progress) -> None:
+                stopping.stop_if_asked()
+                show(progress)
+
+            yield (
+                replace(self._settings, time_limit=max(0.0, min(left, self._settings.time_limit))),
+                on_progress,
+            )
+
+    def find_plan(self, problem: Problem, search: Callable[..., Result], output: Path) -> Result:
+        """Call `search` with the keywords of `solve`, and write its plan and the report."""
+        options = self._options
+        with self.searching() as (settings, on_progress):
+            found = search(
+                solver=options.solver,
+                strategy=options.strategy,
+                formulation=options.formulation or "compact",
+                row_order=options.row_order or "block-angular",
+                time_limit=settings.time_limit,
+                threads=options.threads,
+                seed=options.seed,
+                gap=options.gap,
+                options=settings.options,
+                log=options.log,
+                on_progress=on_progress,
+            )
+            result = self.timed(found)
+            if result.plan is not None:
+                write_plan(result.plan, output)
+                self.wrote(output)
+        if result.plan is not None and options.report and not (result.interrupted or stopping.was_asked()):
+            self._write_report(problem, result.plan, result, options.report)
+        return result
+
+    def timed(self, result: Result) -> Result:
+        timings = {**result.timings, "read": self._read_seconds, "total": perf_counter() - self._began}
+        plan = result.plan
+        if isinstance(plan, Plan) and plan.provenance is not None:
+            plan = replace(plan, provenance=replace(plan.provenance, timings=timings))
+        return replace(result, plan=plan, timings=timings)
+
+    def wrote(self, path: Path) -> None:
+        self._written.append(path)
+
+    def explain(self, scenario: Scenario) -> Addendum:
+        """Spend the time that is left on why there is no plan."""
+        from ..solvers.explanation import explain_infeasibility
+
+        why = explain_infeasibility(scenario, max(0.3, self._deadline - perf_counter()))
+        return Addendum({"explanation": asdict(why) | {"text": why.sentences()}}, why.sentences())
+
+    def finish(self, problem: Problem | None, result: Result, addendum: Addendum | None = None) -> NoReturn:
+        data: dict[str, Any] = {
+            "nodes": result.nodes,
+            "timings": result.timings,
+            "incumbents": [step._asdict() for step in result.incumbents],
+            "fcfs": result.fcfs and result.fcfs.objective,
+        }
+        addendum = Addendum(data | addendum.data, addendum.lines) if addendum else Addendum(data, [])
+        finish(problem, result, self._written, addendum, as_json=self._options.json)
+
+    def _write_report(self, problem: Problem, plan: AnyPlan, result: Result, path: Path) -> None:
+        from ..plans.report import write_report
+
+        solver, strategy = self._options.solver, self._options.strategy
+        found = Provenance(
+            solver, strategy, None, result.nodes, result.timings, result.incumbents, result.fcfs
+        )
+        write_report(problem, plan, path, provenance=None if isinstance(plan, Plan) else found)
+        self.wrote(path)
+
+
+def _solver_options(pairs: list[str]) -> dict[str, str]:
+    options = {}
+    for pair in pairs:
+        key, equals, value = pair.partition("=")
+        if not (key.strip() and equals):
+            raise InputError(f"--option {pair}: write it as KEY=VALUE")
+        options[key.strip()] = value.strip()
+    return options
