@@ -1,12 +1,14 @@
 """The checker: a second opinion on every plan, which shares no code with the compiler."""
 
 from dataclasses import dataclass
+from math import isfinite
 
 from ..infra_specs.displib import DisplibProblem
 from ..infra_specs.errors import InputError
 from ..infra_specs.problem import Problem, origin_of
 from ..infra_specs.scenario import Scenario
 from .checking.displib import check_solution
+from .checking.past import past_faults
 from .checking.scenario import check_plan
 from .plan import AnyPlan, DisplibSolution, Plan
 from .premises import as_planned
@@ -32,15 +34,27 @@ class PlanRejected(Exception):
         return tuple(str(self).splitlines())
 
 
-def check(problem: Problem, plan: AnyPlan) -> Verdict:
+def check(
+    problem: Problem, plan: AnyPlan, *, previous: AnyPlan | None = None, now: float | None = None
+) -> Verdict:
     """Check `plan` against `problem`, under the rules that the plan says it was made under.
 
     The verdict has `ok`, the `violations` in words, and the `objective` as recomputed from the plan's times.
+    With a `previous` plan and the time `now`, in seconds, it must also keep what had happened by then.
     A broken rule raises nothing; a plan for the other kind of problem raises InputError.
     """
+    if (previous is None) != (now is None):
+        raise InputError("to check that the past is kept, give both the previous plan and the time now")
+    if previous is not None and not (isinstance(problem, Scenario) and isinstance(previous, Plan)):
+        raise InputError(f"{origin_of(problem)}: only a scenario and its plans have a past; DISPLIB has none")
+    if now is not None and not isfinite(now):
+        raise InputError(f"now is {now}; it must be a finite number of seconds")
     objective: float
     if isinstance(problem, Scenario) and isinstance(plan, Plan):
-        violations, objective = check_plan(as_planned(problem, plan), plan)
+        scenario = as_planned(problem, plan)
+        violations, objective = check_plan(scenario, plan)
+        if isinstance(previous, Plan) and now is not None:
+            violations += past_faults(scenario, plan, previous, now)
     elif isinstance(problem, DisplibProblem) and isinstance(plan, DisplibSolution):
         violations, objective = check_solution(problem, plan)
     elif isinstance(plan, Plan):
