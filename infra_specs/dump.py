@@ -1,15 +1,20 @@
 """From layouts and problems back to plain data, which reads back as exactly the same."""
 
 import re
-from math import isfinite
-from typing import Any
+from collections.abc import Callable
+from math import inf, isfinite
+from typing import Any, TypeAlias
 
 from .clock import exact_clock, looks_wrapped
 from .displib import DisplibOperation, DisplibProblem
-from .layout import Layout
+from .layout import Layout, Signal
 from .problem import Problem
-from .scenario import Train
+from .scenario import Closure, Connection, Rules, Scenario, Train
 from .schemas.keys import LAYOUT_FORMAT, SCENARIO_FORMAT
+
+TimeSpelling: TypeAlias = Callable[[float], str | float]
+# Any other key is written only where it is used: a study folder knows its scenarios by this data's digest.
+_ALWAYS_STATED = ("entry", "hold_tail", "overlaps")
 
 
 def layout_to_data(layout: Layout) -> dict[str, Any]:
@@ -34,7 +39,7 @@ def layout_to_data(layout: Layout) -> dict[str, Any]:
             {"node": switch.node, "moves": [list(move) for move in switch.moves]}
             for switch in layout.switches.values()
         ],
-        "signals": [_given(vars(signal)) for signal in layout.signals.values()],
+        "signals": list(map(_signal, layout.signals.values())),
         "boundaries": [dict(vars(boundary)) for boundary in layout.boundaries.values()],
         "platforms": [_given(vars(platform)) for platform in layout.platforms.values()],
     }
@@ -50,35 +55,50 @@ def problem_to_data(problem: Problem) -> dict[str, Any]:
             "trains": [[_operation(operation) for operation in train] for train in problem.trains],
             "objective": [{"type": "op_delay", **cost._asdict()} for cost in problem.objective],
         }
-    return {
+    data = {
         "format": SCENARIO_FORMAT,
         "name": problem.name,
         "infrastructure": layout_to_data(problem.layout),
-        "rules": dict(vars(problem.rules)),
-        "trains": [_train(train, problem.clock_times) for train in problem.trains],
-        "closures": [
-            {"circuits": list(closure.circuits), "platforms": list(closure.platforms)}
-            | {
-                key: _number(time)
-                for key, time in (("from", closure.start), ("until", closure.end))
-                if isfinite(time)
-            }
-            for closure in problem.closures
-        ],
-        "connections": [
-            _given(
-                {
-                    "from": link.feeder,
-                    "to": link.taker,
-                    "transfer": link.transfer,
-                    "station": link.station,
-                    "cost": link.cost,
-                }
-            )
-            for link in problem.connections
-        ],
-        "platform_change_cost": _number(problem.platform_change_cost),
+        "rules": {
+            name: value
+            for name, value in vars(problem.rules).items()
+            if name in _ALWAYS_STATED or value != getattr(Rules, name)
+        },
+        "trains": [train_to_data(train, _spelling(problem, train.entry_time)) for train in problem.trains],
     }
+    if problem.closures:
+        data["closures"] = [closure_to_data(closure, _spelling(problem)) for closure in problem.closures]
+    if problem.connections:
+        data["connections"] = list(map(connection_to_data, problem.connections))
+    if problem.platform_change_cost != Scenario.platform_change_cost:
+        data["platform_change_cost"] = _number(problem.platform_change_cost)
+    return data
+
+
+def _spelling(scenario: Scenario, entry_time: float = -inf) -> TimeSpelling:
+    def spell(seconds: float) -> str | float:
+        as_clock = scenario.clock_times and not looks_wrapped(seconds, entry_time)
+        return exact_clock(seconds) if as_clock else _number(seconds)
+
+    return spell
+
+
+def closure_to_data(closure: Closure, time: TimeSpelling = float) -> dict[str, Any]:
+    lists = {"circuits": list(closure.circuits), "platforms": list(closure.platforms)}
+    ends = {"from": closure.start, "until": closure.end}
+    return {key: names for key, names in lists.items() if names} | {
+        key: time(end) for key, end in ends.items() if isfinite(end)
+    }
+
+
+def connection_to_data(link: Connection) -> dict[str, Any]:
+    data = {"from": link.feeder, "to": link.taker, "transfer": _number(link.transfer)}
+    return data | _given({"station": link.station, "cost": link.cost})
+
+
+def _signal(signal: Signal) -> dict[str, Any]:
+    routes = None if signal.routes is None else list(map(list, signal.routes))
+    return _given(vars(signal) | {"routes": routes})
 
 
 def _given(fields: dict[str, Any]) -> dict[str, Any]:
@@ -89,14 +109,7 @@ def _number(value: float) -> int | float:
     return int(value) if float(value).is_integer() else float(value)
 
 
-def _train(train: Train, clock: bool) -> dict[str, Any]:
-    def time(seconds: float) -> str | float:
-        return (
-            exact_clock(seconds)
-            if clock and not looks_wrapped(seconds, train.entry_time)
-            else _number(seconds)
-        )
-
+def train_to_data(train: Train, time: TimeSpelling) -> dict[str, Any]:
     data: dict[str, Any] = {"id": train.id, "speed": _number(train.speed), "length": _number(train.length)}
     data["weight"] = _number(train.weight)
     if train.formed_from is not None:

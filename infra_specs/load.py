@@ -1,8 +1,10 @@
 """Loading a layout, a scenario or a DISPLIB problem, from a file or by a bundled name."""
 
 import os
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from .dump import layout_to_data, problem_to_data
 from .errors import InputError
@@ -12,9 +14,11 @@ from .reading.parse import Neighbours, kind_of, layout_from_document, not_a_prob
 from .reading.read_trains import Timetable
 from .scenario import Scenario
 from .text.decoding import interpret_decoded
-from .text.documents import parse_document, read_bytes
-from .text.faults import nearest, shown
+from .text.documents import Document, parse_document, read_bytes
+from .text.faults import Faults, nearest, shown
+from .text.objects import plain
 
+_IN_MEMORY = "scenario"
 _FOLDER = Path(__file__).parent / "bundled"
 _LAYOUTS = {"station-89": "station-89.json", "line-3": "line-3.json", "example": "example.yaml"}
 BUNDLED_LAYOUTS = {name: _FOLDER / file for name, file in _LAYOUTS.items()}
@@ -26,8 +30,15 @@ def load(source: str | os.PathLike[str]) -> Layout | Problem:
     return _read(locate(source))
 
 
-def load_problem(source: str | os.PathLike[str]) -> Problem:
-    """A scenario or DISPLIB problem. A bundled layout gives its demo scenario."""
+def load_problem(source: str | os.PathLike[str] | Mapping[str, Any]) -> Problem:
+    """A scenario or DISPLIB problem. A bundled layout gives its demo scenario.
+
+    A mapping is what a file would hold. Its paths count from the working folder, its `infrastructure` may be
+    a Layout, and its `trains` a data frame.
+    """
+    if isinstance(source, Mapping):
+        data = plain(source, _IN_MEMORY)
+        return problem_from_document(Document(data, Faults(_IN_MEMORY, data)), (), _neighbours(Path()))
     path = locate(source)
     if path in BUNDLED_LAYOUTS.values():
         path = BUNDLED_SCENARIOS[f"{path.stem}-demo"]
@@ -79,13 +90,12 @@ def _find(name: str, folder: Path, bundled: dict[str, Path]) -> Path:
 def _read(path: Path, layout_only: bool = False) -> Layout | Problem:
     origin, raw = str(path), read_bytes(path)
     _refuse_other_kinds(raw, path)
-    neighbours = Neighbours(partial(_named_layout, path.parent), partial(_named_timetable, path.parent))
 
     def interpret(text: str) -> Layout | Problem:
         document = parse_document(text, origin)
         if layout_only or kind_of(document.data, origin) == "layout":
             return layout_from_document(document, (path,))
-        return problem_from_document(document, (path,), neighbours)
+        return problem_from_document(document, (path,), _neighbours(path.parent))
 
     def essence(loaded: Layout | Problem) -> object:
         return layout_to_data(loaded) if isinstance(loaded, Layout) else problem_to_data(loaded)
@@ -102,6 +112,10 @@ def _refuse_other_kinds(raw: bytes, path: Path) -> None:
         raise InputError(
             f"{path}: is not a layout or a scenario; if it is a timetable, name it as 'trains' in a scenario"
         )
+
+
+def _neighbours(folder: Path) -> Neighbours:
+    return Neighbours(partial(_named_layout, folder), partial(_named_timetable, folder))
 
 
 def _named_layout(folder: Path, name: str) -> Layout:

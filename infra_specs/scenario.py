@@ -1,11 +1,11 @@
 """A traffic situation on a layout. Readers validate it; these classes trust it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from .layout import Heading, Layout
 from .past import Past
@@ -77,6 +77,11 @@ class Closure:
     start: float = -inf
     end: float = inf
 
+    @classmethod
+    def from_keys(cls, keys: Mapping[str, Any]) -> "Closure":
+        circuits, platforms = tuple(keys.get("circuits", ())), tuple(keys.get("platforms", ()))
+        return cls(circuits, platforms, keys.get("from", -inf), keys.get("until", inf))
+
     def closed_circuits(self, layout: Layout) -> tuple[str, ...]:
         return tuple(
             dict.fromkeys([*self.circuits, *(layout.platforms[name].circuit for name in self.platforms)])
@@ -99,11 +104,23 @@ class Connection:
     cost: float | None = None
 
 
+@dataclass(frozen=True)
+class Conventions:
+    """How a scenario says that it is written: what its spellings mean, and what fills its gaps."""
+
+    times: Literal["seconds", "clock"] | None = None
+    durations: Literal["h:mm", "m:ss"] | None = None
+    day_begins: float | None = None
+    dwell: float = 30.0
+    types: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+
+
 @dataclass(frozen=True, eq=False)
 class Scenario:
     """`clock_times` says that times were typed as H:MM; `sources` are the files read, the scenario first.
 
     `past` is set only while a scenario is planned again, and is never stored. `warnings` are the reader's.
+    Its `conventions` are applied already, so they are not stored either: they serve to read changes.
     """
 
     name: str
@@ -117,6 +134,7 @@ class Scenario:
     platform_change_cost: float = 60.0
     past: Past | None = None
     warnings: tuple[str, ...] = ()
+    conventions: Conventions = field(default_factory=Conventions)
 
     @cached_property
     def chains(self) -> tuple[Chain, ...]:

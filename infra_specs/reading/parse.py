@@ -1,13 +1,13 @@
 """From plain data to a layout or a problem. Numbers may be given as numbers or as text."""
 
 from collections.abc import Callable, Mapping
-from math import inf
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from ..errors import InputError
 from ..layout import Layout
-from ..problem import Problem
+from ..problem import Problem, origin_of
 from ..scenario import Closure, Connection, Rules, Scenario
 from ..schemas.keys import LAYOUT_FORMAT, SCENARIO, SCENARIO_FORMAT, declared_format, value_at
 from ..schemas.records import Validator
@@ -91,7 +91,9 @@ def problem_from_document(
 
     fields = _VALIDATOR.read(data, faults) or {}
     layout, traffic = None, None
-    if isinstance(infrastructure := fields.get("infrastructure"), Mapping):
+    if isinstance(infrastructure := fields.get("infrastructure"), Layout):
+        layout = infrastructure
+    elif isinstance(infrastructure, Mapping):
         layout = build_layout(infrastructure, faults, name, sources, ("infrastructure",))
     elif key_in(data, "infrastructure") is not None:
         layout = _follow(infrastructure, ("infrastructure",), faults, neighbours and neighbours.layout)
@@ -106,15 +108,7 @@ def problem_from_document(
     assert layout is not None
     assert traffic is not None
     rules = Rules(**fields.get("rules", {}))
-    closures = tuple(
-        Closure(
-            tuple(item.get("circuits", ())),
-            tuple(item.get("platforms", ())),
-            item.get("from", -inf),
-            item.get("until", inf),
-        )
-        for item in fields.get("closures", ())
-    )
+    closures = tuple(map(Closure.from_keys, fields.get("closures", ())))
     stations = {train.id: [stop.station for stop in train.stops] for train in traffic.trains}
 
     def stop_of(item: dict[str, Any], key: str) -> int:
@@ -143,6 +137,13 @@ def problem_from_document(
         connections,
         fields.get("platform_change_cost", Scenario.platform_change_cost),
     )
+
+
+def reread(scenario: Scenario, traffic: Mapping[str, Any]) -> Scenario:
+    """The scenario with these trains, closures and connections, given as a file has them."""
+    read = problem_from_data({"infrastructure": scenario.layout, **traffic}, origin_of(scenario))
+    assert isinstance(read, Scenario)
+    return replace(scenario, trains=read.trains, connections=read.connections)
 
 
 def not_a_problem(origin: str) -> InputError:

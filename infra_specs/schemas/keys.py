@@ -213,6 +213,14 @@ _RULES = {
 }
 
 RULES = record(_RULES)
+WHAT_IF = record(
+    {
+        "delays": optional(core_schema.dict_schema(_ID, _DELAY), "Primary delays, by train."),
+        "closures": optional(
+            listing(record(_CLOSURE), limits.MAX_TRAINS), "Closures besides the scenario's."
+        ),
+    }
+)
 TRAINS = listing(record(_TRAIN), limits.MAX_TRAINS, 1)
 
 

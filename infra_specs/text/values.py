@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from numbers import Integral, Real
 
-from ..clock import parse_clock
+from ..clock import parse_clock, with_colons
 from ..limits import MAX_TEXT_LENGTH
 from .faults import fold_key, shown, suggestion
 
@@ -14,11 +14,21 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.' _\xa0\u202f\u2019])\d{3}(?:\1\d{3
 # A thousands mark or a decimal mark: only the rest of the file can tell.
 AMBIGUOUS_NUMBER = re.compile(r"[+-]?[1-9]\d{0,2}([,.])\d{3}")
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_AMOUNT = r"(\d{1,12}(?:[.,]\d{1,2}|\.\d{1,12})?)"
+_WITH_UNITS = re.compile(
+    rf"([+-]?)(?:{_AMOUNT} ?(?:h|hrs?|hours?) ?)?(?:{_AMOUNT} ?(?:m|mins?|minutes?) ?)?"
+    rf"(?:{_AMOUNT} ?(?:s|secs?|seconds?))?",
+    re.IGNORECASE,
+)
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 class NullWord(str):
     """YAML's `null` or `~`: no value for an optional key, and text for one that needs an id."""
+
+
+class Seconds(float):
+    """A time or duration that is known to be in seconds, however the file writes its others."""
 
 
 class SpeltNumber(float):
@@ -103,7 +113,7 @@ def to_fraction(value: object) -> float:
 
 
 def is_clock(value: object) -> bool:
-    return isinstance(value, str) and ":" in value
+    return isinstance(value, str) and ":" in with_colons(value)
 
 
 def to_time(value: object) -> float:
@@ -118,13 +128,32 @@ def to_time(value: object) -> float:
         raise ValueError(f"{shown(value)} {error}") from None
 
 
+def is_two_part(value: object) -> bool:
+    """Whether a duration could be H:MM or M:SS."""
+    return isinstance(value, str) and re.fullmatch(r"[+-]?\d+:\d\d", value.strip()) is not None
+
+
+def to_span(value: object) -> float:
+    """A length of time: seconds, H:MM[:SS], or with units, as 5min or 2 min 30 s."""
+    if not isinstance(value, str):
+        return to_time(value)
+    match = _WITH_UNITS.fullmatch(value.strip().replace("\xa0", " "))
+    if match is None or not any(match.groups()[1:]):
+        return to_time(value.strip().removeprefix("+"))
+    hours, minutes, seconds = (float((part or "0").replace(",", ".")) for part in match.groups()[1:])
+    return round(hours * 3600 + minutes * 60 + seconds, 9) * (-1 if match[1] == "-" else 1)
+
+
 def to_duration(value: object) -> float:
-    """Seconds or H:MM:SS. People write a dwell of 90 s as 1:30, so two parts are not taken for H:MM."""
-    seconds = to_time(value)
-    if seconds > 0 and isinstance(value, str) and value.count(":") == 1:
-        choices = f"{seconds / 60:.0f} (seconds) or {value.strip()}:00 (H:MM:SS)"
-        raise ValueError(f"{shown(value)} is ambiguous; write {choices}")
+    """People write a dwell of 90 s as 1:30, so two parts are not taken for H:MM."""
+    seconds = to_span(value)
+    if seconds and is_two_part(value):
+        raise ValueError(two_part_ambiguity(str(value), seconds))
     return seconds
+
+
+def two_part_ambiguity(text: str, seconds: float) -> str:
+    return f"{shown(text)} is ambiguous; write {seconds / 60:.0f} (seconds) or {text.strip()}:00 (H:MM:SS)"
 
 
 def to_truth(value: object) -> bool:

@@ -1,0 +1,277 @@
+"""A scenario with one thing changed. Each change is checked as a file would be, and gives a new scenario."""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from math import inf, isfinite
+from typing import Any
+
+from .clock import DAY, digits_as_clock, exact_clock, format_time, looks_wrapped
+from .dump import closure_to_data, connection_to_data, train_to_data
+from .errors import InputError
+from .limits import MAX_DURATION, MAX_TIME
+from .problem import Problem, origin_of
+from .reading.parse import reread
+from .scenario import Closure, Scenario, Train
+from .schemas.keys import WHAT_IF
+from .schemas.records import Validator
+from .text.faults import Faults, Location, fold_key, shown, suggestion
+from .text.objects import plain
+from .text.spellings import Spellings
+from .text.values import Seconds, is_clock, to_duration, to_id, to_time
+
+_PERIOD = re.compile(r"\s*(-?[^-]+?)?\s*(?:-|\u2013|\.\.)\s*(-?[^-]+?)?\s*")
+# Giving one of a group takes the others away.
+_ALTERNATIVES = ({"entry", "start", "originates", "formed_from"}, {"exit", "terminates"})
+
+
+def with_delay(problem: Problem, train: object, delay: object) -> Scenario:
+    """Sets the train's primary delay: seconds, or text such as '5min'."""
+    scenario = _scenario(problem)
+    with _refusing(origin_of(scenario)):
+        return _delayed(scenario, dict([_delay(scenario, train, delay)]))
+
+
+def with_train(problem: Problem, train: Mapping[str, Any] | Train) -> Scenario:
+    """Adds a train, with a file's keys. If its id is there, they replace that train's; None drops a key."""
+    scenario = _scenario(problem)
+    trains = {other.id: train_to_data(other, Seconds) for other in scenario.trains}
+    if isinstance(train, Train):
+        return _with_traffic(scenario, trains | {train.id: train_to_data(train, Seconds)})
+    with _refusing(origin_of(scenario)):
+        if not isinstance(given := plain(train, origin_of(scenario)), Mapping):
+            raise ValueError(f"a train must be a mapping of its keys, not {shown(given)}")
+        keys = {fold_key(key): value for key, value in given.items()}
+        if keys.get("id") is None:
+            raise ValueError("the train has no 'id'")
+        name = to_id(keys["id"])
+    stated = {key for key, value in keys.items() if value not in (None, False)}
+    dropped = {key for group in _ALTERNATIVES if group & stated for key in group}
+    dropped |= {"entry_time", "delay"} if "formed_from" in stated else set()
+    dropped |= {"speed", "length"} if "type" in stated else set()
+    merged = {key: value for key, value in trains.get(name, {}).items() if key not in dropped} | keys
+    trains[name] = {key: value for key, value in merged.items() if value is not None}
+    return _with_traffic(scenario, trains)
+
+
+def without_train(problem: Problem, *trains: object) -> Scenario:
+    """Cancels trains, with their connections. Those that are formed from them must go too."""
+    scenario = _scenario(problem)
+    with _refusing(origin_of(scenario)):
+        gone = {_known("train", train, scenario.chain_of) for train in trains}
+        kept = [train for train in scenario.trains if train.id not in gone]
+        if orphan := next((train for train in kept if train.formed_from in gone), None):
+            raise ValueError(
+                f"train {shown(orphan.id)} is formed from {shown(orphan.formed_from)}; "
+                "take it away too, or first let it originate"
+            )
+    links = tuple(link for link in scenario.connections if not gone & {link.feeder, link.taker})
+    data = {train.id: train_to_data(train, Seconds) for train in kept}
+    return _with_traffic(replace(scenario, connections=links), data)
+
+
+def with_closure(
+    problem: Problem,
+    platforms: object = (),
+    circuits: object = (),
+    start: object = None,
+    until: object = None,
+) -> Scenario:
+    """Closes platforms or circuits, each one id or several. A time that is None leaves that end open."""
+    scenario = _scenario(problem)
+    with _refusing(origin_of(scenario)):
+        return _closed(scenario, [_closure(scenario, platforms, circuits, start, until)])
+
+
+def time_in(scenario: Scenario, typed: object) -> float:
+    """A further time, such as an option's, read as the scenario's own are. Raises ValueError with a cause."""
+    value, stated = plain(typed, origin_of(scenario)), scenario.conventions
+    seconds, clock = to_time(value), is_clock(value)
+    if isinstance(value, str) and not clock and stated.times != "seconds":
+        text = value.strip()
+        dotted = re.fullmatch(r"\d\d?[.,]\d\d", text) is not None
+        if (as_clock := digits_as_clock(text, dotted)) is not None:
+            if stated.times == "clock" or re.fullmatch(r"0\d{3}", text):
+                seconds, clock = as_clock, True
+            elif scenario.clock_times and (dotted or len(text) in (3, 4)):
+                choices = f"{exact_clock(as_clock)} or {exact_clock(seconds)}"
+                raise ValueError(f"{shown(text)} is ambiguous; write {choices}")
+    if abs(seconds) > MAX_TIME:
+        raise ValueError(f"{shown(value)} is out of range (the limit is {MAX_TIME:,.0f} s)")
+    return seconds + DAY if clock and 0 <= seconds < (stated.day_begins or 0) else seconds
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """Primary delays, by train id, and closures that were asked for besides a scenario's own.
+
+    A delay is set, not added, and a closure that is there already is not repeated: so applying this to a
+    scenario that has it changes nothing.
+    """
+
+    delays: tuple[tuple[str, float], ...] = ()
+    closures: tuple[Closure, ...] = ()
+
+    @classmethod
+    def parse(cls, problem: Problem, delays: Iterable[str] = (), closures: Iterable[str] = ()) -> "WhatIf":
+        """From the values of --delay (TRAIN=5min) and of --close (PLATFORM=7:45-8:30)."""
+        by_train: dict[str, float] = {}
+        closed = []
+        for text in delays:
+            with _refusing(f"--delay {shown(text)}"):
+                train, equals, amount = text.rpartition("=")
+                if not equals:
+                    raise ValueError("write TRAIN=DELAY, as in 1A01=5min")
+                name, seconds = _delay(_scenario(problem), train, amount)
+                if by_train.setdefault(name, seconds) != seconds:
+                    raise ValueError(f"train {shown(name)} is given two delays")
+        for text in closures:
+            with _refusing(f"--close {shown(text)}"):
+                closed.append(_parse_closure(_scenario(problem), text))
+        return cls(tuple(by_train.items()), tuple(dict.fromkeys(closed)))
+
+    @classmethod
+    def from_data(cls, data: Any, faults: Faults, at: Location = ()) -> "WhatIf":
+        """The reverse of `to_data`. Raises InputError if `faults` then holds any."""
+        fields = Validator(WHAT_IF).read(data, faults, at)
+        faults.raise_if_any()
+        closures = tuple(map(Closure.from_keys, fields.get("closures", ())))
+        return cls(tuple(fields.get("delays", {}).items()), closures)
+
+    def to_data(self) -> dict[str, Any]:
+        return {"delays": dict(self.delays), "closures": list(map(closure_to_data, self.closures))}
+
+    def __bool__(self) -> bool:
+        return bool(self.delays or self.closures)
+
+    def then(self, later: "WhatIf") -> "WhatIf":
+        """Both. The later one's delay of a train wins."""
+        delays = dict(self.delays) | dict(later.delays)
+        return WhatIf(tuple(delays.items()), tuple(dict.fromkeys(self.closures + later.closures)))
+
+    def apply(self, problem: Problem) -> Problem:
+        if not self:
+            return problem
+        scenario = _scenario(problem)
+        with _refusing(f"{origin_of(scenario)}: the plan's --delay or --close does not fit it"):
+            delays = dict(_delay(scenario, *pair) for pair in self.delays)
+            closures = [
+                _closure(scenario, item.platforms, item.circuits, *map(_end, (item.start, item.end)))
+                for item in self.closures
+            ]
+        return _closed(_delayed(scenario, delays), closures)
+
+    def describe(self, clock: bool) -> list[str]:
+        """A phrase for each change."""
+        phrases = [f"train {name} is {format_time(delay, False)} s late" for name, delay in self.delays]
+        for closure in self.closures:
+            names = [f"platform {name}" for name in closure.platforms]
+            names += [f"circuit {name}" for name in closure.circuits]
+            ends = [
+                f" {word} {format_time(time, clock)}"
+                for word, time in (("from", closure.start), ("until", closure.end))
+                if isfinite(time)
+            ]
+            phrases.append(f"{', '.join(names)} closed{''.join(ends)}")
+        return phrases
+
+
+@contextmanager
+def _refusing(where: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def _scenario(problem: Problem) -> Scenario:
+    if not isinstance(problem, Scenario):
+        raise InputError(f"{origin_of(problem)}: a DISPLIB problem takes no delays, closures or new trains")
+    return problem
+
+
+def _known(kind: str, typed: object, valid: Collection[str]) -> str:
+    try:
+        name = Spellings(valid).id_of(to_id(plain(typed, kind)))
+    except ValueError as error:
+        raise ValueError(f"the {kind}'s id {error}") from None
+    if name not in valid:
+        raise ValueError(f"unknown {kind} {shown(name)}{suggestion(name, valid)}")
+    return name
+
+
+def _valued(what: str, read: Callable[[], float]) -> float:
+    try:
+        return read()
+    except ValueError as error:
+        raise ValueError(f"{what} {error}") from None
+
+
+def _delay(scenario: Scenario, train: object, delay: object) -> tuple[str, float]:
+    name = _known("train", train, scenario.chain_of)
+    seconds = _valued("the delay", lambda: to_duration(plain(delay, "delay")))
+    if abs(seconds) > MAX_DURATION:
+        raise ValueError(f"the delay must be within {MAX_DURATION:,.0f} s, not {seconds:.12g}")
+    if (first := scenario.chain_of[name][0]).id != name:
+        raise ValueError(
+            f"train {shown(name)} is formed from another, so it has no primary delay of its own; "
+            f"delay {shown(first.id)}, which brings its vehicles, or lengthen its dwell"
+        )
+    return name, seconds
+
+
+def _delayed(scenario: Scenario, delays: Mapping[str, float]) -> Scenario:
+    trains = (
+        replace(train, delay=delays[train.id]) if train.id in delays else train for train in scenario.trains
+    )
+    return replace(scenario, trains=tuple(trains))
+
+
+def _end(time: float) -> float | None:
+    return time if isfinite(time) else None
+
+
+def _closure(
+    scenario: Scenario, platforms: object, circuits: object, start: object, until: object
+) -> Closure:
+    def names(kind: str, typed: object, valid: Collection[str]) -> tuple[str, ...]:
+        listed = sorted(typed, key=str) if isinstance(typed, set | frozenset) else plain(typed, kind)
+        listed = listed if isinstance(listed, list) else [] if listed is None else [listed]
+        return tuple(_known(kind, name, valid) for name in listed)
+
+    closure = Closure(
+        names("circuit", circuits, scenario.layout.circuits),
+        names("platform", platforms, scenario.layout.platforms),
+        -inf if start is None else _valued("the start", lambda: time_in(scenario, start)),
+        inf if until is None else _valued("the end", lambda: time_in(scenario, until)),
+    )
+    if not closure.circuits and not closure.platforms:
+        raise ValueError("a closure needs a platform or a circuit")
+    if closure.end <= closure.start:
+        wrapped = looks_wrapped(closure.end, closure.start)
+        fix = f"; for the next day write {exact_clock(closure.end + DAY)}" if wrapped else ""
+        raise ValueError(f"the closure must end after it begins{fix}")
+    return closure
+
+
+def _parse_closure(scenario: Scenario, text: str) -> Closure:
+    layout = scenario.layout
+    places = dict.fromkeys([*layout.platforms, *layout.circuits])
+    name, period = (text, "-") if text in places or "=" not in text else text.rsplit("=", 1)
+    if (ends := _PERIOD.fullmatch(period.strip())) is None:
+        raise ValueError("write PLATFORM=FROM-UNTIL, as in 3=7:45-8:30; either time may be left out")
+    if name not in places and name.startswith("circuit:"):
+        return _closure(scenario, (), name.removeprefix("circuit:"), *ends.groups())
+    name = _known("platform or circuit", name, places)
+    return _closure(scenario, *((name, ()) if name in layout.platforms else ((), name)), *ends.groups())
+
+
+def _closed(scenario: Scenario, closures: Iterable[Closure]) -> Scenario:
+    added = [closure for closure in closures if closure not in scenario.closures]
+    return replace(scenario, closures=(*scenario.closures, *added))
+
+
+def _with_traffic(scenario: Scenario, trains: Mapping[str, Any]) -> Scenario:
+    links = list(map(connection_to_data, scenario.connections))
+    return reread(scenario, {"trains": list(trains.values()), "connections": links})
