@@ -1,196 +1,205 @@
 """Exact search for tiny problems, straight from the rules. It shares only data types with the product."""
 
-from functools import cache
-from heapq import heappop, heappush
-from itertools import combinations, groupby, product
+from itertools import combinations, product
 from math import inf
-from typing import NamedTuple
 
 from railmilp.infra_specs.displib import DisplibProblem
-from railmilp.plans.plan import DisplibSolution, Event, Passage, Plan, TrainRun
+from railmilp.plans.plan import Plan
+
+from .event_orders import best_solution
+from .journeys import Claim, chains_of, clock, journeys_of, ways_of
+
+__all__ = ["best_plan", "has_conflict", "journeys_of", "optimum"]
 
 EPSILON = 1e-7
 
 
-def best_plan(problem):
-    """An optimal plan, or None if there is none."""
-    return _best_solution(problem) if isinstance(problem, DisplibProblem) else _best_plan(problem)
+def best_plan(problem, previous=None, now=None, slack=1e-6):
+    """An optimal plan, or None if there is none.
+
+    With a `previous` plan, the best that keeps what had happened by `now`, to within `slack`.
+    """
+    if isinstance(problem, DisplibProblem):
+        return best_solution(problem)
+    return _Search(problem, previous, now, slack).best
 
 
-def optimum(problem):
-    plan = best_plan(problem)
+def optimum(problem, **past):
+    plan = best_plan(problem, **past)
     return None if plan is None else plan.objective
 
 
-def routes_of(layout, train):
-    """Each route is a list of (track, the node that the train runs towards), stops not considered."""
-    if train.start:
-        first, node = layout.tracks[train.start.track], train.start.towards
-    else:
-        gate = layout.boundaries[train.entry].node
-        first = next(track for track in layout.tracks.values() if gate in (track.from_node, track.to_node))
-        node = first.other_end(gate)
+class _Search:
+    """Adds one chain after another, in each of its ways, and branches on each way of settling a conflict.
 
-    def extend(path):
-        last, node = path[-1]
-        if node == layout.boundaries[train.exit].node:
-            yield path
-        for track in layout.tracks.values():
-            if node not in (track.from_node, track.to_node) or any(track is used for used, _ in path):
-                continue
-            if node in layout.switches and {last.id, track.id} not in map(set, layout.switches[node].moves):
-                continue
-            if track.circuit == last.circuit or all(used.circuit != track.circuit for used, _ in path):
-                yield from extend([*path, (track, track.other_end(node))])
+    Every cost grows with time, so the earliest times that the choices allow are the best.
+    """
 
-    return list(extend([(first, node)]))
-
-
-class Moment(NamedTuple):
-    """A time variable plus a constant. A train gets a new variable wherever it may wait."""
-
-    variable: tuple[str, int]
-    offset: float
-
-    def plus(self, seconds):
-        return Moment(self.variable, self.offset + seconds)
-
-    def at(self, times):
-        return times[self.variable] + self.offset
-
-
-class Claim(NamedTuple):
-    """Held from `start` (None: always) until the earliest of `ends`."""
-
-    circuit: str
-    start: Moment | None
-    ends: tuple[Moment, ...]
-    overlap: bool
-
-
-class RoutedTrain:
-    """One train on one route. `arcs` are pairs of moments, the first no later than the second."""
-
-    def __init__(self, scenario, train, route):
-        self.train = train
-        self.parts = [list(part) for _, part in groupby(route, lambda step: step[0].circuit)]
-        self.circuits = [part[0][0].circuit for part in self.parts]
-        facing = {(signal.track, signal.node) for signal in scenario.layout.signals.values()}
-        self.at_signal = [(part[-1][0].id, part[-1][1]) in facing for part in self.parts]
-        self.run = [sum(track.length / self._speed(track) for track, _ in part) for part in self.parts]
-        self._lay_out_times(scenario.layout)
-        self.claims = list(self._claims(scenario.layout, scenario.rules))
-
-    def _speed(self, track):
-        return min(track.speed, self.train.speed) / 3.6
-
-    def _lay_out_times(self, layout):
-        pending = list(self.train.stops)
-        self.e = [Moment((self.train.id, 0), 0.0)]
-        self.earliest = {self.e[0].variable: self.train.entry_time + self.train.delay}
-        self.arcs = []
-        for i, circuit in enumerate(self.circuits):
-            ready, departure = self.e[i].plus(self.run[i]), None
-            if pending and circuit in [layout.platforms[name].circuit for name in pending[0].platforms]:
-                stop = pending.pop(0)
-                ready, departure = ready.plus(stop.dwell), stop.earliest_departure
-            if self.at_signal[i] or departure is not None:
-                leave = Moment((self.train.id, i + 1), 0.0)
-                self.earliest[leave.variable] = max(
-                    ready.at(self.earliest), -inf if departure is None else departure
-                )
-                self.arcs.append((ready, leave))
-                ready = leave
-            self.e.append(ready)
-        self.makes_all_stops = not pending
-        self.exit_alone = self.e[-1].at(self.earliest)
-
-    def _claims(self, layout, rules):
-        count, e = len(self.parts), self.e
-        lengths = [sum(track.length for track, _ in part) for part in self.parts]
-
-        def locked(i):
-            first = max((k + 1 for k in range(i) if self.at_signal[k]), default=0)
-            return None if first == 0 and self.train.start else e[first].plus(-layout.formation_time)
-
-        for i, circuit in enumerate(self.circuits):
-            clear = self.train.length / self._speed(self.parts[i][-1][0])
-            under = [
-                j for j in range(i + 1, count) if round(sum(lengths[i + 1 : j + 1]), 6) < self.train.length
-            ]
-            j = max(under, default=i) if rules.hold_tail else i
-            end = e[j + 1].plus(max(0.0, clear - sum(self.run[i + 1 : j + 1])) + layout.release_time)
-            yield Claim(circuit, locked(i), (end,), False)
-            if rules.overlaps != "off" and i and self.at_signal[i - 1]:
-                timer = e[i - 1].plus(layout.overlap_time)
-                if timer != locked(i - 1):  # an overlap of no duration holds nothing
-                    yield Claim(circuit, locked(i - 1), (timer, locked(i)), True)
-
-    def timed(self, times, due):
-        at = [moment.at(times) for moment in self.e]
-        passages = tuple(
-            Passage(self.circuits[i], tuple(track.id for track, _ in part), at[i], at[i + 1])
-            for i, part in enumerate(self.parts)
-        )
-        return TrainRun(self.train.id, at[-1], max(0.0, at[-1] - due), passages)
-
-
-def journeys_of(scenario, train):
-    journeys = (RoutedTrain(scenario, train, route) for route in routes_of(scenario.layout, train))
-    return sorted((journey for journey in journeys if journey.makes_all_stops), key=lambda j: j.exit_alone)
-
-
-def _best_plan(scenario):
-    """For every choice of routes, branch on each way of settling the first conflict in the earliest times."""
-    choices = [journeys_of(scenario, train) for train in scenario.trains]
-    if not all(choices):
-        return None
-    due = [
-        journeys[0].exit_alone if train.exit_time is None else train.exit_time
-        for train, journeys in zip(scenario.trains, choices, strict=True)
-    ]
-    fixed = {
-        (train.id, 0): train.entry_time + train.delay
-        for train in scenario.trains
-        if train.start or scenario.rules.entry == "fixed"
-    }
-    best = None
-    for journeys in product(*choices):
-        rivals = _rivals(journeys, scenario.rules)
-        earliest = {variable: time for journey in journeys for variable, time in journey.earliest.items()}
-        pending = [([arc for journey in journeys for arc in journey.arcs], earliest)]
-        while pending:
-            arcs, times = pending.pop()
-            times = _least_times(arcs, times)
-            if times is None or any(times[variable] > time + EPSILON for variable, time in fixed.items()):
-                continue
-            cost = sum(
-                journey.train.weight * max(0.0, journey.e[-1].at(times) - time)
-                for journey, time in zip(journeys, due, strict=True)
+    def __init__(self, scenario, previous, now, slack):
+        self.scenario, self.best, self.due = scenario, None, {}
+        self.closed = [
+            Claim(
+                circuit,
+                None if closure.start == -inf else clock(closure.start),
+                () if closure.end == inf else (clock(closure.end),),
             )
-            if best is not None and cost >= best.objective - EPSILON:
+            for closure in scenario.closures
+            for circuit in (
+                *closure.circuits,
+                *(scenario.layout.platforms[p].circuit for p in closure.platforms),
+            )
+            if closure.start < closure.end
+        ]
+        self.options = []
+        for chain in chains_of(scenario):
+            ways = ways_of(scenario, chain)
+            for place, train in enumerate(chain):
+                booked = train.stops[-1].arrival if train.terminates else None
+                alone = min((way[place].exit_alone for way in ways), default=inf)
+                self.due[train.id] = next(
+                    time for time in (train.exit_time, booked, alone) if time is not None
+                )
+            self.options.append(
+                sorted(self._options(ways, previous, now, slack), key=lambda option: option[0])
+            )
+        if all(self.options):
+            self.options.sort(key=lambda options: min(options[0][3].values()))
+            self._add_chain((), [], [], {}, frozenset())
+
+    def _options(self, ways, previous, now, slack):
+        """Each is the way's cost on an empty railway, the way, its arcs and its earliest times."""
+        pasts = (
+            [_Past(journeys, previous, now, slack) for journeys in zip(*ways, strict=True)]
+            if previous
+            else []
+        )
+        for way in ways:
+            if all(past.allows(journey) for past, journey in zip(pasts, way, strict=False)):
+                arcs = [arc for journey in way for arc in journey.arcs]
+                arcs += [arc for past, journey in zip(pasts, way, strict=False) for arc in past.arcs(journey)]
+                if (times := _least_times(arcs, way[-1].earliest)) is not None:
+                    yield self._cost(way, times), way, arcs, times
+
+    def _cost(self, journeys, times):
+        return sum(journey.cost(times, self.due[journey.train.id]) for journey in journeys)
+
+    def _add_chain(self, ways, rivals, arcs, times, broken):
+        journeys = [journey for way in ways for journey in way]
+        cost = self._cost(journeys, times) + sum(self.scenario.connections[number].cost for number in broken)
+        if len(ways) == len(self.options):
+            runs = {
+                journey.train.id: journey.timed(times, self.due[journey.train.id]) for journey in journeys
+            }
+            trains = tuple(runs[train.id] for train in self.scenario.trains)
+            self.best = Plan("optimal", cost, cost, self.scenario.rules, trains)
+            return
+        theirs = [*self.closed, *(claim for journey in journeys for claim in journey.claims)]
+        for alone, way, own_arcs, own_times in self.options[len(ways)]:
+            if not self._is_hopeless(cost + alone, len(ways) + 1):
+                mine = [claim for journey in way for claim in journey.claims]
+                more = _rivals(mine, theirs, self.scenario.rules)
+                self._settle((*ways, way), rivals + more, arcs + own_arcs, times | own_times, broken)
+
+    def _is_hopeless(self, cost, added):
+        least = cost + sum(options[0][0] for options in self.options[added:])
+        return self.best is not None and least >= self.best.objective - EPSILON
+
+    def _settle(self, ways, rivals, arcs, times, broken):
+        journeys = {journey.train.id: journey for way in ways for journey in way}
+        connections = self.scenario.connections
+        transfers = {
+            number: (
+                journeys[each.feeder].arrival(each.feeder_stop).plus(each.transfer),
+                journeys[each.taker].departure(each.taker_stop),
+            )
+            for number, each in enumerate(connections)
+            if each.feeder in journeys and each.taker in journeys
+        }
+        pending = [(arcs, times, broken)]
+        while pending:
+            arcs, times, broken = pending.pop()
+            if (times := _least_times(arcs, times)) is None:
                 continue
-            remedies = _remedies(rivals, times)
-            if remedies is None:
-                runs = tuple(journey.timed(times, time) for journey, time in zip(journeys, due, strict=True))
-                best = Plan("optimal", cost, cost, scenario.rules, runs)
+            cost = self._cost(journeys.values(), times) + sum(connections[number].cost for number in broken)
+            if self._is_hopeless(cost, len(ways)):
+                continue
+            missed = [
+                number for number, arc in transfers.items() if number not in broken and _fails(arc, times)
+            ]
+            if missed:
+                if connections[missed[0]].cost is not None:
+                    pending.append((arcs, times, broken | {missed[0]}))
+                pending.append(([*arcs, transfers[missed[0]]], times, broken))
+            elif (remedies := _remedies(rivals, times)) is not None:
+                remedies.sort(key=lambda arc: arc[1].at(times) - arc[0].at(times))
+                pending += [([*arcs, arc], times, broken) for arc in remedies]
             else:
-                pending += [([*arcs, arc], times) for arc in remedies]
-    return best
+                self._add_chain(ways, rivals, arcs, times, broken)
+
+
+class _Past:
+    """What the three rules of replanning ask of one train, which may make any of `journeys`."""
+
+    def __init__(self, journeys, previous, now, slack):
+        self.now, self.slack, self.e, self.starts = now, slack, [], {}
+        for run in previous.trains:
+            if run.id == journeys[0].train.id:
+                self.old = next(
+                    j for j in journeys if j.tracks == [passage.tracks for passage in run.passages]
+                )
+                self.e = [passage.enter for passage in run.passages] + [run.passages[-1].leave]
+                formation = self.old.scenario.layout.formation_time
+                self.starts = {
+                    (claim.index, claim.overlap): -inf
+                    if claim.start is None
+                    else self.e[claim.lock] - formation
+                    for claim in self._claims(self.old)
+                }
+
+    @staticmethod
+    def _claims(journey):
+        return [claim for claim in journey.all_claims if claim.index or not journey.former]
+
+    def allows(self, journey):
+        return all(
+            journey.tracks[: index + (not overlap)] == self.old.tracks[: index + (not overlap)]
+            and journey.circuits[: index + 1] == self.old.circuits[: index + 1]
+            for (index, overlap), start in self.starts.items()
+            if start < self.now
+        )
+
+    def arcs(self, journey):
+        for i, moment in enumerate(journey.e):
+            if i < len(self.e) and self.e[i] < self.now:
+                yield clock(self.e[i] - self.slack), moment
+                yield moment, clock(self.e[i] + self.slack)
+            else:
+                yield clock(self.now - self.slack), moment
+        for claim in self._claims(journey):
+            if claim.start is not None:
+                old = self.starts.get((claim.index, claim.overlap), inf)
+                yield clock(min(old, self.now) - self.slack), claim.start
 
 
 def has_conflict(journeys, rules, times):
-    return _remedies(_rivals(journeys, rules), times) is not None
-
-
-def _rivals(journeys, rules):
-    return [
-        (mine, theirs)
-        for one, other in combinations(journeys, 2)
-        for mine, theirs in product(one.claims, other.claims)
-        if mine.circuit == theirs.circuit
-        and not (mine.overlap and theirs.overlap and rules.overlaps == "shared")
+    rivals = [
+        pair for one, other in combinations(journeys, 2) for pair in _rivals(one.claims, other.claims, rules)
     ]
+    return _remedies(rivals, times) is not None
+
+
+def _rivals(claims, others, rules):
+    """For each two claims that may not meet, the arcs of which one must hold."""
+    return [
+        [(end, second.start) for first, second in (pair, pair[::-1]) if second.start for end in first.ends]
+        for pair in product(claims, others)
+        if pair[0].circuit == pair[1].circuit
+        and not (pair[0].overlap and pair[1].overlap and rules.overlaps == "shared")
+    ]
+
+
+def _fails(arc, times):
+    return arc[0].at(times) > arc[1].at(times) + EPSILON
 
 
 def _least_times(arcs, floor):
@@ -200,6 +209,8 @@ def _least_times(arcs, floor):
         settled = True
         for before, after in arcs:
             if before.at(times) > after.at(times) + EPSILON:
+                if after.variable is None:
+                    return None
                 times[after.variable] = before.at(times) - after.offset
                 settled = False
         if settled:
@@ -208,81 +219,6 @@ def _least_times(arcs, floor):
 
 
 def _remedies(rivals, times):
-    """The arcs of which one must hold, for the pair in conflict with the fewest; None without a conflict."""
-    fewest = None
-    for pair in rivals:
-        arcs = [
-            (end, second.start) for first, second in (pair, pair[::-1]) if second.start for end in first.ends
-        ]
-        in_conflict = all(end.at(times) > start.at(times) + EPSILON for end, start in arcs)
-        if in_conflict and (fewest is None or len(arcs) < len(fewest)):
-            fewest = arcs
-    return fewest
-
-
-def _best_solution(problem):
-    """Try every order of events, each as early as the events listed before it allow."""
-
-    def cost_of(event):
-        return sum(
-            cost.coeff * (event.time - cost.threshold) + cost.increment
-            for cost in problem.objective
-            if (cost.train, cost.operation) == (event.train, event.operation) and event.time >= cost.threshold
-        )
-
-    def next_events(now, positions, cooling):
-        """`positions` has each train's operation and when it may end; `cooling` the running release times."""
-        for train, (current, ready) in enumerate(positions):
-            operations = problem.trains[train]
-            taken = {
-                resource
-                for other, (number, _) in enumerate(positions)
-                if other != train and number is not None
-                for resource, _ in problem.trains[other][number].resources
-            }
-            for number in (0,) if current is None else operations[current].successors:
-                operation = operations[number]
-                needs = {resource for resource, _ in operation.resources}
-                releases = [
-                    until for other, resource, until in cooling if other != train and resource in needs
-                ]
-                time = max(now, ready, operation.start_lb, *releases)
-                if not needs & taken and (operation.start_ub is None or time <= operation.start_ub):
-                    yield Event(time, train, number)
-
-    @cache
-    def cost_alone(train, current, ready):
-        """What the rest of a train's way costs at least."""
-        operations = problem.trains[train]
-        options = []
-        for number in (0,) if current is None else operations[current].successors:
-            operation = operations[number]
-            time = max(ready, operation.start_lb)
-            if operation.start_ub is None or time <= operation.start_ub:
-                rest = cost_alone(train, number, time + operation.min_duration)
-                options.append(cost_of(Event(time, train, number)) + rest)
-        return min(options, default=0 if current == len(operations) - 1 else inf)
-
-    # A*, deepest first among equals.
-    pending, seen = [(0, 0, (), 0, (0, ((None, 0),) * len(problem.trains), frozenset()))], set()
-    while pending:
-        _, _, events, cost, state = heappop(pending)
-        if state in seen:
-            continue
-        seen.add(state)
-        _, positions, cooling = state
-        if all(at == len(train) - 1 for (at, _), train in zip(positions, problem.trains, strict=True)):
-            return DisplibSolution(cost, events)
-        for event in next_events(*state):
-            time, train, number = event
-            operations, current = problem.trains[train], positions[train][0]
-            freed = () if current is None else operations[current].resources
-            releases = cooling | {(train, resource, time + release) for resource, release in freed}
-            moved = [(at, max(ready, time)) for at, ready in positions]
-            moved[train] = (number, time + operations[number].min_duration)
-            after = (time, tuple(moved), frozenset(entry for entry in releases if entry[2] > time))
-            spent = cost + cost_of(event)
-            least = spent + sum(cost_alone(other, *position) for other, position in enumerate(moved))
-            if least < inf:
-                heappush(pending, (least, -len(events), (*events, event), spent, after))
-    return None
+    """The arcs of the pair in conflict that has the fewest; None without a conflict."""
+    in_conflict = [arcs for arcs in rivals if all(_fails(arc, times) for arc in arcs)]
+    return list(min(in_conflict, key=len)) if in_conflict else None

@@ -10,7 +10,7 @@ from railmilp.infra_specs.displib import DelayCost, DisplibOperation, DisplibPro
 from railmilp.infra_specs.layout import Boundary, Heading, Layout, Platform, Signal, Switch, Track
 from railmilp.infra_specs.scenario import Rules, Scenario, Stop, Train
 
-from oracles.brute_force import journeys_of, routes_of
+from oracles.journeys import journeys_of, routes_of
 
 ALL_RULES = [
     Rules(*values) for values in product(("fixed", "hold"), (True, False), ("off", "exclusive", "shared"))
