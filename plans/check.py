@@ -37,7 +37,7 @@ class PlanRejected(Exception):
 def check(
     problem: Problem, plan: AnyPlan, *, previous: AnyPlan | None = None, now: float | None = None
 ) -> Verdict:
-    """Check `plan` against `problem`, under the rules that the plan says it was made under.
+    """Check `plan` against `problem`, under the rules and the `what_if` that the plan says it has.
 
     The verdict has `ok`, the `violations` in words, and the `objective` as recomputed from the plan's times.
     With a `previous` plan and the time `now`, in seconds, it must also keep what had happened by then.

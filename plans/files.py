@@ -43,6 +43,8 @@ def _plan_text(plan: Plan) -> str:
         "bound": _known(plan.bound),
         "rules": asdict(plan.rules),
     }
+    if plan.what_if:
+        head["what_if"] = plan.what_if.to_data()
     entries = [f'"{key}": {_json(value)}' for key, value in head.items()]
     entries.append(f'"trains": [{_lines(map(_run_text, plan.trains), 2)}]')
     if plan.provenance is not None:

@@ -6,10 +6,11 @@ from typing import Any, get_args
 
 from pydantic_core import core_schema
 
+from ..infra_specs.changes import WhatIf
 from ..infra_specs.errors import InputError
 from ..infra_specs.limits import MAX_JSON_VALUES
-from ..infra_specs.scenario import Rules
-from ..infra_specs.schemas.keys import RULES, value_at
+from ..infra_specs.scenario import Closure, Rules
+from ..infra_specs.schemas.keys import RULES, WHAT_IF, value_at
 from ..infra_specs.schemas.records import Key, Validator, listing, record, scalar
 from ..infra_specs.text.documents import Document
 from ..infra_specs.text.faults import key_in, shown
@@ -46,6 +47,7 @@ def plan_from_document(document: Document, default_rules: Rules) -> AnyPlan:
         rules=replace(default_rules, **values.get("rules", {})),
         trains=tuple(map(_train_run, values["trains"])),
         provenance=_provenance(values["provenance"]) if "provenance" in values else None,
+        what_if=_what_if(values.get("what_if", {})),
     )
 
 
@@ -77,6 +79,11 @@ def _train_run(values: dict[str, Any]) -> TrainRun:
         for passage in values["passages"]
     )
     return TrainRun(values["id"], values["exit"], values["exit_delay"], passages)
+
+
+def _what_if(values: dict[str, Any]) -> WhatIf:
+    closures = tuple(map(Closure.from_keys, values.get("closures", ())))
+    return WhatIf(tuple(values.get("delays", {}).items()), closures)
 
 
 def _provenance(values: dict[str, Any]) -> Provenance:
@@ -140,7 +147,7 @@ _PROVENANCE = _mapping(
 _PLAN = Validator(
     _mapping(
         {"status": _one_of(Status), "objective": _NUMBER, "trains": _list(_TRAIN)},
-        {"bound": _NUMBER, "rules": RULES, "provenance": _PROVENANCE},
+        {"bound": _NUMBER, "rules": RULES, "what_if": WHAT_IF, "provenance": _PROVENANCE},
     )
 )
 _EVENT = _mapping(dict.fromkeys(Event._fields, _INTEGER), {})

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
+from ..infra_specs.changes import WhatIf
 from ..infra_specs.scenario import Rules
 
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
@@ -51,7 +52,7 @@ class Passage(NamedTuple):
 
 @dataclass(frozen=True)
 class TrainRun:
-    """`exit` is the time at which the head leaves the last circuit."""
+    """`exit` is the time at which the head leaves the last circuit, or the arrival if it terminates."""
 
     id: str
     exit: float
@@ -61,12 +62,15 @@ class TrainRun:
 
 @dataclass(frozen=True)
 class Plan:
+    """`what_if` has the delays and closures that it was made under besides the scenario's own."""
+
     status: Status
     objective: float
     bound: float | None
     rules: Rules
     trains: tuple[TrainRun, ...]
     provenance: Provenance | None = None
+    what_if: WhatIf = field(default_factory=WhatIf)
 
 
 class Event(NamedTuple):

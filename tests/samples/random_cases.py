@@ -18,7 +18,7 @@ ALL_RULES = [
 MAX_ROUTE_CHOICES = 60
 
 
-class _Draws(Random):
+class Draws(Random):
     """Half of the seeds draw round numbers, under which things touch and tie; the others, untidy ones."""
 
     def __init__(self, seed):
@@ -80,7 +80,7 @@ class _Network:
                     yield Signal(f"S-{name}-{node}", name, node)
 
 
-def _random_layout(draw):
+def draw_layout(draw):
     network = _Network(draw)
     long = draw.chance(0.3)
     line = network.join(
@@ -168,14 +168,14 @@ def _random_train(draw, layout, name, origin, spread):
 
 
 def random_layout(seed):
-    return _random_layout(_Draws(seed))
+    return draw_layout(Draws(seed))
 
 
 def random_scenario(seed, rules=None, trains=None):
     """Every train has a route, but there may be no plan. Without `trains`, brute force can solve it."""
-    draw = _Draws(seed)
+    draw = Draws(seed)
     while True:
-        layout = _random_layout(draw)
+        layout = draw_layout(draw)
         drawn_rules = Rules(
             draw.choice(["fixed", "hold", "hold"]), draw.chance(0.7), draw.choice(ALL_RULES).overlaps
         )
@@ -250,7 +250,7 @@ def _operations_along_a_line(draw, places, releases):
 
 def random_displib(seed, trains=None):
     """Without `trains`, brute force can solve it. It may be infeasible."""
-    draw = _Draws(seed)
+    draw = Draws(seed)
     count = trains or draw.choice([2, 3, 3])
     resources = [f"r{index}" for index in range(draw.randint(2, count + 2))]
     releases = draw.choice([[0], [0], [0, 0, 1, 6], [2, 3]])

@@ -1,0 +1,45 @@
+"""The reference cases of a working railway, with their proven optima."""
+
+import csv
+from dataclasses import replace
+
+from railmilp.infra_specs.load import load_problem
+from railmilp.infra_specs.scenario import Rules
+from railmilp.plans.files import read_plan
+
+from support import CASES
+
+FOLDER = CASES / "operations"
+
+
+def case(name, **rules):
+    scenario = load_problem(FOLDER / f"{name}.json")
+    return replace(scenario, rules=replace(scenario.rules, **rules))
+
+
+def optima(*prefixes):
+    """Each scenario whose name begins so, under each of its listed rules, and the optimum: None if none."""
+    for row in _rows("expected.csv", prefixes):
+        rules = Rules(
+            row["entry"], row["hold_tail"] == "true", row["overlaps"], int(row["aspects"]), row["release"]
+        )
+        yield replace(load_problem(FOLDER / row["scenario"]), rules=rules), _objective(row)
+
+
+def replans(*prefixes):
+    """The scenario under the old plan's rules, that plan, the time, and the optimum."""
+    for row in _rows("replans.csv", prefixes):
+        previous = read_plan(FOLDER / row["plan"])
+        scenario = replace(load_problem(FOLDER / row["scenario"]), rules=previous.rules)
+        yield scenario, previous, float(row["now"]), _objective(row)
+
+
+def _rows(table, prefixes):
+    with (FOLDER / table).open() as stream:
+        rows = [row for row in csv.DictReader(stream) if row["scenario"].startswith(prefixes)]
+    assert rows
+    return rows
+
+
+def _objective(row):
+    return None if row["objective"] == "infeasible" else float(row["objective"])
