@@ -56,7 +56,7 @@ def wait_decision(wait: Wait, label: Callable[[str], str] = str, clock: bool = F
     else:
         cause = ", while the track just ahead is free"
     if wait.look_ahead:
-        cause += "; the signals need that clear too, beyond the next block"
+        cause += "; the signals look that far ahead"
     text = f"{label(wait.train)} waits {duration(wait.seconds)} at {wait.place}{cause}."
     return Decision(wait.start, wait.train, text, wait.passage, kind, wait.seconds)
 

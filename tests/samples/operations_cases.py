@@ -6,6 +6,7 @@ from dataclasses import replace
 from railmilp.infra_specs.load import load_problem
 from railmilp.infra_specs.scenario import Rules
 from railmilp.plans.files import read_plan
+from railmilp.plans.plan import Passage, Plan, TrainRun
 
 from support import CASES
 
@@ -43,3 +44,23 @@ def _rows(table, prefixes):
 
 def _objective(row):
     return None if row["objective"] == "infeasible" else float(row["objective"])
+
+
+def amended(scenario, name, **changes):
+    trains = (replace(train, **changes) if train.id == name else train for train in scenario.trains)
+    return replace(scenario, trains=tuple(trains))
+
+
+def run_of(name, tracks, *times, exit=None, delay=0):
+    """On the layout `crossing`, where each circuit is one track."""
+    passages = (
+        Passage("X" if track in ("a2", "c2") else track.upper(), (track,), enter, leave)
+        for track, enter, leave in zip(tracks.split(), times[:-1], times[1:], strict=True)
+    )
+    return TrainRun(name, times[-1] if exit is None else exit, delay, tuple(passages))
+
+
+def plan_of(scenario, *runs):
+    """It states the cost of its exits alone."""
+    weights = {train.id: train.weight for train in scenario.trains}
+    return Plan("feasible", sum(weights[run.id] * run.exit_delay for run in runs), None, scenario.rules, runs)
