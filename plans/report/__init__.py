@@ -49,7 +49,7 @@ def write_report(
 def draw_schematic(layout: Layout, path: Path | str) -> None:
     """Draw a layout alone, as .svg or .png."""
     from .figure import house_style, image_bytes
-    from .plot_schematic import plot_schematic
+    from .plots.schematic import plot_schematic
     from .scene import scene_of
     from .schematic import schematic_of
 

@@ -45,11 +45,11 @@ class Views:
 
     def image(self, diagram: str, train: str | None, suffix: str) -> bytes:
         from .figure import house_style, image_bytes
-        from .plot_blocking import plot_blocking
-        from .plot_delays import plot_delays
-        from .plot_occupation import plot_occupation
-        from .plot_progress import plot_progress
-        from .plot_schematic import plot_schematic
+        from .plots.blocking import plot_blocking
+        from .plots.delays import plot_delays
+        from .plots.occupation import plot_occupation
+        from .plots.progress import plot_progress
+        from .plots.schematic import plot_schematic
 
         timeline, origin = self._timeline, origin_of(self._problem)
         chosen = None if train is None else timeline.journey(train)
@@ -81,7 +81,7 @@ class Views:
 
     def _progress_svg(self) -> str:
         from .figure import house_style, image_bytes
-        from .plot_progress import plot_progress
+        from .plots.progress import plot_progress
 
         with house_style():
             svg = image_bytes(plot_progress(self._timeline, self._bound), ".svg").decode()

@@ -3,10 +3,10 @@
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from .figure import Box, add_boxes, add_legend, new_chart, spaced, time_axis
-from .style import MUTED
-from .timeline import Journey, Timeline
-from .wording import short
+from ..figure import Box, add_boxes, add_legend, new_chart, spaced, time_axis
+from ..style import MUTED
+from ..timeline import Journey, Timeline
+from ..wording import short
 
 _WIDTH = 15.0
 

@@ -6,10 +6,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 
-from .figure import add_legend, new_chart
-from .style import MUTED, PHASE_COLOURS, PLAN
-from .timeline import Timeline
-from .wording import number
+from ..figure import add_legend, new_chart
+from ..style import MUTED, PHASE_COLOURS, PLAN
+from ..timeline import Timeline
+from ..wording import number
 
 
 def plot_progress(timeline: Timeline, bound: float | None, title: str = "") -> Figure:

@@ -2,10 +2,10 @@
 
 from matplotlib.figure import Figure
 
-from .figure import add_legend, new_chart
-from .style import BASELINE, MUTED, PLAN
-from .timeline import Timeline
-from .wording import number, short
+from ..figure import add_legend, new_chart
+from ..style import BASELINE, MUTED, PLAN
+from ..timeline import Timeline
+from ..wording import number, short
 
 _MOST_TRAINS = 100
 

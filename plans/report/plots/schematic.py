@@ -3,10 +3,10 @@
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from .scene import LAMP_RADIUS, Scene
-from .style import ALERT, INK, LABELS, ROUTE, STROKES
-from .timeline import Journey
-from .wording import short
+from ..scene import LAMP_RADIUS, Scene
+from ..style import ALERT, INK, LABELS, ROUTE, STROKES
+from ..timeline import Journey
+from ..wording import short
 
 _PIXELS_PER_INCH = 96
 _POINTS = 72 / _PIXELS_PER_INCH

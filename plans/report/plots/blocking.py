@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from .figure import add_boxes, add_legend, new_chart, spaced, time_axis
-from .style import ALERT, AWAITED_TRAIN, INK, MUTED, OTHER_TRAIN, OVERLAP, PHASE_COLOURS
-from .timeline import PHASES, Hold, Journey, Timeline
-from .wording import duration, short
+from ..figure import add_boxes, add_legend, new_chart, spaced, time_axis
+from ..style import ALERT, AWAITED_TRAIN, INK, MUTED, OTHER_TRAIN, OVERLAP, PHASE_COLOURS
+from ..timeline import PHASES, Hold, Journey, Timeline
+from ..wording import duration, short
 
 # For each circuit of the route: where it begins and ends, and the chosen train's hold on it.
 Columns: TypeAlias = dict[str, tuple[float, float, Hold]]
