@@ -1,19 +1,32 @@
 """A plan as a page, a diagram or a timetable. Importing this is cheap: the drawing libraries load on use."""
 
 from pathlib import Path
-from typing import Literal, get_args
+from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
 from ...infra_specs.atomic import refuse_overwriting, replacing
 from ...infra_specs.errors import InputError
 from ...infra_specs.layout import Layout
 from ...infra_specs.problem import Problem
-from ..check import require_valid
 from ..plan import AnyPlan, Provenance
 
-__all__ = ["Diagram", "check_report_path", "draw_schematic", "write_report"]
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
-Diagram = Literal["blocking", "occupation", "schematic", "delays", "progress"]
+__all__ = [
+    "Diagram",
+    "Window",
+    "check_report_path",
+    "draw_schematic",
+    "figure_of",
+    "stop_records",
+    "write_report",
+]
+
+Diagram = Literal["blocking", "occupation", "schematic", "delays", "progress", "train-graph", "platforms"]
+# From when until when: seconds, a time as a scenario would have it, or None for no limit.
+Window: TypeAlias = tuple[float | str | None, float | str | None]
 _IMAGES = (".svg", ".png")
+_TABLES = (".csv", ".xlsx")
 
 
 def write_report(
@@ -24,26 +37,66 @@ def write_report(
     diagram: Diagram | None = None,
     train: str | None = None,
     provenance: Provenance | None = None,
+    station: str | None = None,
+    window: Window | None = None,
+    clock: bool | None = None,
+    stops: bool = False,
 ) -> None:
-    """Check the plan, then write the page (.html), one `diagram` (.svg, .png) or the timetable (.csv).
+    """Check the plan, then write the page (.html), one `diagram` (.svg, .png) or a timetable (.csv, .xlsx).
 
-    `train` is the one to follow. `provenance` tells how the plan was found, which a DISPLIB solution cannot.
+    A workbook has the stops alone, and so has a CSV with `stops`. The other arguments are `figure_of`'s.
     """
     from .views import Views
 
     path = Path(path)
-    suffix = check_report_path(path, diagram)
+    suffix = check_report_path(path, diagram, stops=stops, station=station)
     refuse_overwriting(path, problem.sources)
-    require_valid(problem, plan)
-    views = Views(problem, plan, provenance)
-    if suffix == ".csv":
+    views = Views(problem, plan, provenance, window, clock)
+    if stops or suffix == ".xlsx":
+        content = views.stops(train, suffix)
+    elif suffix == ".csv":
         content = views.timetable(train)
     elif suffix == ".html":
-        content = views.page(train)
+        content = views.page(train, station)
     else:
-        content = views.image(diagram or "blocking", train, suffix)
+        from .figure import house_style, image_bytes
+
+        with house_style():
+            content = image_bytes(views.figure(diagram or "blocking", train, station), suffix)
     with replacing(path) as stream:
         stream.write(content)
+
+
+def figure_of(
+    problem: Problem,
+    plan: AnyPlan,
+    diagram: Diagram = "blocking",
+    *,
+    train: str | None = None,
+    provenance: Provenance | None = None,
+    station: str | None = None,
+    window: Window | None = None,
+    clock: bool | None = None,
+) -> "Figure":
+    """Check the plan, then draw one diagram.
+
+    `train` is the one to follow, `station` the one whose platforms are charted, and `window` the time to
+    show. `clock` chooses between H:MM:SS and seconds, which the scenario does otherwise. `provenance` tells
+    how the plan was found, which a DISPLIB solution cannot.
+    """
+    from .figure import house_style, settled
+    from .views import Views
+
+    _check_diagram(diagram, station)
+    with house_style():
+        return settled(Views(problem, plan, provenance, window, clock).figure(diagram, train, station))
+
+
+def stop_records(problem: Problem, plan: AnyPlan) -> list[dict[str, str | float | None]]:
+    """Check the plan, then give a record for each stop: as booked, as planned, and its train's delays."""
+    from .views import Views
+
+    return Views(problem, plan).stop_records()
 
 
 def draw_schematic(layout: Layout, path: Path | str) -> None:
@@ -62,13 +115,24 @@ def draw_schematic(layout: Layout, path: Path | str) -> None:
         stream.write(image_bytes(figure, path.suffix.lower()))
 
 
-def check_report_path(path: Path, diagram: Diagram | None = None) -> str:
+def check_report_path(
+    path: Path, diagram: Diagram | None = None, *, stops: bool = False, station: str | None = None
+) -> str:
     """Refuses what could not be written, before any work is done. Returns the suffix."""
     suffix = path.suffix.lower()
-    if suffix not in (".html", *_IMAGES, ".csv"):
-        raise InputError(f"{path}: a report's name must end in .html, .svg, .png or .csv")
-    if diagram is not None and diagram not in get_args(Diagram):
-        raise InputError(f"diagram is {diagram!r}; it must be one of {', '.join(get_args(Diagram))}")
+    if suffix not in (".html", *_IMAGES, *_TABLES):
+        raise InputError(f"{path}: a report's name must end in .html, .svg, .png, .csv or .xlsx")
     if diagram is not None and suffix not in _IMAGES:
         raise InputError(f"{path}: a single diagram is written as .svg or .png")
+    if stops and suffix not in _TABLES:
+        raise InputError(f"{path}: the stops are written as .csv or .xlsx")
+    if suffix != ".html":
+        _check_diagram(diagram, station)
     return suffix
+
+
+def _check_diagram(diagram: Diagram | None, station: str | None) -> None:
+    if diagram is not None and diagram not in get_args(Diagram):
+        raise InputError(f"diagram is {diagram!r}; it must be one of {', '.join(get_args(Diagram))}")
+    if station is not None and diagram != "platforms":
+        raise InputError("a station can be chosen only for the diagram 'platforms', or for the page")

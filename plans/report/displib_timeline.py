@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from ...infra_specs.displib import DisplibOperation, DisplibProblem
+from ..decisions import wait_decision
 from ..plan import DisplibSolution, Event, Provenance
 from ..waits import Wait
 from .timeline import Hold, Journey, Timeline
@@ -41,9 +42,10 @@ def displib_timeline(problem: DisplibProblem, solution: DisplibSolution, provena
         )
         for train, own in enumerate(events)
     ]
-    return Timeline(
-        problem.name, journeys, _along_the_line(holds), solution.objective, provenance, displib=True
-    )
+    decided = [wait_decision(wait, "train {}".format) for journey in journeys for wait in journey.waits]
+    decided.sort(key=lambda decision: decision.time)
+    circuits = _along_the_line(holds)
+    return Timeline(problem.name, journeys, circuits, solution.objective, provenance, decided, displib=True)
 
 
 def _holds(operations: tuple[DisplibOperation, ...], events: list[Event], horizon: int) -> Iterator[Hold]:

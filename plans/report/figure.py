@@ -12,10 +12,12 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
 from ...infra_specs.clock import format_time
-from .style import GRID, INK, MUTED
+from .style import CLOSED, GRID, INK, MUTED
 from .timeline import Timeline
 
 # Left, right, and the two ends along y.
@@ -55,10 +57,15 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def new_chart(width: float, height: float, title: str) -> tuple[Figure, Axes]:
+def titled_figure(width: float, height: float, title: str) -> Figure:
     figure = Figure(figsize=(width, height), layout="constrained")
     if title:
         figure.suptitle(title, x=0.01, ha="left", fontsize=11, fontweight="bold")
+    return figure
+
+
+def new_chart(width: float, height: float, title: str) -> tuple[Figure, Axes]:
+    figure = titled_figure(width, height, title)
     return figure, figure.add_subplot()
 
 
@@ -66,6 +73,14 @@ def add_boxes(axes: Axes, boxes: Iterable[Box], **style: Any) -> None:
     corners = [[(x0, y0), (x1, y0), (x1, y1), (x0, y1)] for x0, x1, y0, y1 in boxes if x0 < x1 and y0 < y1]
     style.setdefault("linewidths", 0)
     axes.add_collection(PolyCollection(corners, **style), autolim=False)
+
+
+def add_closures(axes: Axes, boxes: Iterable[Box]) -> None:
+    add_boxes(axes, boxes, facecolors="none", edgecolors=CLOSED, hatch="xxx", linewidths=0.6, alpha=0.55)
+
+
+def closure_key() -> Patch:
+    return Patch(facecolor="none", edgecolor=CLOSED, hatch="xxx", alpha=0.55, label="closed")
 
 
 def add_legend(figure: Figure, handles: Sequence[Artist]) -> None:
@@ -76,9 +91,10 @@ def add_legend(figure: Figure, handles: Sequence[Artist]) -> None:
 
 def time_axis(axis: Axis, timeline: Timeline, span: float) -> None:
     if timeline.clock:
-        step = next((step for step in _CLOCK_STEPS if span / step <= 11), 86400 * (span // 864000 + 1))
+        step = next((step for step in _CLOCK_STEPS if span / step <= 13), 86400 * (span // 864000 + 1))
+        last = None if step < 60 else -len(":00")
         axis.set_major_locator(MultipleLocator(step))
-        axis.set_major_formatter(FuncFormatter(lambda seconds, _: format_time(round(seconds), True)))
+        axis.set_major_formatter(FuncFormatter(lambda seconds, _: format_time(round(seconds), True)[:last]))
     else:
         axis.set_major_locator(MaxNLocator(11, steps=[1, 2, 5, 10], integer=True))
         axis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{round(seconds)}"))
@@ -93,6 +109,14 @@ def spaced(positions: Sequence[float], least: float, preferred: Iterable[int] = 
         if all(abs(positions[index] - positions[other]) >= least for other in kept):
             kept.append(index)
     return sorted(kept)
+
+
+def settled(figure: Figure) -> Figure:
+    """Fit to be drawn outside `house_style`, which makes some labels only when it is first drawn."""
+    figure.draw_without_rendering()
+    for text in figure.findobj(Text):
+        text.set(parse_math=False, usetex=False)
+    return figure
 
 
 def image_bytes(figure: Figure, suffix: str) -> bytes:

@@ -1,27 +1,56 @@
 """The HTML page. Tables and the schematic are written here; the scripts in assets/ draw what can move."""
 
+from collections.abc import Iterator
 from importlib.resources import files
-from typing import Any
+from typing import NamedTuple
 
 from jinja2 import Environment, StrictUndefined
 
+from ..calls import Call
+from ..costs import Costs
+from ..decisions import duration
 from ..plan import AnyPlan, Plan, relative_gap
 from . import style
+from .graph_lines import lines_of
+from .page_data import page_data
 from .scene import LAMP_RADIUS, Scene
 from .schematic import Point
-from .timeline import Hold, Journey, Timeline
-from .wording import decisions, duration, number, printable, short
+from .stays import platform_chart
+from .timeline import Journey, Timeline
+from .wording import number, printable, working
 
-_SCRIPTS = ("chart.js", "blocking.js", "occupation.js", "schematic.js", "page.js")
+_SCRIPTS = ("chart", "blocking", "occupation", "train_graph", "platforms", "schematic", "page")
+
+
+class _Fact(NamedTuple):
+    """A tile at the top."""
+
+    title: str
+    figure: str
+    remarks: list[str]
+
+
+class _StopRow(NamedTuple):
+    """`events` are the arrival and the departure: as booked, as planned, and how late."""
+
+    time: float
+    call: Call
+    station: str
+    events: list[tuple[str, str, str]]
+    working: str
 
 
 def render_page(
     timeline: Timeline,
     plan: AnyPlan,
+    *,
     bound: float | None,
+    costs: Costs | None,
+    what_if: list[str],
     scene: Scene | None,
     progress_svg: str | None,
     train: str | None,
+    station: str | None,
 ) -> str:
     assets = files(__package__) / "assets"
     environment = Environment(
@@ -30,34 +59,40 @@ def render_page(
     environment.filters.update(number=number, printable=printable, path=_path)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     journeys = timeline.journeys
-    delays = [delay for each in journeys for delay in (each.delay, timeline.fcfs_delay(each) or 0.0)]
+    lines = [] if timeline.displib else lines_of(timeline)
+    chart = platform_chart(timeline, station) if timeline.platforms or station is not None else None
     return environment.from_string((assets / "page.html").read_text("utf-8")).render(
         timeline=timeline,
         circuit_number={circuit: index for index, circuit in enumerate(timeline.circuits)},
         train_number={journey.id: index for index, journey in enumerate(journeys)},
-        facts=_facts(timeline, plan, bound),
+        facts=[*_outcome(timeline, plan, bound, costs), *_punctuality(timeline)],
+        what_if="; ".join(what_if),
         method=_method(timeline, plan),
-        longest_delay=max([1.0, *delays]),
-        decisions=decisions(timeline),
+        longest_delay=max([1.0, *(max(each.total_delay, each.delay) for each in journeys)]),
+        lines=lines,
+        chart=chart,
+        stops=sorted(_stop_rows(timeline), key=lambda row: row.time),
         scene=scene,
         lamp_radius=LAMP_RADIUS,
         progress_svg=progress_svg,
         style=style,
-        data=_data(timeline, scene, train),
+        data=page_data(timeline, scene, lines, chart, timeline.journey(train)),
         css=(assets / "page.css").read_text("utf-8"),
-        script="\n".join((assets / name).read_text("utf-8") for name in _SCRIPTS),
+        script="\n".join((assets / f"{name}.js").read_text("utf-8") for name in _SCRIPTS),
     )
 
 
-def _facts(timeline: Timeline, plan: AnyPlan, bound: float | None) -> list[tuple[str, str, str]]:
-    """Title, figure and remark of each tile."""
-    objective, journeys = timeline.objective, timeline.journeys
-    facts = [("Objective", number(objective, 2), "total cost" if timeline.displib else "weighted delay, s")]
+def _outcome(timeline: Timeline, plan: AnyPlan, bound: float | None, costs: Costs | None) -> Iterator[_Fact]:
+    objective = timeline.objective
+    remarks = ["total cost"]
+    if costs is not None:
+        remarks = [f"{name} {number(cost, 2)}" for name, cost in costs.in_words().items()]
+    yield _Fact("Objective", number(objective, 2), remarks or ["nothing that it counts"])
     gap = relative_gap(objective, bound)
     remark = (
         "no bound known" if bound is None or gap is None else f"bound {number(bound, 2)}, gap {abs(gap):.1%}"
     )
-    facts.append(("Status", plan.status if isinstance(plan, Plan) else "valid", remark))
+    yield _Fact("Status", plan.status if isinstance(plan, Plan) else "valid", [remark])
     if (fcfs := timeline.provenance.fcfs) is not None:
         saved = fcfs.objective - objective
         if abs(saved) < 0.005:
@@ -66,13 +101,62 @@ def _facts(timeline: Timeline, plan: AnyPlan, bound: float | None) -> list[tuple
             remark = f"this plan saves {saved / fcfs.objective:.0%}"
         else:
             remark = f"this plan costs {number(-saved, 2)} more"
-        facts.append(("First come, first served", number(fcfs.objective, 2), remark))
-    late = [journey.delay for journey in journeys if journey.delay >= 0.05]
-    remark = "all on time"
+        yield _Fact("First come, first served", number(fcfs.objective, 2), [remark])
+
+
+def _punctuality(timeline: Timeline) -> Iterator[_Fact]:
+    journeys = timeline.journeys
+
+    def share(trains: list[Journey]) -> str:
+        return f"{len(trains):,} of {len(journeys):,}"
+
+    if timeline.displib:
+        costly = [each for each in journeys if each.delay]
+        remark = f"at most {number(max(each.delay for each in costly))}" if costly else "all on time"
+        yield _Fact("Trains with a cost", share(costly), [remark])
+        return
+    late = [each for each in journeys if each.total_delay >= 0.05]
+    calls = [hold.call for journey in journeys for hold in journey.holds if hold.call]
+    remarks = [f"the worst by {duration(max(each.total_delay for each in late))}"] if late else []
+    if count := sum(max(call.arrival_delay or 0, call.departure_delay or 0) >= 0.5 for call in calls):
+        remarks.append(f"late at {count:,} of {len(calls):,} stops")
+    if count := sum(each.ready > each.booked[0].enter for each in journeys if each.formed_from is None):
+        remarks.append(f"{count:,} set out late")
+    yield _Fact("Trains that finish late", share(late), remarks or ["all on time"])
     if late:
-        remark = f"at most {number(max(late))}" if timeline.displib else f"the worst by {duration(max(late))}"
-    title = "Trains with a cost" if timeline.displib else "Trains delayed"
-    return [*facts, (title, f"{len(late):,} of {len(journeys):,}", remark)]
+        primary, knock_on = sum(each.primary for each in late), sum(each.knock_on for each in late)
+        parts = [
+            f"{name} {duration(part) if part else 'none'}"
+            for name, part in (("primary", primary), ("knock-on", knock_on))
+        ]
+        yield _Fact("Total delay", duration(primary + knock_on), parts)
+    if booked := [call for call in calls if call.booked_platform is not None]:
+        changes = sum(call.platform_changed for call in booked)
+        yield _Fact("Platform changes", f"{changes:,} of {len(booked):,}", ["stops with a booked platform"])
+    if timeline.connections:
+        kept = sum(held for _, _, held in timeline.connections)
+        yield _Fact("Connections held", f"{kept:,} of {len(timeline.connections):,}", [])
+
+
+def _stop_rows(timeline: Timeline) -> Iterator[_StopRow]:
+    def event(booked: float | None, planned: float, late: float | None) -> tuple[str, str, str]:
+        return (
+            "" if booked is None else timeline.time(booked),
+            timeline.time(planned),
+            f"+{number(late, 0)}" if late and round(late) else "",
+        )
+
+    for journey in timeline.journeys:
+        for hold in journey.holds:
+            if call := hold.call:
+                arrival = event(call.booked_arrival, call.arrival, call.arrival_delay)
+                departure = event(call.booked_departure, call.departure, call.departure_delay)
+                events = [
+                    ("", "", "") if call.originates else arrival,
+                    ("", "", "") if call.terminates else departure,
+                ]
+                time = call.departure if call.originates else call.arrival
+                yield _StopRow(time, call, call.station or str(hold.station), events, working(journey, call))
 
 
 def _method(timeline: Timeline, plan: AnyPlan) -> str:
@@ -85,58 +169,3 @@ def _method(timeline: Timeline, plan: AnyPlan) -> str:
 
 def _path(lines: list[list[Point]]) -> str:
     return "".join("M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in line) for line in lines)
-
-
-def _data(timeline: Timeline, scene: Scene | None, train: str | None) -> dict[str, Any]:
-    """Ids become numbers, so that no id is ever a key or a selector in the page."""
-    circuits = {name: index for index, name in enumerate(timeline.circuits)}
-    trains = {journey.id: index for index, journey in enumerate(timeline.journeys)}
-    tracks = {name: index for index, name in enumerate(scene.tracks if scene else ())}
-    signals = {name: index for index, name in enumerate(scene.lamps if scene else ())}
-    nodes: dict[str, int] = {}
-    colours = timeline.colours()
-
-    def hold_data(hold: Hold) -> list[Any]:
-        return [
-            circuits[hold.circuit],
-            [round(time, 2) for time in hold.times],
-            round(hold.length, 2),
-            [tracks[track] if forward else ~tracks[track] for track, forward in hold.tracks],
-            hold.way and [nodes.setdefault(node, len(nodes)) for node in hold.way],
-            None if hold.signal is None else signals[hold.signal],
-            hold.platform and short(hold.platform, 12),
-        ]
-
-    def train_data(journey: Journey) -> dict[str, Any]:
-        return {
-            "name": short(journey.label),
-            "colour": colours[journey],
-            "period": journey.period,
-            "holds": [hold_data(hold) for hold in journey.holds],
-            "overlaps": [
-                [circuits[name], round(start, 2), round(end, 2)] for name, start, end in journey.overlaps
-            ],
-            "waits": [
-                {
-                    "start": round(wait.start, 2),
-                    "end": round(wait.start + wait.seconds, 2),
-                    "duration": duration(wait.seconds),
-                    "place": printable(wait.place),
-                    "passage": wait.passage,
-                    "cause": None if wait.for_train is None else trains[wait.for_train],
-                }
-                for wait in journey.waits
-                if not wait.timetable
-            ],
-        }
-
-    return {
-        "clock": timeline.clock,
-        "displib": timeline.displib,
-        "period": timeline.period,
-        "chosen": trains[timeline.journey(train).id],
-        "circuits": [short(name, 18) for name in circuits],
-        "signals": [short(name, 18) for name in signals],
-        "trains": [train_data(journey) for journey in timeline.journeys],
-        "phases": list(style.PHASE_COLOURS.items()),
-    }

@@ -2,93 +2,176 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import accumulate
 from math import isinf
 
-from ...infra_specs.layout import Layout
-from ...infra_specs.routing.due import earliest_exit
-from ...infra_specs.routing.routes import origin_heading
-from ...infra_specs.scenario import Scenario, Train
+from ...infra_specs.clock import DAY
+from ...infra_specs.layout import Heading, Layout
+from ...infra_specs.scenario import Chain, Scenario, Train
+from ..calls import calls_along, transfers_between
 from ..checking.reservations import reservations_along
+from ..checking.route import ends_of, headings_along
 from ..checking.steps import Step, steps_of
+from ..decisions import decisions
+from ..delays import delays
 from ..plan import Plan, Provenance, TrainRun
-from ..waits import Wait, platform_at, waits
+from ..waits import Wait, waits
+from .booked import booked_path
 from .schematic import Schematic
-from .timeline import Hold, Journey, Overlap, Timeline
+from .stations import natural_order, stations_of
+from .timeline import Hold, Journey, Lock, Platform, Timeline
 
 
 def scenario_timeline(
     scenario: Scenario, plan: Plan, provenance: Provenance, schematic: Schematic
 ) -> Timeline:
-    scenario = replace(scenario, rules=plan.rules)
-    waits_of: dict[str, list[Wait]] = {train.id: [] for train in scenario.trains}
-    for wait in waits(scenario, plan):
-        waits_of[wait.train].append(wait)
-    runs = {run.id: run for run in plan.trains}
-    beginning = min((train.ready_time for train in scenario.trains), default=0.0)
-    beginning -= scenario.layout.formation_time
-    journeys = [
-        _journey(scenario, train, runs[train.id], waits_of[train.id], beginning) for train in scenario.trains
-    ]
-    circuits = _left_to_right(scenario.layout, schematic)
-    return Timeline(scenario.name, journeys, circuits, plan.objective, provenance, scenario.clock_times)
-
-
-def _journey(
-    scenario: Scenario, train: Train, run: TrainRun, waited: list[Wait], beginning: float
-) -> Journey:
-    """What a train has always held is drawn from `beginning`."""
+    """`scenario` is the one under which the plan was made."""
     layout = scenario.layout
-    steps = steps_of(layout, train, run)
-    held = reservations_along(scenario, train, steps)
-    reserved = [each for each in held if not each.overlap]
-    holds = []
-    for step, reservation, (tracks, way) in zip(steps, reserved, _ways(layout, train, run), strict=True):
-        start, end = max(reservation.start, beginning), reservation.end
-        formed = start if isinf(reservation.start) else start + layout.formation_time
-        times = (start, formed, step.enter, step.enter + step.run, step.leave, end - layout.release_time, end)
-        dwell = step.stop.dwell if step.stop else 0.0
-        holds.append(
-            Hold(step.circuit, times, step.length, tracks, way, step.signal, platform_at(layout, step), dwell)
+    circuits = _left_to_right(layout, schematic)
+    platforms = _platforms(layout, stations_of(scenario, plan), circuits)
+    maker = _JourneyMaker(scenario, plan, schematic, platforms)
+    made = {journey.id: journey for chain in scenario.chains for journey in maker.journeys(chain)}
+    journeys = [made[train.id] for train in scenario.trains]
+    calls = [hold.call for journey in journeys for hold in journey.holds if hold.call]
+    connections = [
+        (
+            made[each.feeder.train].holds[each.feeder.passage],
+            made[each.taker.train].holds[each.taker.passage],
+            each.held,
         )
-    return Journey(
-        id=train.id,
-        label=train.id,
-        ready=train.ready_time,
-        exit=run.exit,
-        delay=run.exit_delay,
-        holds=holds,
-        waits=waited,
-        overlaps=tuple(
-            Overlap(each.circuit, max(each.start, beginning), each.end) for each in held if each.overlap
-        ),
-        origin=steps[0].circuit if train.entry is None else train.entry,
-        inside=train.entry is None,
-        destination=str(train.exit),
-        weight=train.weight,
-        detour=_exit_alone(train, steps) - earliest_exit(scenario, train),
+        for each in transfers_between(scenario, calls)
+    ]
+    timeline = Timeline(
+        scenario.name,
+        journeys,
+        circuits,
+        plan.objective,
+        provenance,
+        decisions(scenario, plan),
+        scenario.clock_times,
+        platforms=platforms,
+        connections=connections,
     )
+    # An endless closure reaches past both edges of any picture.
+    first, last = timeline.period[0] - DAY, timeline.period[1] + DAY
+    closures = [
+        Lock(circuit, max(closure.start, first), min(closure.end, last))
+        for closure in scenario.closures
+        for circuit in closure.closed_circuits(layout)
+        if closure.start < last and first < closure.end
+    ]
+    return replace(timeline, closures=closures)
 
 
-def _ways(
-    layout: Layout, train: Train, run: TrainRun
-) -> Iterator[tuple[tuple[tuple[str, bool], ...], tuple[str, str]]]:
-    origin = origin_heading(layout, train)
-    node = layout.tracks[origin.track].other_end(origin.towards)
-    for passage in run.passages:
-        first, tracks = node, []
-        for track in passage.tracks:
-            tracks.append((track, layout.tracks[track].from_node == node))
-            node = layout.tracks[track].other_end(node)
-        yield tuple(tracks), (first, node)
+class _JourneyMaker:
+    def __init__(
+        self, scenario: Scenario, plan: Plan, schematic: Schematic, platforms: list[Platform]
+    ) -> None:
+        self.scenario, self.layout, self.schematic = scenario, scenario.layout, schematic
+        self.sectional = replace(scenario, rules=replace(scenario.rules, release="sectional"))
+        self.runs = {run.id: run for run in plan.trains}
+        self.delays = {delay.train: delay for delay in delays(scenario, plan)}
+        self.station_on = {platform.circuit: platform.station for platform in platforms}
+        self.waits: dict[str, list[Wait]] = {name: [] for name in self.runs}
+        for wait in waits(scenario, plan):
+            self.waits[wait.train].append(wait)
+        # What a train has always held is drawn from here.
+        self.beginning = min((chain[0].ready_time for chain in scenario.chains), default=0.0)
+        self.beginning -= self.layout.formation_time
+
+    def journeys(self, chain: Chain) -> Iterator[Journey]:
+        booked_start = chain[0].entry_time
+        for train, successor in zip(chain, [*chain[1:], None], strict=True):
+            run, delay = self.runs[train.id], self.delays[train.id]
+            steps = steps_of(self.layout, train, run)
+            tracks = [track for passage in run.passages for track in passage.tracks]
+            headings = headings_along(self.layout, ends_of(train), tracks)
+            holds, overlaps = self._holds(train, run, steps, headings, forms=successor is not None)
+            booked = booked_path(train, steps, booked_start)
+            booked_start = booked[-1].leave
+            yield Journey(
+                id=train.id,
+                label=train.id,
+                ready=train.ready_time if train.formed_from is None else steps[0].enter,
+                exit=run.exit,
+                delay=run.exit_delay,
+                holds=holds,
+                waits=self.waits[train.id],
+                overlaps=overlaps,
+                origin=str(holds[0].station) if train.originates else train.entry or steps[0].circuit,
+                inside=train.entry is None,
+                destination=str(holds[-1].station if train.terminates else train.exit),
+                weight=train.weight,
+                primary=delay.primary,
+                knock_on=delay.knock_on,
+                booked=booked,
+                originates=train.originates,
+                terminates=train.terminates,
+                formed_from=train.formed_from,
+                forms=successor.id if successor else None,
+                rightward=self._across(headings[0])[0] <= self._across(headings[-1])[1],
+            )
+
+    def _holds(
+        self, train: Train, run: TrainRun, steps: list[Step], headings: list[Heading], forms: bool
+    ) -> tuple[list[Hold], tuple[Lock, ...]]:
+        """In a turnaround the platform passes from one train to the other, with no release or formation."""
+        layout = self.layout
+        held = by_section = reservations_along(self.scenario, train, steps)
+        if self.scenario.rules.release != "sectional":
+            by_section = reservations_along(self.sectional, train, steps)
+        reserved = [(each, own) for each, own in zip(held, by_section, strict=True) if not each.overlap]
+        calls = {call.passage: call for call in calls_along(layout, train, steps)}
+        ahead, holds = iter(headings), []
+        for index, (step, (reservation, own)) in enumerate(zip(steps, reserved, strict=True)):
+            start, end = max(reservation.start, self.beginning), reservation.end
+            formed = start if isinf(reservation.start) else start + layout.formation_time
+            if index == 0 and train.formed_from is not None:
+                start = formed = step.enter
+            if index == len(steps) - 1 and forms:
+                end = step.leave
+            cleared = min(own.end - layout.release_time, end)
+            times = tuple(
+                accumulate((start, formed, step.enter, step.arrival, step.leave, cleared, end), max)
+            )
+            way = [next(ahead) for _ in run.passages[index].tracks]
+            planned = step.stop.planned if step.stop else None
+            holds.append(
+                Hold(
+                    step.circuit,
+                    times,
+                    step.length,
+                    tracks=tuple((track, layout.tracks[track].to_node == node) for track, node in way),
+                    way=(layout.tracks[way[0].track].other_end(way[0].towards), way[-1].towards),
+                    signal=step.signal,
+                    station=self.station_on.get(step.circuit),
+                    call=calls.get(index),
+                    dwell=step.stop.dwell if step.stop else 0.0,
+                    booked_circuit=None if planned is None else layout.platforms[planned].circuit,
+                )
+            )
+        overlaps = (
+            Lock(each.circuit, max(each.start, self.beginning), each.end)
+            for each in held
+            if each.overlap and each.start < each.end
+        )
+        return holds, tuple(overlaps)
+
+    def _across(self, heading: Heading) -> tuple[float, float]:
+        """How far right in the schematic a train is as it enters the track, and as it leaves it."""
+        path = self.schematic.paths[heading.track]
+        ends = path[0][0], path[-1][0]
+        return ends if self.layout.tracks[heading.track].to_node == heading.towards else ends[::-1]
 
 
-def _exit_alone(train: Train, steps: list[Step]) -> float:
-    time = train.ready_time
-    for step in steps:
-        time += step.run + (step.stop.dwell if step.stop else 0.0)
-        if step.stop and step.stop.earliest_departure is not None:
-            time = max(time, step.stop.earliest_departure)
-    return time
+def _platforms(layout: Layout, stations: dict[str, str], circuits: list[str]) -> list[Platform]:
+    """Stations from left to right, and each one's platforms by number."""
+    names: dict[str, list[str]] = {circuit: [] for circuit in circuits}
+    for name in sorted(layout.platforms, key=natural_order):
+        names[layout.platforms[name].circuit].append(name)
+    found = [Platform(stations[ids[0]], ", ".join(ids), circuit) for circuit, ids in names.items() if ids]
+    rank = {station: index for index, station in enumerate(dict.fromkeys(each.station for each in found))}
+    return sorted(found, key=lambda each: (rank[each.station], natural_order(each.name)))
 
 
 def _left_to_right(layout: Layout, schematic: Schematic) -> list[str]:

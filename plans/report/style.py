@@ -10,6 +10,19 @@ OVERLAP = "#8a4fb5"
 OTHER_TRAIN = "#d5d9de"
 AWAITED_TRAIN = "#f1c9c4"
 ROUTE = "#9cc7f0"
+STRIPE = "#f6f7f9"
+CHANGE = "#7a3fb0"
+CLOSED = "#a33a3a"
+
+# From how many seconds, the name and the colour.
+LATENESS = (
+    (0, "under 1 min late", "#b7d6f2"),
+    (60, "1 to 5 min", "#f8d98a"),
+    (300, "5 min or more", "#f2a199"),
+)
+# By whether it holds.
+CONNECTIONS = {True: ("connection held", "#2a8a57"), False: ("connection broken", ALERT)}
+DELAY_COLOURS = {"primary": "#e0a93b", "knock-on": PLAN}
 
 PHASE_COLOURS = {
     "formation": "#f4c542",
@@ -42,3 +55,7 @@ LABELS = {
     "signal": (INK, 9.5, "normal"),
     "circuit": ("#7d8894", 8.5, "normal"),
 }
+
+
+def lateness_colour(seconds: float) -> str:
+    return next(colour for least, _, colour in reversed(LATENESS) if max(round(seconds), 0) >= least)

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from ...infra_specs.clock import format_time
 from ..waits import Wait
 from .timeline import Journey, Timeline
-from .wording import printable
+from .wording import inert
 
 Cell = str | float | None
 
 
-def timetable_csv(timeline: Timeline) -> str:
+def timetable_csv(timeline: Timeline, journeys: list[Journey]) -> str:
     """The byte-order mark makes Excel read UTF-8, and quotes mark text as text."""
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
@@ -21,7 +21,7 @@ def timetable_csv(timeline: Timeline) -> str:
     times = ("enter", "arrival", "departure")
     header = ("train", "event", *places, *times, "dwell", "wait", "waits_for", delay, f"fcfs_{delay}")
     text.write("\ufeff" + ",".join(header) + "\r\n")
-    for journey in timeline.journeys:
+    for journey in journeys:
         for row in _rows(timeline, journey):
             row["train"] = journey.id
             if timeline.clock:
@@ -54,7 +54,7 @@ def _rows(timeline: Timeline, journey: Journey) -> Iterator[dict[str, Cell]]:
     delay = "cost" if timeline.displib else "delay"
     yield {
         "event": "exit",
-        "boundary": journey.destination,
+        "boundary": None if journey.terminates else journey.destination,
         "departure": journey.exit,
         delay: journey.delay,
         f"fcfs_{delay}": timeline.fcfs_delay(journey),
@@ -70,8 +70,7 @@ def _waiting(waits: list[Wait]) -> dict[str, Cell]:
 
 def _cell(value: Cell) -> Cell:
     if isinstance(value, str):
-        text = printable(value)
-        return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+        return inert(value)
     if value is None:
         return ""
     rounded = round(value, 1)

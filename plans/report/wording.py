@@ -1,57 +1,40 @@
-"""A plan's decisions in plain words, and users' text made fit to show."""
+"""Labels and numbers, and users' text made fit to show."""
 
-from typing import NamedTuple
+import re
 
+from ..calls import Call
 from ..waits import Wait
 from .timeline import Journey, Timeline
 
 _LONGEST_LABEL = 28
 
 
-class Decision(NamedTuple):
-    time: float
-    train: str
-    text: str
-    passage: int | None = None
+def awaited(timeline: Timeline, wait: Wait) -> str:
+    """The end of a label that begins "waits 95 s"."""
+    if wait.connection is not None:
+        return f" for the connection from {short(wait.connection.feeder)}"
+    if wait.closure is not None:
+        return f" for {short(str(wait.circuit))} to reopen"
+    return "" if wait.for_train is None else f" for {short(timeline.journey(wait.for_train).label)}"
 
 
-def decisions(timeline: Timeline) -> list[Decision]:
-    """In order of time. Waiting for a timetabled departure is no decision."""
-    labels = {journey.id: journey.label for journey in timeline.journeys}
-    found = []
-    for journey in timeline.journeys:
-        if journey.detour >= 0.5:
-            found.append(Decision(journey.ready, journey.id, _detour(journey)))
-        for wait in journey.waits:
-            if not wait.timetable:
-                text = (
-                    f"{journey.label} waits {duration(wait.seconds)} at {wait.place}{_cause(wait, labels)}."
-                )
-                found.append(Decision(wait.start, journey.id, text, wait.passage))
-    return sorted(found, key=lambda decision: decision.time)
+def working(journey: Journey, call: Call) -> str:
+    """What happens to the vehicles where a train begins or ends."""
+    if call.originates:
+        return "originates" if journey.formed_from is None else f"formed from {journey.formed_from}"
+    if call.terminates:
+        return "terminates" if journey.forms is None else f"forms {journey.forms}"
+    return ""
 
 
-def _cause(wait: Wait, labels: dict[str, str]) -> str:
-    if wait.for_train is None:
-        return ", while the track just ahead is free"
-    holder = "whose overlap holds" if wait.overlap else "which holds"
-    return f" for {labels[wait.for_train]}, {holder} {wait.circuit}"
+def graph_label(journey: Journey) -> str:
+    """With its whole minutes of delay."""
+    minutes = round(journey.total_delay) // 60
+    return short(journey.label) + (f" (+{minutes})" if minutes else "")
 
 
-def _detour(journey: Journey) -> str:
-    by = f", by platform {journey.platforms[0]}," if len(journey.platforms) == 1 else ""
-    return f"{journey.label} takes a route{by} that is {duration(journey.detour)} slower than its fastest."
-
-
-def duration(seconds: float) -> str:
-    if seconds < 0.95:
-        return "under 1 s"
-    minutes, rest = divmod(round(seconds), 60)
-    if minutes < 2:
-        return f"{round(seconds)} s"
-    if minutes >= 90:
-        return "{} h {} min".format(*divmod(round(seconds / 60), 60))
-    return f"{minutes} min {rest} s" if rest else f"{minutes} min"
+def distance(metres: float, length: float) -> str:
+    return f"{metres / 1000:.{1 if length >= 3000 else 2}f} km"
 
 
 def number(value: float, digits: int = 1) -> str:
@@ -64,6 +47,12 @@ def printable(text: str) -> str:
     return "".join(
         letter if letter.isprintable() else " " if letter.isspace() else "\ufffd" for letter in text
     )
+
+
+def inert(text: str) -> str:
+    """For a CSV cell: a spreadsheet runs nothing that begins with an apostrophe."""
+    text = printable(text)
+    return f"'{text}" if re.match(r"\s*'*[=+@-]", text) else text
 
 
 def short(text: str, most: int = _LONGEST_LABEL) -> str:

@@ -40,7 +40,8 @@ class BlockingChart extends Chart {
   paint() {
     const room = labelRoom();
     this.paintRoute();
-    const others = plan.trains.filter((train) => train !== this.train).map((train) => [train, this.paintOther(train)]);
+    this.paintClosed(plan.closures.map((closure) => this.boxOf(closure)));
+    const others = plan.trains.filter((train) => train !== this.train && this.shows(...train.span)).map((train) => [train, this.paintOther(train)]);
     const { train } = this;
     this.fill(this.aim(train, train.overlaps), { "data-phase": "overlap", fill: "url(#hatch-own)", stroke: "var(--overlap)", "stroke-width": 0.6 });
     const fine = this.aim(train, train.holds).length > 80;
@@ -61,10 +62,6 @@ class BlockingChart extends Chart {
         break;
       }
     }
-  }
-
-  inside(axis, pixel, margin) {
-    return clamp(pixel, this.area[axis][0] + margin, this.area[axis][1] - margin);
   }
 
   // The boxes of those holds that show, each now with a tooltip.
@@ -114,7 +111,8 @@ class BlockingChart extends Chart {
       if (!way || !hold.way.some((node) => way.includes(node))) continue;
       const ends = [this.pixel(0, column.left), this.pixel(0, column.right)];
       if (hold.way[0] !== way[0] && hold.way[1] !== way[1]) ends.reverse();
-      d += `M${ends[0]} ${this.pixel(1, hold.enter)}L${ends[1]} ${this.pixel(1, hold.arrive)}V${this.pixel(1, hold.leave)}`;
+      const stands = train.originates && hold === train.holds[0];
+      d += `M${ends[Number(stands)]} ${this.pixel(1, hold.enter)}L${ends[1]} ${this.pixel(1, hold.arrive)}V${this.pixel(1, hold.leave)}`;
     }
     add(this.plot, "path", { d, fill: "none", stroke, "stroke-width": width });
   }
@@ -127,7 +125,7 @@ class BlockingChart extends Chart {
       if (!box) continue;
       const [x, , top, bottom] = box;
       add(this.plot, "path", { d: `M${this.inside(0, x, 2)} ${top}V${bottom}`, stroke: "var(--alert)", "stroke-width": 4 });
-      const text = `waits ${wait.duration}` + (wait.cause === null ? "" : ` for ${plan.trains[wait.cause].name}`);
+      const text = `waits ${wait.duration}${wait.awaited}`;
       const width = text.length * LETTER_WIDTH;
       const [left, y] = [x + 8 + width < this.area[0][1] ? x + 8 : x - 8 - width, this.inside(1, (top + bottom) / 2 - 9, 8)];
       if (room(left, y - 7, width, 14)) add(this.plot, "text", { class: "halo", x: left, y: y + 4, fill: "var(--alert)" }, text);

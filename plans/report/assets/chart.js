@@ -8,6 +8,7 @@ for (const train of plan.trains) {
   });
   train.overlaps = train.overlaps.map(([circuit, start, end]) => ({ circuit, start, end }));
 }
+plan.closures = plan.closures.map(([circuit, start, end]) => ({ circuit, start, end }));
 
 const LETTER_WIDTH = 6.6;
 const clamp = (value, least, most) => Math.max(least, Math.min(value, most));
@@ -66,9 +67,12 @@ function labelRoom() {
 // Axis 0 runs across and axis 1 down. A subclass calls `frame`, and has `paint`.
 class Chart {
   constructor(section, timeAxis, choose) {
-    Object.assign(this, { svg: section.querySelector(".chart"), timeAxis, zoom: 1, targets: [] });
+    Object.assign(this, { id: section.id, svg: section.querySelector(".chart"), timeAxis, zoom: 1, targets: [] });
     for (const button of section.querySelectorAll("[data-zoom]")) {
       button.onclick = () => this.zoomBy(Number(button.dataset.zoom));
+    }
+    for (const button of section.querySelectorAll("[data-pan]")) {
+      button.onclick = () => this.centreOn(this.centre[timeAxis] + this.spans()[timeAxis] * Number(button.dataset.pan));
     }
     const svg = this.svg;
     let dragged = 0;
@@ -88,7 +92,7 @@ class Chart {
     };
     svg.onpointermove = (event) => {
       const target = this.grip ? null : this.targetAt(event);
-      showTip(event, target && holdText(target.train, target.hold));
+      showTip(event, target && (target.text ?? holdText(target.train, target.hold)));
       if (!this.grip) return;
       dragged += Math.abs(event.movementX) + Math.abs(event.movementY);
       const point = this.pointAt(event);
@@ -101,10 +105,36 @@ class Chart {
     };
   }
 
-  // `whole` has the full range of each axis, and `finest` the shortest range to which it zooms.
-  frame(whole, finest, height, margins) {
-    Object.assign(this, { whole, finest, height, margins });
-    this.zoomBy(0);
+  // `whole` has the full range of each axis, and `finest` the shortest range to which it zooms. It shows `period` first.
+  frame(whole, finest, height, margins, period = whole[this.timeAxis]) {
+    const [start, end] = whole[this.timeAxis];
+    Object.assign(this, { whole, finest, height, margins, zoom: Math.max((end - start) / (period[1] - period[0]), 1) });
+    this.centre = whole.with(this.timeAxis, period).map(([low, high]) => (low + high) / 2);
+    this.draw();
+  }
+
+  follow(train) {
+    this.train = train;
+    this.draw();
+  }
+
+  centreOn(time) {
+    this.centre[this.timeAxis] = time;
+    this.draw();
+  }
+
+  // Moves only if the time is out of view.
+  reveal(time) {
+    if (!this.shows(time, time)) this.centreOn(time);
+  }
+
+  shows(start, end) {
+    const [low, high] = this.view[this.timeAxis];
+    return start <= high && low <= end;
+  }
+
+  inside(axis, pixel, margin) {
+    return clamp(pixel, this.area[axis][0] + margin, this.area[axis][1] - margin);
   }
 
   spans() {
@@ -158,6 +188,10 @@ class Chart {
     if (d) add(this.plot, "path", { d, ...attributes });
   }
 
+  paintClosed(boxes) {
+    this.fill(boxes, { class: "closed", fill: "url(#hatch-closed)", stroke: "var(--closed)", opacity: 0.55 });
+  }
+
   timeLine(time) {
     const at = this.pixel(this.timeAxis, time);
     const [first, last] = this.area[1 - this.timeAxis];
@@ -181,15 +215,16 @@ class Chart {
     svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
     svg.classList.toggle("zoomed", this.zoom > 1);
     const rectangle = { x: left, y: top, width: right - left, height: bottom - top };
-    add(add(svg, "clipPath", { id: `area-${this.timeAxis}` }), "rect", rectangle);
-    this.plot = add(svg, "g", { "clip-path": `url(#area-${this.timeAxis})` });
+    add(add(svg, "clipPath", { id: `area-${this.id}` }), "rect", rectangle);
+    this.plot = add(svg, "g", { "clip-path": `url(#area-${this.id})` });
     const ticks = timeTicks(this.view[this.timeAxis], this.timeAxis ? rectangle.height / 42 : rectangle.width / 85);
     add(this.plot, "path", { class: "grid", d: ticks.map((time) => this.timeLine(time)).join("") });
     for (const time of ticks) {
       const at = this.pixel(this.timeAxis, time);
       const places = this.timeAxis ? [[left - 6, at + 4]] : [[at, top - 6], [at, bottom + 15]];
+      const text = plan.clock && ticks.every((tick) => tick % 60 === 0) ? timeText(time).slice(0, -3) : timeText(time);
       for (const [x, y] of places) {
-        add(svg, "text", { class: "axis", x, y, "text-anchor": this.timeAxis ? "end" : "middle" }, timeText(time));
+        add(svg, "text", { class: "axis", x, y, "text-anchor": this.timeAxis ? "end" : "middle" }, text);
       }
     }
     this.targets = [];

@@ -8,12 +8,17 @@ class OccupationChart extends Chart {
     const margins = { left: longest * LETTER_WIDTH + 12, right: 28, top: 22, bottom: 22 };
     const height = clamp(rows * 11, Math.min(rows * 26, 420), 1050);
     const headroom = (14 * rows) / height;
-    this.frame([plan.period, [-headroom, rows]], [60, height / 11.5 + 8], height + 14 + 44, margins);
+    this.frame([plan.period, [-headroom, rows]], [60, height / 11.5 + 8], height + 14 + 44, margins, plan.opening);
   }
 
-  follow(train) {
-    this.train = train;
-    this.draw();
+  // Also moves to the circuit that the train is in, for a zoomed chart may not have all its rows in view.
+  reveal(time) {
+    const hold = this.train.holds.find((each) => time <= each.leave);
+    if (hold && (hold.circuit < this.view[1][0] || this.view[1][1] < hold.circuit)) {
+      this.centre[1] = hold.circuit;
+      this.draw();
+    }
+    super.reveal(time);
   }
 
   bar(hold, start = hold.start, end = hold.end) {
@@ -23,7 +28,8 @@ class OccupationChart extends Chart {
   paint() {
     this.paintRows();
     const shown = [];
-    for (const train of plan.trains) {
+    this.paintClosed(plan.closures.map((closure) => this.bar(closure)));
+    for (const train of plan.trains.filter((each) => this.shows(...each.span))) {
       const targets = (holds) => holds.map((hold) => ({ train, hold, box: this.bar(hold) })).filter(({ box }) => box);
       const [overlaps, holds] = [targets(train.overlaps), targets(train.holds)];
       this.targets.push(...overlaps, ...holds);
@@ -40,7 +46,7 @@ class OccupationChart extends Chart {
     for (const [train, boxes] of shown) {
       const width = train.name.length * LETTER_WIDTH + 4;
       // Past the first few circuits a name would lie in the thick of the traffic.
-      for (const [left, , top] of boxes.slice(0, 4)) {
+      for (const [left, , top] of boxes.slice(Number(train.originates), 5)) {
         const [x, y] = [Math.min(left, this.area[0][1] - width), Math.max(top - 2, this.area[1][0] + 11)];
         if (!room(x, y - 11, width, 12)) continue;
         this.fill([[x - 1, x + width, y - 10, y + 2]], { fill: "white", opacity: 0.8 });

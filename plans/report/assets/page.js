@@ -3,6 +3,9 @@
 const byId = (id) => document.getElementById(id);
 const blocking = new BlockingChart(byId("blocking"));
 const occupation = new OccupationChart(byId("occupation"), choose);
+const graph = byId("train-graph") && new TrainGraph(byId("train-graph"), choose);
+const platforms = byId("platforms") && new PlatformChart(byId("platforms"), choose);
+const overviews = [graph, platforms, occupation].filter(Boolean);
 const schematic = byId("schematic") && new SchematicView(byId("schematic"), choose);
 let now = plan.period[0];
 let playing = false;
@@ -14,15 +17,21 @@ function choose(train) {
   for (const row of document.querySelectorAll("[data-train]")) {
     row.classList.toggle("chosen", Number(row.dataset.train) === index);
   }
-  for (const view of [blocking, occupation, schematic]) view?.follow(train);
+  for (const view of [blocking, ...overviews, schematic]) view?.follow(train);
 }
 
 // Goes to the train's longest wait, or else to the middle of its run.
-function visit(train) {
+function visit(train, [first, last] = [-Infinity, Infinity]) {
   choose(train);
   const longest = [...train.waits].sort((a, b) => b.end - b.start - (a.end - a.start))[0];
   const [start, end] = longest ? [longest.start, longest.end] : train.period;
-  showTime((start + end) / 2);
+  const middle = (start + end) / 2;
+  goTo(first <= middle && middle <= last ? middle : (first + last) / 2);
+}
+
+function goTo(time) {
+  for (const chart of overviews) chart.reveal(clamp(time, ...plan.period));
+  showTime(time);
 }
 
 function showTime(time) {
@@ -32,7 +41,7 @@ function showTime(time) {
   slider.value = now;
   byId("now").textContent = timeText(now);
   slider.setAttribute("aria-valuetext", timeText(now));
-  for (const view of [blocking, occupation, schematic]) view.showTime(now);
+  for (const view of [blocking, ...overviews, schematic]) view.showTime(now);
 }
 
 function play(on) {
@@ -57,7 +66,7 @@ for (const row of document.querySelectorAll("[data-train]")) {
     const train = plan.trains[row.dataset.train];
     if (row.dataset.time === undefined) return visit(train);
     choose(train);
-    showTime(Number(row.dataset.time) + 0.02);
+    goTo(Number(row.dataset.time) + 0.02);
     blocking.closeIn(Number(row.dataset.time));
   };
 }
@@ -65,8 +74,8 @@ if (schematic) {
   // The earliest wait may be outside, before anything is reserved.
   const earliest = plan.trains.reduce((least, train) => Math.min(least, train.waits[0]?.start ?? least), plan.period[0]);
   Object.assign(byId("time"), { min: Math.floor(earliest), max: Math.ceil(plan.period[1]), step: 1 });
-  byId("time").oninput = (event) => showTime(Number(event.target.value));
+  byId("time").oninput = (event) => goTo(Number(event.target.value));
   byId("play").onclick = () => play(!playing);
 }
-addEventListener("resize", () => [blocking, occupation].forEach((chart) => chart.draw()));
-visit(plan.trains[plan.chosen]);
+addEventListener("resize", () => [blocking, ...overviews].forEach((chart) => chart.draw()));
+visit(plan.trains[plan.chosen], plan.window ?? undefined);

@@ -32,6 +32,10 @@ class SchematicView {
     for (const layer of ["#held", "#heads", "#holders tbody"]) this.find(layer).replaceChildren();
     for (const lamp of this.lamps) lamp.classList.remove("clear");
     this.holders = new Map();
+    for (const { circuit } of plan.closures.filter(active)) {
+      add(this.find("#held"), "path", { class: "closed", d: this.outline(this.tracksOf[circuit]) });
+      this.holders.set(circuit, ["closed"]);
+    }
     for (const train of plan.trains) {
       const holds = train.holds.filter(active);
       const wait = train.waits.find(active);
@@ -43,12 +47,12 @@ class SchematicView {
       train.holds.forEach((hold, index) => {
         const next = train.holds[index + 1];
         // The route beyond is formed, and the head has not yet passed.
-        const formed = next ? next.times[1] <= time : active(hold);
+        const formed = next ? next.times[1] <= time : active(hold) && !train.terminates;
         if (hold.signal !== null && formed && time <= hold.leave) this.lamps[hold.signal].classList.add("clear");
       });
       const head = train.holds.find((hold) => time < hold.leave);
       if (head) this.paintHead(train, head, time);
-      this.addRow(train, this.stateOf(head, wait, time), held);
+      this.addRow(train, this.stateOf(train, head, wait, time), held);
     }
   }
 
@@ -59,11 +63,12 @@ class SchematicView {
     this.holders.set(hold.circuit, [...(this.holders.get(hold.circuit) ?? []), `${state}: ${train.name}`]);
   }
 
-  stateOf(head, wait, time) {
-    if (wait) return `waits at ${wait.place}` + (wait.cause === null ? "" : ` for ${plan.trains[wait.cause].name}`);
-    if (!head) return "has left";
+  stateOf(train, head, wait, time) {
+    if (wait) return `waits at ${wait.place}${wait.awaited}`;
+    if (!head) return train.terminates ? "is taken away" : "has left";
     if (time < head.enter) return "is due";
     if (time < head.arrive) return "runs";
+    if (train.terminates && head === train.holds.at(-1)) return `has terminated at platform ${head.platform}`;
     return head.platform === null ? "stands" : `stops at platform ${head.platform}`;
   }
 
@@ -78,7 +83,8 @@ class SchematicView {
 
   paintHead(train, hold, time) {
     const lengths = hold.tracks.map((track) => this.path(track).getTotalLength());
-    let along = clamp((time - hold.enter) / (hold.arrive - hold.enter || 1), 0, 1) * lengths.reduce((a, b) => a + b);
+    const share = hold.arrive > hold.enter ? clamp((time - hold.enter) / (hold.arrive - hold.enter), 0, 1) : 1;
+    let along = share * lengths.reduce((a, b) => a + b);
     let index = 0;
     while (index < lengths.length - 1 && along > lengths[index]) along -= lengths[index++];
     const [track, length] = [hold.tracks[index], lengths[index]];

@@ -10,10 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ..figure import add_boxes, add_legend, new_chart, spaced, time_axis
+from ...decisions import duration
+from ..figure import add_boxes, add_closures, add_legend, closure_key, new_chart, spaced, time_axis
 from ..style import ALERT, AWAITED_TRAIN, INK, MUTED, OTHER_TRAIN, OVERLAP, PHASE_COLOURS
 from ..timeline import PHASES, Hold, Journey, Timeline
-from ..wording import duration, short
+from ..wording import awaited, short
 
 # For each circuit of the route: where it begins and ends, and the chosen train's hold on it.
 Columns: TypeAlias = dict[str, tuple[float, float, Hold]]
@@ -27,7 +28,7 @@ def plot_blocking(timeline: Timeline, journey: Journey) -> Figure:
             columns[hold.circuit] = (length, length + hold.length, hold)
             length += hold.length
     length = length or 1.0
-    start, end = journey.period
+    start, end = timeline.shown(journey)
     width, height = (11.0, 6.8) if len(columns) <= 60 else (18.0, 11.0)
     ends = f", {short(journey.origin)} to {short(journey.destination)}" if journey.origin else ""
     figure, axes = new_chart(width, height, f"Blocking times of {short(journey.label)}{ends}")
@@ -38,6 +39,14 @@ def plot_blocking(timeline: Timeline, journey: Journey) -> Figure:
     legend += _other_trains(axes, timeline, journey, columns)
     if any(each.overlaps for each in timeline.journeys):
         legend.append(Patch(facecolor="none", edgecolor=OVERLAP, hatch="////", label="overlap"))
+    closed = [
+        (*columns[circuit][:2], max(first, start), min(last, end))
+        for circuit, first, last in timeline.closures
+        if circuit in columns and first < end and start < last
+    ]
+    if closed:
+        add_closures(axes, closed)
+        legend.append(closure_key())
     _mark_waits(axes, timeline, journey, columns, (end - start) / height / 5)
     add_legend(figure, legend)
     return figure
@@ -90,15 +99,15 @@ def _own_train(axes: Axes, journey: Journey, columns: Columns) -> list[Artist]:
 
 
 def _other_trains(axes: Axes, timeline: Timeline, journey: Journey, columns: Columns) -> list[Artist]:
-    start, end = journey.period
-    awaited = {wait.for_train for wait in journey.waits}
+    start, end = timeline.shown(journey)
+    causes = {wait.for_train for wait in journey.waits}
     legend: dict[str, Artist] = {}
 
     def shows(hold: Hold) -> bool:
         return hold.circuit in columns and hold.times[0] < end and start < hold.times[-1]
 
     for other in timeline.journeys:
-        if other is journey:
+        if other is journey or not other.runs_in((start, end)):
             continue
         _overlaps(axes, other, columns, MUTED)
         stretches = [
@@ -111,7 +120,7 @@ def _other_trains(axes: Axes, timeline: Timeline, journey: Journey, columns: Col
         ]
         if not stretches:
             continue
-        colour, name = (AWAITED_TRAIN, "waited for") if other.id in awaited else (OTHER_TRAIN, "other trains")
+        colour, name = (AWAITED_TRAIN, "waited for") if other.id in causes else (OTHER_TRAIN, "other trains")
         legend[name] = Patch(color=colour, label=name)
         boxes = [box for stretch in stretches for box in stretch]
         add_boxes(axes, boxes, facecolors=colour, edgecolors="white", linewidths=0.3)
@@ -144,15 +153,17 @@ def _head(journey: Journey, columns: Columns) -> list[list[tuple[float, float]]]
                 continue
             if hold.way[0] != own.way[0] and hold.way[1] != own.way[1]:
                 left, right = right, left
-            lines.append([(left, hold.enter), (right, hold.arrive), (right, hold.leave)])
+            line = [(left, hold.enter), (right, hold.arrive), (right, hold.leave)]
+            lines.append(line[1:] if journey.originates and hold is journey.holds[0] else line)
     return lines
 
 
 def _mark_waits(
     axes: Axes, timeline: Timeline, journey: Journey, columns: Columns, line_height: float
 ) -> None:
-    waits = [wait for wait in journey.waits if not wait.timetable and wait.start >= journey.period[0]]
-    middles = [wait.start + wait.seconds / 2 for wait in waits]
+    start, end = timeline.shown(journey)
+    waits = [w for w in journey.waits if not w.timetable and w.start < end and start < w.start + w.seconds]
+    middles = [(max(wait.start, start) + min(wait.start + wait.seconds, end)) / 2 for wait in waits]
     labelled = spaced(
         middles, line_height, sorted(range(len(waits)), key=lambda index: -waits[index].seconds)
     )
@@ -168,9 +179,8 @@ def _mark_waits(
         )
         if index in labelled:
             side = -1 if x > axes.get_xlim()[1] * 0.8 else 1
-            cause = "" if wait.for_train is None else f" for {short(timeline.journey(wait.for_train).label)}"
             axes.annotate(
-                f"waits {duration(wait.seconds)}{cause}",
+                f"waits {duration(wait.seconds)}{awaited(timeline, wait)}",
                 (x, middles[index]),
                 (6 * side, 0),
                 textcoords="offset points",

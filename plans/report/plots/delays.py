@@ -1,41 +1,59 @@
-"""Each train's delay, against first come, first served."""
+"""Each train's primary and knock-on delay, and what the objective counts against first come, first served."""
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
-from ..figure import add_legend, new_chart
-from ..style import BASELINE, MUTED, PLAN
-from ..timeline import Timeline
+from ..figure import add_legend, titled_figure
+from ..style import BASELINE, DELAY_COLOURS, INK, MUTED
+from ..timeline import Journey, Timeline
 from ..wording import number, short
 
 _MOST_TRAINS = 100
 
 
 def plot_delays(timeline: Timeline) -> Figure:
-    journeys = timeline.worst_first()
+    journeys = timeline.worst_first(timeline.running)
     title = f"{short(timeline.name, 40)}: {'cost' if timeline.displib else 'delay'} of each train"
     if len(journeys) > _MOST_TRAINS:
-        journeys.sort(key=lambda journey: -max(journey.delay, timeline.fcfs_delay(journey) or 0))
+        journeys.sort(key=lambda each: -max(each.total_delay, each.delay, timeline.fcfs_delay(each) or 0))
         title += f" (the worst {_MOST_TRAINS} of {len(journeys):,})"
         journeys = journeys[:_MOST_TRAINS]
     compared = timeline.provenance.fcfs is not None
-    figure, axes = new_chart(8.5, 1.5 + len(journeys) * (0.3 if compared else 0.2), title)
-    series = [("this plan", PLAN, [journey.delay for journey in journeys])]
-    if compared:
-        baseline = [timeline.fcfs_delay(journey) for journey in journeys]
-        series.append(("first come, first served", BASELINE, [delay or 0.0 for delay in baseline]))
+    plots = [_in_parts] * (not timeline.displib) + [_counted] * (compared or timeline.displib)
+    figure = titled_figure(5 + 3.5 * len(plots), 1.5 + len(journeys) * (0.3 if compared else 0.2), title)
+    panels = figure.subplots(1, len(plots), sharey=True, squeeze=False)[0]
     legend = []
-    for index, (name, colour, delays) in enumerate(series):
-        rows = [row + (index - 0.5) * 0.4 * compared for row in range(len(journeys))]
-        bars = axes.barh(rows, delays, 0.4 if compared else 0.7, color=colour, label=name)
-        axes.bar_label(bars, [number(delay) for delay in delays], padding=2, fontsize=7, color=MUTED)
-        legend += bars.patches[:1]
-        for patch in bars.patches[:1]:
-            patch.set_label(name)
-    axes.set_yticks(range(len(journeys)), [short(journey.label) for journey in journeys])
-    longest = max([1.0, *(delay for _, _, delays in series for delay in delays)])
-    axes.set(xlabel=timeline.delay_word, xlim=(0, longest * 1.1), ylim=(max(len(journeys), 1) - 0.4, -0.6))
-    axes.xaxis.grid(True)
-    axes.tick_params(axis="y", length=0)
-    if compared and legend:
-        add_legend(figure, legend)
+    for axes, plot in zip(panels, plots, strict=True):
+        legend += plot(axes, timeline, journeys)
+        axes.set(xlim=(0, max(axes.dataLim.x1, 1.0) * 1.12), ylim=(max(len(journeys), 1) - 0.4, -0.6))
+        axes.xaxis.grid(True)
+        axes.tick_params(axis="y", length=0)
+    panels[0].set_yticks(range(len(journeys)), [short(journey.label) for journey in journeys])
+    add_legend(figure, legend)
     return figure
+
+
+def _in_parts(axes: Axes, timeline: Timeline, journeys: list[Journey]) -> list[Patch]:
+    rows, primary = range(len(journeys)), [journey.primary for journey in journeys]
+    axes.barh(rows, primary, 0.7, color=DELAY_COLOURS["primary"])
+    bars = axes.barh(
+        rows, [each.knock_on for each in journeys], 0.7, primary, color=DELAY_COLOURS["knock-on"]
+    )
+    axes.bar_label(bars, [number(each.total_delay) for each in journeys], padding=2, fontsize=7, color=MUTED)
+    axes.set_xlabel("Total delay (s)")
+    return [Patch(color=colour, label=name) for name, colour in DELAY_COLOURS.items()]
+
+
+def _counted(axes: Axes, timeline: Timeline, journeys: list[Journey]) -> list[Patch]:
+    series = [("this plan", INK, [journey.delay for journey in journeys])]
+    if compared := timeline.provenance.fcfs is not None:
+        series.append(
+            ("first come, first served", BASELINE, [timeline.fcfs_delay(each) or 0.0 for each in journeys])
+        )
+    for index, (_, colour, delays) in enumerate(series):
+        rows = [row + (index - 0.5) * 0.4 * compared for row in range(len(journeys))]
+        bars = axes.barh(rows, delays, 0.4 if compared else 0.7, color=colour)
+        axes.bar_label(bars, [number(delay) for delay in delays], padding=2, fontsize=7, color=MUTED)
+    axes.set_xlabel("Cost" if timeline.displib else "Delay that the objective counts (s)")
+    return [Patch(color=colour, label=name) for name, colour, _ in series]

@@ -3,8 +3,8 @@
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ..figure import Box, add_boxes, add_legend, new_chart, spaced, time_axis
-from ..style import MUTED
+from ..figure import Box, add_boxes, add_closures, add_legend, closure_key, new_chart, spaced, time_axis
+from ..style import MUTED, STRIPE
 from ..timeline import Journey, Timeline
 from ..wording import short
 
@@ -13,7 +13,7 @@ _WIDTH = 15.0
 
 def plot_occupation(timeline: Timeline, chosen: Journey | None) -> Figure:
     """Of the whole plan, or of the time in which the chosen train runs."""
-    start, end = chosen.period if chosen else timeline.period
+    start, end = timeline.shown(None if timeline.window else chosen)
     row = {circuit: index for index, circuit in enumerate(timeline.circuits)}
     rows = max(len(row), 1)
     plot_height = min(max(rows * 0.115, 2.5), 16)
@@ -27,13 +27,14 @@ def plot_occupation(timeline: Timeline, chosen: Journey | None) -> Figure:
     add_boxes(
         axes,
         [(start, end, index - 0.5, index + 0.5) for index in range(0, rows, 2)],
-        facecolors="#f6f7f9",
+        facecolors=STRIPE,
         zorder=0,
     )
 
     def bar(circuit: str, left: float, right: float) -> Box:
         return left, right, row[circuit] - 0.42, row[circuit] + 0.42
 
+    add_closures(axes, [bar(*closure) for closure in timeline.closures])
     letter, line = (end - start) / _WIDTH * 0.075, rows / plot_height * 0.13
     named: list[Box] = []
     for journey, colour in timeline.colours().items():
@@ -52,7 +53,8 @@ def plot_occupation(timeline: Timeline, chosen: Journey | None) -> Figure:
             overlaps = [bar(*overlap) for overlap in journey.overlaps]
             add_boxes(axes, overlaps, facecolors="none", edgecolors=colour, hatch="//////")
         name = short(journey.label)
-        for hold in holds:
+        # Past the first few circuits a name would lie in the thick of the traffic.
+        for hold in holds[journey.originates :][:4]:
             x, y = min(max(hold.times[0], start), end - letter * len(name)), row[hold.circuit] - 0.5
             box = (x, x + letter * len(name), y - line, y)
             if not any(box[0] < b[1] and b[0] < box[1] and box[2] < b[3] and b[2] < box[3] for b in named):
@@ -68,5 +70,7 @@ def plot_occupation(timeline: Timeline, chosen: Journey | None) -> Figure:
     ]
     if any(journey.overlaps for journey in timeline.journeys):
         legend.append(Patch(facecolor="none", edgecolor=MUTED, hatch="//////", label="overlap"))
+    if timeline.closures:
+        legend.append(closure_key())
     add_legend(figure, legend)
     return figure

@@ -9,13 +9,13 @@ import pytest
 from railmilp.infra_specs.displib import DelayCost, DisplibOperation, DisplibProblem
 from railmilp.infra_specs.errors import InputError
 from railmilp.infra_specs.scenario import Rules
+from railmilp.plans.delays import detours
 from railmilp.plans.files import write_plan
 from railmilp.plans.plan import DisplibSolution, Event, Progress, Provenance
 from railmilp.plans.report import write_report
 from railmilp.plans.report.displib_timeline import displib_timeline
 from railmilp.plans.report.scenario_timeline import scenario_timeline
 from railmilp.plans.report.schematic import schematic_of
-from railmilp.plans.report.wording import decisions
 
 from oracles.brute_force import best_plan
 from samples.random_cases import random_displib, random_scenario
@@ -63,13 +63,13 @@ def test_the_phases_of_a_blocking_time():
 
 
 def test_decisions_in_plain_words():
-    assert [decision.text for decision in decisions(timeline_of(*crossing()))] == [
+    assert [decision.text for decision in timeline_of(*crossing()).decisions] == [
         "IC 912 waits 95 s at signal SC1 for freight 4410, which holds X."
     ]
 
 
 def test_random_plans_have_ordered_phases_and_their_delay_is_explained(tmp_path):
-    detours = 0
+    slower = 0
     for seed in range(60):
         scenario = random_scenario(seed)
         if (plan := best_plan(scenario)) is None:
@@ -81,10 +81,10 @@ def test_random_plans_have_ordered_phases_and_their_delay_is_explained(tmp_path)
             if train.exit_time is None and not any(
                 stop.earliest_departure is not None for stop in train.stops
             ):
-                explained = journey.detour + sum(wait.seconds for wait in journey.waits)
+                explained = detours(scenario, plan)[train.id] + sum(wait.seconds for wait in journey.waits)
                 assert explained == pytest.approx(journey.delay, abs=0.02), seed
-        detours += any("slower than its fastest" in decision.text for decision in decisions(timeline))
-    assert detours
+        slower += any("slower than its fastest" in decision.text for decision in timeline.decisions)
+    assert slower
 
 
 def test_the_timetable(tmp_path):
@@ -145,7 +145,7 @@ def test_the_command_writes_each_kind_of_file(railmilp, files, tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (["-o", "a.pdf"], ".html, .svg, .png or .csv"),
+        (["-o", "a.pdf"], ".html, .svg, .png, .csv or .xlsx"),
         (["-o", "a.html", "--diagram", "delays"], ".svg or .png"),
         (["--train", "IC 921"], "nearest: 'IC 912'"),
         (["-o", "plan.json"], "is an input"),

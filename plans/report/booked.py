@@ -1,0 +1,51 @@
+"""A train's booked path. A timetable gives a few of its times, and running times fill in the rest."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ...infra_specs.scenario import Train
+from ..checking.steps import Step
+
+
+class Booked(NamedTuple):
+    """When the head should enter a circuit, reach its end and leave it."""
+
+    enter: float
+    arrive: float
+    leave: float
+
+
+def booked_path(train: Train, steps: Sequence[Step], start: float) -> list[Booked]:
+    """Along the route that the train takes, from `start`, with no delay of any kind."""
+    path: list[Booked] = []
+    for stretch in _stretches(steps):
+        stop, running = stretch[-1].stop, sum(step.run for step in stretch)
+        last = len(path) + len(stretch) == len(steps)
+        arrival, departure = (stop.arrival, stop.earliest_departure) if stop else (None, None)
+        dwell = stop.dwell if stop else 0.0
+        if last and train.exit_time is not None:
+            if stop is None or train.terminates:
+                arrival = train.exit_time
+            elif departure is None:
+                departure = train.exit_time
+        # A time before the train's previous one is a loose bound, and no booking.
+        if arrival is None or arrival < start:
+            arrival = start + running
+        if departure is None or departure < start:
+            departure = arrival + dwell
+        pace = (min(arrival, departure) - start) / running if running else 0.0
+        for step in stretch:
+            end = start + step.run * pace
+            path.append(Booked(start, end, end))
+            start = end
+        path[-1], start = path[-1]._replace(leave=departure), departure
+    return path
+
+
+def _stretches(steps: Sequence[Step]) -> Iterator[Sequence[Step]]:
+    """Each ends with a stop, or with the route."""
+    first = 0
+    for count, step in enumerate(steps, 1):
+        if step.stop or count == len(steps):
+            yield steps[first:count]
+            first = count

@@ -1,0 +1,227 @@
+"""The train graph's geometry: one train's route is the line, and every train is projected onto it."""
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+from typing import NamedTuple, TypeAlias
+
+from .timeline import Journey, Lock, Timeline
+from .wording import short
+
+# Seconds, and metres along the line.
+Path: TypeAlias = list[tuple[float, float]]
+# Metres along a train's own route, and metres along the line.
+_Anchor: TypeAlias = tuple[float, float]
+
+_MOST_LINES = 12
+# Two tracks lie side by side if their lengths to a boundary differ by no more than this share.
+_ALONGSIDE = 0.1
+_UNSEEN_SECONDS = 0.2
+
+
+class Mark(NamedTuple):
+    """A station, or an end of the line."""
+
+    name: str
+    distance: float
+    station: bool
+
+
+class Trace(NamedTuple):
+    """One train. `elsewhere` is how it comes from another line, and leaves for one."""
+
+    journey: Journey
+    planned: Path
+    booked: Path
+    elsewhere: list[Path]
+
+    @property
+    def extent(self) -> float:
+        distances = [distance for _, distance in self.planned]
+        return max(distances) - min(distances)
+
+
+@dataclass(frozen=True)
+class Line:
+    """`circuits` has the two ends of each circuit of the route whose closure is worth showing."""
+
+    marks: list[Mark]
+    circuits: dict[str, tuple[float, float]]
+    traces: list[Trace]
+
+    @property
+    def name(self) -> str:
+        return f"{short(self.marks[0].name)} to {short(self.marks[-1].name)}"
+
+    @property
+    def length(self) -> float:
+        return self.marks[-1].distance
+
+    def closed(self, closures: Iterable[Lock]) -> list[tuple[float, float, float, float]]:
+        """From when until when, and from where to where."""
+        return [(start, end, *self.circuits[name]) for name, start, end in closures if name in self.circuits]
+
+
+def lines_of(timeline: Timeline, most: int = _MOST_LINES) -> list[Line]:
+    """Enough lines to show each train's whole run, those with the most stations and trains first."""
+    traffic = Counter(frozenset((each.origin, each.destination)) for each in timeline.journeys)
+
+    def importance(journey: Journey) -> tuple[int, int, float]:
+        stations = len({hold.station for hold in journey.holds} - {None})
+        return stations, traffic[frozenset((journey.origin, journey.destination))], _ends(journey)[-1]
+
+    lines: list[Line] = []
+    shown: set[Journey] = set()
+    for journey in sorted(
+        timeline.journeys,
+        key=lambda each: (each.originates or not each.inside, importance(each)),
+        reverse=True,
+    ):
+        if journey not in shown and len(lines) < most:
+            lines.append(line_along(timeline, journey))
+            shown.update(trace.journey for trace in lines[-1].traces if not trace.elsewhere)
+    return lines
+
+
+def line_along(timeline: Timeline, journey: Journey) -> Line:
+    """Distance counts from the end that lies to the left in the schematic."""
+    route = _Route(journey)
+    traces = [trace for other in timeline.journeys if (trace := route.trace(other))]
+    ends = [Mark(" / ".join(names), distance, False) for distance, names in route.boundaries.items()]
+    # A closed platform does not close a station that has others.
+    platforms = Counter(platform.station for platform in timeline.platforms)
+    spared = {platform.circuit for platform in timeline.platforms if platforms[platform.station] > 1}
+    circuits = {name: span for name, span in route.circuits.items() if name not in spared}
+    return Line(sorted([*route.marks, *ends], key=lambda mark: mark.distance), circuits, traces)
+
+
+class _Route:
+    def __init__(self, journey: Journey) -> None:
+        ends = _ends(journey)
+        first, last = _run(journey, ends)
+        self.length = last - first
+        along = [end - first if journey.rightward else last - end for end in ends]
+        self.circuits: dict[str, tuple[float, float]] = {}
+        self.nodes: dict[str, float] = {}
+        self.marks: list[Mark] = []
+        for hold, start, end in zip(journey.holds, along, along[1:], strict=False):
+            self.circuits[hold.circuit] = (min(start, end), max(start, end))
+            self.nodes.update(zip(hold.way or (), (start, end), strict=False))
+            if hold.station is not None:
+                self.marks.append(Mark(hold.station, (start + end) / 2, True))
+        passed = Counter(mark.name for mark in self.marks)
+        self.stations = {mark.name: mark.distance for mark in self.marks if passed[mark.name] == 1}
+        self.named = set(passed)
+        self.boundaries: dict[float, dict[str, None]] = {}
+        if not journey.originates:
+            self.boundaries[along[0]] = {journey.origin: None}
+        if not journey.terminates:
+            self.boundaries[along[-1]] = {journey.destination: None}
+
+    def trace(self, journey: Journey) -> Trace | None:
+        ends = _ends(journey)
+        anchors, first, last = self._anchors(journey, ends)
+        if not anchors:
+            return None
+        start, end = _run(journey, ends)
+        onward = 1 if journey.rightward else -1
+        before = [hold.station for hold, at in zip(journey.holds, ends, strict=False) if at < first]
+        after = [hold.station for hold, at in zip(journey.holds, ends, strict=False) if at >= last]
+        if start < anchors[0][0]:
+            distance, alongside = self._beyond(anchors, start, -onward)
+            anchors = [(start, distance), *anchors]
+            if alongside and not any(before):
+                first = start
+                if distance in self.boundaries and not journey.inside:
+                    self.boundaries[distance][journey.origin] = None
+        if end > anchors[-1][0]:
+            distance, alongside = self._beyond(anchors[::-1], end, onward)
+            anchors = [*anchors, (end, distance)]
+            if alongside and not any(after):
+                last = end
+                if distance in self.boundaries and not journey.terminates:
+                    self.boundaries[distance][journey.destination] = None
+        for hold, left, right in zip(journey.holds, ends, ends[1:], strict=False):
+            # The line may pass a station on a track that has no platform.
+            if hold.station is not None and hold.station not in self.named and first <= left < last:
+                self.named.add(hold.station)
+                self.stations[hold.station] = _projected(anchors, (left + right) / 2)
+                self.marks.append(Mark(hold.station, self.stations[hold.station], True))
+
+        def path(points: Path, low: float, high: float) -> Path:
+            return _thinned([(time, _projected(anchors, at)) for time, at in points if low <= at <= high])
+
+        planned = list(_head(journey, ends, ((h.enter, h.arrive, h.leave) for h in journey.holds)))
+        booked = list(_head(journey, ends, journey.booked))
+        stretches = [(low, high) for low, high in ((start, first), (last, end)) if low < high]
+        elsewhere = [path(planned, *stretch) for stretch in stretches]
+        trace = Trace(journey, path(planned, first, last), path(booked, first, last), elsewhere)
+        return trace if len(trace.planned) > 1 else None
+
+    def _anchors(self, journey: Journey, ends: list[float]) -> tuple[list[_Anchor], float, float]:
+        """The nodes and stations that a route has in common with the line, and the stretch that they span."""
+        anchors: dict[float, float] = {}
+        span: list[float] = []
+        stations = dict(self.stations)
+        for hold, start, end in zip(journey.holds, ends, ends[1:], strict=False):
+            for node, at in zip(hold.way or (), (start, end), strict=False):
+                if node in self.nodes:
+                    anchors[at] = self.nodes[node]
+                    span.append(at)
+            if hold.station in stations:
+                anchors[(start + end) / 2] = stations.pop(hold.station)
+                span += [start, end]
+        return sorted(anchors.items()), min(span, default=0.0), max(span, default=0.0)
+
+    def _beyond(self, anchors: list[_Anchor], at: float, guess: int) -> tuple[float, bool]:
+        """Where a route ends that runs on past `anchors[0]`, and whether it keeps beside the line."""
+        own, outermost = anchors[0]
+        inner = next((distance for _, distance in anchors if distance != outermost), outermost - guess)
+        rest, line_end = abs(at - own), self.length if outermost > inner else 0.0
+        if abs(abs(line_end - outermost) - rest) <= _ALONGSIDE * rest:
+            return line_end, True
+        return outermost + (rest if outermost > inner else -rest), False
+
+
+def _ends(journey: Journey) -> list[float]:
+    return list(accumulate((hold.length for hold in journey.holds), initial=0.0))
+
+
+def _run(journey: Journey, ends: list[float]) -> tuple[float, float]:
+    """From where to where along its route a train is drawn."""
+    first = (ends[0] + ends[1]) / 2 if journey.originates else ends[0]
+    return first, (ends[-2] + ends[-1]) / 2 if journey.terminates else ends[-1]
+
+
+def _head(
+    journey: Journey, ends: list[float], times: Iterable[tuple[float, float, float]]
+) -> Iterator[tuple[float, float]]:
+    """A stop is drawn in the middle of its platform, so that both directions stand on the station's rule."""
+    for index, (hold, (enter, arrive, leave)) in enumerate(zip(journey.holds, times, strict=True)):
+        if not index and not journey.originates:
+            yield enter, 0.0
+        at = ends[index + 1]
+        if hold.platform is not None:
+            at = (ends[index] + at) / 2
+        yield from ((arrive, at), (leave, at))
+        if hold.platform is not None and index == len(journey.holds) - 1 and not journey.terminates:
+            yield leave, ends[-1]
+
+
+def _projected(anchors: list[_Anchor], at: float) -> float:
+    index = bisect_right(anchors, at, key=lambda anchor: anchor[0])
+    (left, low), (right, high) = anchors[max(index - 1, 0)], anchors[min(index, len(anchors) - 1)]
+    return low + (high - low) * (at - left) / (right - left) if right > left else low
+
+
+def _thinned(path: Path) -> Path:
+    """Without the points at which the speed does not change."""
+    kept = path[:1]
+    for (time, at), (next_time, next_at) in pairwise(path[1:]):
+        last_time, last_at = kept[-1]
+        bend = (time - last_time) * (next_at - last_at) - (next_time - last_time) * (at - last_at)
+        if abs(bend) > _UNSEEN_SECONDS * abs(next_at - last_at):
+            kept.append((time, at))
+    return kept + path[1:][-1:]
