@@ -2,21 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from math import floor
+from math import floor, inf
 from typing import TypeAlias
 
 from ..infra_specs.problem import Problem
 from ..infra_specs.routing.due import due_time
-from ..infra_specs.scenario import Scenario, Train
+from ..infra_specs.scenario import Chain, Scenario
 from ..plans.check import PlanRejected, require_valid
 from ..plans.plan import AnyPlan, DisplibSolution, Event, Passage, Plan, TrainRun
 from .graph.from_displib import displib_graph
-from .graph.from_scenario import scenario_graph
-from .graph.operations import Graph
+from .graph.operations import Graph, Operation
+from .graph.railway import scenario_graph
 from .graph.retime import retime
-from .graph.schedule import Run, Schedule
+from .graph.schedule import Run, Schedule, schedule_cost
 
-# One train's steps, each with its way (track ids, or a DISPLIB operation), start and rank.
+# One train's steps, each with its way (track ids, or a DISPLIB operation), start and rank. A last step
+# with no tracks gives the time of its exit.
 Trace: TypeAlias = Sequence[tuple[tuple[str, ...] | int, float, float]]
 
 
@@ -28,13 +29,13 @@ def checked_plan(problem: Problem, graph: Graph, schedule: Mapping[int, Run]) ->
     """Raises PlanRejected rather than return a plan that fails the checker."""
     plan: AnyPlan
     if isinstance(problem, Scenario):
-        runs = tuple(
-            _train_run(problem, train, graph, schedule[index]) for index, train in enumerate(problem.trains)
-        )
-        objective = sum(
-            train.weight * run.exit_delay for train, run in zip(problem.trains, runs, strict=True)
-        )
-        plan = Plan("feasible", tidy_cost(objective), None, problem.rules, runs)
+        runs = {
+            run.id: run
+            for index in range(len(problem.chains))
+            for run in train_runs(problem, graph, index, schedule[index])
+        }
+        listed_runs = tuple(runs[train.id] for train in problem.trains)
+        plan = Plan("feasible", tidy_cost(schedule_cost(graph, schedule)), None, problem.rules, listed_runs)
     else:
         events = sorted(
             (time, index, train) for train, run in schedule.items() for index, time in zip(*run, strict=True)
@@ -69,25 +70,23 @@ def _displib_index(graph: Graph, operation: int) -> int:
     return way
 
 
-def _train_run(scenario: Scenario, train: Train, graph: Graph, run: Run) -> TrainRun:
-    circuits = [
-        (circuit, tracks, round(time + offset, 9))
+def train_runs(scenario: Scenario, graph: Graph, chain: int, run: Run) -> list[TrainRun]:
+    trains = scenario.chains[chain]
+    entered = [
+        (entry, round(time + entry.offset, 9))
         for operation, time in zip(*run, strict=True)
-        for circuit, tracks, offset in graph.operations[operation].entries
+        for entry in graph.operations[operation].entries
     ]
-    exit_time = round(run.times[-1], 9)
-    leaves = [*(enter for _, _, enter in circuits[1:]), exit_time]
-    passages = tuple(
-        Passage(circuit, tracks, enter, leave)
-        for (circuit, tracks, enter), leave in zip(circuits, leaves, strict=True)
-    )
-    return TrainRun(train.id, exit_time, exit_delay(scenario, train, graph, run), passages)
-
-
-def exit_delay(scenario: Scenario, train: Train, graph: Graph, run: Run) -> float:
-    charges = graph.operations[run.operations[-1]].charges
-    due = charges[0].threshold if charges else due_time(scenario, train)
-    return round(max(0.0, run.times[-1] - due), 9)
+    leaves = [*(enter for _, enter in entered[1:]), round(run.times[-1], 9)]
+    passages: list[list[Passage]] = [[] for _ in trains]
+    for (entry, enter), leave in zip(entered, leaves, strict=True):
+        passages[entry.member].append(Passage(entry.circuit, entry.tracks, enter, leave))
+    runs = []
+    for train, own in zip(trains, passages, strict=True):
+        exit_time = round(own[-1].leave - (train.stops[-1].dwell if train.terminates else 0.0), 9)
+        delay = round(max(0.0, exit_time - due_time(scenario, train)), 9)
+        runs.append(TrainRun(train.id, exit_time, delay if delay > 2e-9 else 0.0, tuple(own)))
+    return runs
 
 
 def schedule_of_plan(problem: Problem, graph: Graph, plan: AnyPlan) -> Schedule:
@@ -95,15 +94,19 @@ def schedule_of_plan(problem: Problem, graph: Graph, plan: AnyPlan) -> Schedule:
     if isinstance(problem, Scenario) and isinstance(plan, Plan):
         plan = replace(plan, rules=problem.rules)
     require_valid(problem, plan)
-    traces: list[list[tuple[tuple[str, ...] | int, float, float]]] = [[] for _ in graph.spans]
-    if isinstance(plan, Plan):
+    if isinstance(problem, Scenario) and isinstance(plan, Plan):
         runs = {run.id: run for run in plan.trains}
-        for trace, train in zip(traces, graph.train_ids, strict=True):
-            trace += [(passage.tracks, passage.enter, 0.0) for passage in runs[train].passages]
-    else:
-        for rank, event in enumerate(plan.events):
-            traces[event.train].append((event.operation, event.time, rank))
+        return schedule_of_traces(graph, [trace_of(chain, runs) for chain in problem.chains])
+    assert isinstance(plan, DisplibSolution)
+    traces: list[list[tuple[int, float, float]]] = [[] for _ in graph.spans]
+    for rank, event in enumerate(plan.events):
+        traces[event.train].append((event.operation, event.time, rank))
     return schedule_of_traces(graph, traces)
+
+
+def trace_of(chain: Chain, runs: Mapping[str, TrainRun]) -> Trace:
+    passages = [passage for train in chain for passage in runs[train.id].passages]
+    return [*((passage.tracks, passage.enter, 0.0) for passage in passages), ((), passages[-1].leave, 0.0)]
 
 
 def schedule_of_traces(graph: Graph, traces: Sequence[Trace]) -> Schedule:
@@ -111,18 +114,9 @@ def schedule_of_traces(graph: Graph, traces: Sequence[Trace]) -> Schedule:
     rough: Schedule = {}
     ranks: dict[int, float] = {}
     for train, trace in enumerate(traces):
-        # Each track or DISPLIB operation in turn, with the start and rank of its step.
-        marks = [(mark, time, rank) for way, time, rank in trace for mark in _marks(way)]
-        path = _path_over(graph, train, [mark for mark, _, _ in marks])
-        rough[train], position = Run(path, []), 0
-        for index in path:
-            covered = len(_marks(graph.operations[index].way))
-            if covered:
-                _, time, ranks[index] = marks[position]
-            else:
-                time = graph.origin if position == 0 else float("inf")
-            rough[train].times.append(time)
-            position += covered
+        if (run := run_along(graph, train, trace, ranks)) is None:
+            raise PlanRejected(f"train {graph.train_ids[train]} does not take one whole route")
+        rough[train] = run
     schedule = retime(graph, rough, ranks if graph.lists_events else None)
     if schedule is None:
         raise PlanRejected(
@@ -135,17 +129,45 @@ def _marks(way: tuple[str, ...] | int) -> tuple[str | int, ...]:
     return (way,) if isinstance(way, int) else way
 
 
-def _path_over(graph: Graph, train: int, marks: list[str | int]) -> list[int]:
-    span = graph.spans[train]
-    pending = [(graph.operations[span.start].source, 0, -1, 0)]
-    path: list[int] = []
+def run_along(graph: Graph, train: int, trace: Trace, ranks: dict[int, float]) -> Run | None:
+    """The train's path that follows a trace, at the trace's times. The operations' `ranks` are noted."""
+    # Each track or DISPLIB operation in turn, with the start and rank of its step.
+    steps = [(mark, time, rank) for way, time, rank in trace for mark in _marks(way)]
+    marks = [mark for mark, _, _ in steps]
+    times = [*(time for _, time, _ in steps), trace[-1][1] if trace and trace[-1][0] == () else inf]
+    span, operations = graph.spans[train], graph.operations
+    pending = [(operations[span.start].source, 0, -1, 0, 0)]
+    path: list[tuple[int, int]] = []
+    tried = set()
     while pending:
-        node, position, arrived_by, length = pending.pop()
-        path[length:] = [arrived_by]
+        node, position, arrived_by, began, length = pending.pop()
+        path[length:] = [(arrived_by, began)]
         if arrived_by == span[-1] and position == len(marks):
-            return path[1:]
+            break
+        if (node, position) in tried:
+            continue
+        tried.add((node, position))
+        options = []
         for index in graph.leaving(node):
-            way = _marks(graph.operations[index].way)
+            way = _marks(operations[index].way)
             if tuple(marks[position : position + len(way)]) == way:
-                pending.append((graph.operations[index].target, position + len(way), index, length + 1))
-    raise PlanRejected(f"train {graph.train_ids[train]} does not take one whole route")
+                onward = position + len(way)
+                miss = _misses_window(operations[index], times[position], times[onward]) if way else 0.0
+                options.append((miss, (operations[index].target, onward, index, position, length + 1)))
+        # The two sides of a closure run the same tracks. The one that fits the times is tried first.
+        pending += [step for _, step in sorted(options, reverse=True)]
+    else:
+        return None
+    run = Run([], [])
+    for index, position in path[1:]:
+        moves = bool(_marks(operations[index].way))
+        run.operations.append(index)
+        run.times.append(times[position] if moves or position else graph.origin)
+        if moves:
+            ranks[index] = steps[position][2]
+    return run
+
+
+def _misses_window(operation: Operation, start: float, end: float) -> float:
+    overstays = end - operation.latest_end if operation.latest_end < inf else 0.0
+    return max(0.0, operation.earliest - start, start - operation.latest, overstays)

@@ -12,7 +12,8 @@ from ..infra_specs.errors import InputError
 from .exact.prover import Prover
 from .race import Race, in_background
 from .search.first_plan import Dispatcher
-from .search.tables import FlatGraph, flatten
+from .search.flatten import flatten
+from .search.tables import FlatGraph
 
 if TYPE_CHECKING:
     from .search.annealer import Annealer

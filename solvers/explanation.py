@@ -1,6 +1,8 @@
 """Why a scenario has no plan."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from math import inf
 from time import perf_counter
 
 from ..compiler.graph.alone import run_alone
@@ -8,60 +10,113 @@ from ..compiler.graph.schedule import holdings
 from ..compiler.translate import graph_of
 from ..infra_specs.clock import format_time
 from ..infra_specs.problem import with_rules
-from ..infra_specs.scenario import Scenario, Train
+from ..infra_specs.scenario import Chain, Closure, Connection, Scenario
 from .solve import is_feasible
 
 
 @dataclass(frozen=True)
 class Explanation:
-    """Trains that cannot run together; `minimal` if it is proven that none of them can be left out.
+    """Trains that cannot run together, with the `closures` and `connections` that have a part in it, in
+    words.
 
-    `meetings` says where they first meet when each runs as if alone. `hold_cures` is None where unknown.
+    It is `minimal` if it is proven that none of all these can be left out. `meetings` says where the trains
+    first meet when each runs as if alone. `hold_cures` is None where unknown.
     """
 
     trains: tuple[str, ...]
     minimal: bool
     meetings: tuple[str, ...]
     hold_cures: bool | None
+    closures: tuple[str, ...] = ()
+    connections: tuple[str, ...] = ()
 
     def sentences(self) -> list[str]:
-        names = f"{', '.join(self.trains[:-1])} and {self.trains[-1]}"
-        proof = (
-            "without any one of them, the rest of these can"
-            if self.minimal
-            else "time ran out to narrow them down"
+        given = (*self.closures, *self.connections)
+        cannot = (
+            f"Trains {_listed(self.trains)} cannot run together"
+            if self.trains[1:]
+            else f"Train {self.trains[0]} cannot run"
         )
+        cannot += f", given {_listed(given)}" if given else ""
+        if not self.minimal:
+            cannot += "; time ran out to narrow them down"
+        elif len(self.trains) + len(given) > 1:
+            cannot += "; without any one of them, the rest of these can"
+        else:
+            cannot += ": its fixed entry leaves too little notice"
         cure = {
             True: "--entry hold cures it: trains may then wait at their boundaries.",
             False: "--entry hold does not cure it.",
             None: "Time ran out to tell whether --entry hold cures it.",
         }
-        return [f"Trains {names} cannot run together; {proof}.", *self.meetings, cure[self.hold_cures]]
+        return [f"{cannot}.", *self.meetings, cure[self.hold_cures]]
+
+
+_Part = Chain | Closure | Connection
 
 
 def explain_infeasibility(scenario: Scenario, time_limit: float, solver: str = "highs") -> Explanation:
-    """For a scenario that is proven infeasible. Leaving trains out never makes one less feasible."""
+    """For a scenario that is proven infeasible. Leaving something out never makes one less feasible."""
     deadline = perf_counter() + time_limit
 
-    def feasible(trains: list[Train]) -> bool | None:
-        left = deadline - perf_counter()
-        return is_feasible(replace(scenario, trains=tuple(trains)), left / 2, solver) if left > 0 else None
+    def feasible(parts: list[_Part]) -> bool | None:
+        rest, left = _made_of(scenario, parts), deadline - perf_counter()
+        return True if not rest.trains else is_feasible(rest, left / 2, solver) if left > 0 else None
 
     held = scenario.rules.entry == "hold"
     hold_cures = False if held else is_feasible(with_rules(scenario, entry="hold"), time_limit / 3, solver)
-    # Try to drop long runs of trains first, so that a thousand trains need tens of solves.
-    trains, minimal = sorted(scenario.trains, key=lambda train: train.ready_time), True
-    size = len(trains)
+    parts: list[_Part] = [*sorted(scenario.chains, key=lambda chain: chain[0].ready_time), *scenario.closures]
+    parts += scenario.connections
+    # Try to drop long runs first, so that a thousand trains need tens of solves.
+    size, minimal = len(parts), True
     while size > 1:
         size = (size + 1) // 2
-        for first in reversed(range(0, len(trains), size)):
-            rest = trains[:first] + trains[first + size :]
-            verdict = feasible(rest) if len(rest) > 1 else True
+        for first in reversed(range(0, len(parts), size)):
+            rest = parts[:first] + parts[first + size :]
+            verdict = feasible(rest)
             if verdict is False:
-                trains = rest
+                parts = rest
             minimal &= verdict is not None or size > 1
-    meetings = _first_meetings(replace(scenario, trains=tuple(trains)))
-    return Explanation(tuple(train.id for train in trains), minimal, meetings, hold_cures)
+    core = _made_of(scenario, parts)
+    return Explanation(
+        tuple(train.id for train in core.trains),
+        minimal,
+        _first_meetings(core),
+        hold_cures,
+        tuple(_closure_in_words(closure, scenario.clock_times) for closure in core.closures),
+        tuple(f"the connection from {each.feeder} to {each.taker}" for each in core.connections),
+    )
+
+
+def _made_of(scenario: Scenario, parts: list[_Part]) -> Scenario:
+    trains = tuple(train for part in parts if isinstance(part, tuple) for train in part)
+    names = {train.id for train in trains}
+    return replace(
+        scenario,
+        trains=trains,
+        closures=tuple(part for part in parts if isinstance(part, Closure)),
+        connections=tuple(
+            part for part in parts if isinstance(part, Connection) and {part.feeder, part.taker} <= names
+        ),
+    )
+
+
+def _closure_in_words(closure: Closure, clock: bool) -> str:
+    what = [
+        *(f"platform {name}" for name in closure.platforms),
+        *(f"circuit {name}" for name in closure.circuits),
+    ]
+    ends = (("from", closure.start), ("until", closure.end))
+    return " ".join(
+        [
+            f"the closure of {_listed(what)}",
+            *(f"{word} {format_time(time, clock)}" for word, time in ends if abs(time) < inf),
+        ]
+    )
+
+
+def _listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def _first_meetings(scenario: Scenario, most: int = 10) -> tuple[str, ...]:

@@ -1,13 +1,14 @@
 """The compact formulation: a binary an operation, a time a train and depth, and shared order binaries."""
 
 from collections.abc import Collection, Mapping
+from itertools import compress
 
 import numpy as np
 
 from ..compiled import Steps
 from ..graph.operations import Graph
-from ..graph.retime import earliest_schedule
-from ..graph.schedule import Clash, Run, Schedule
+from ..graph.retime import earliest_schedule, link_precedences
+from ..graph.schedule import HELD, NO_RESOURCE, Clash, Run, Schedule, broken_links
 from ..graph.windows import Windows
 from ..matrix.builder import ModelBuilder, Rows, Term
 from ..matrix.model import NONE, Floats, Ints
@@ -16,6 +17,8 @@ from . import train_rows
 from .coupling import Coupling
 from .delays import Delays
 from .frame import Frame
+from .links import Links
+from .stops import StopDelays
 
 
 class CompactModel:
@@ -35,15 +38,21 @@ class CompactModel:
         builder = ModelBuilder()
         self._frame = frame = Frame(graph, windows, builder)
         self._delays = delays = Delays(frame, builder)
-        self._coupling = coupling = Coupling(frame, only, builder)
+        self._stops = stops = StopDelays(frame, builder) if graph.arrays.item.max(initial=-1) >= 0 else None
+        self._links = links = Links(frame, builder)
+        on_resources = None if only is None else [clash for clash in only if clash[2] != NO_RESOURCE]
+        self._coupling = coupling = Coupling(frame, on_resources, builder)
         rows = [
             train_rows.take_one_path(frame),
             train_rows.take_running_time(frame),
             train_rows.start_no_earlier(frame),
             train_rows.depart_on_timetable(frame),
             train_rows.start_no_later(frame),
+            train_rows.clear_before_closure(frame),
             delays.measure_delay(),
             delays.charge_increment(),
+            *([stops.measure_lateness(), stops.count_unavoidable()] if stops else []),
+            *links.wait_for_feeders(),
             coupling.hand_over_first(),
             coupling.rule_out_hopeless(),
             coupling.keep_order_while_held(),
@@ -55,7 +64,9 @@ class CompactModel:
                 "rank", frame.slot_count, frame.slot_tag(), upper=frame.slot_count - 1.0
             )
             rows += [self._rank_in_turn(self._rank), coupling.forbid_swaps(self._rank)]
-        self.model = builder.build(graph.name, rows, graph.train_ids, graph.resource_ids, coupling.big_m)
+        self.model = builder.build(
+            graph.name, rows, graph.train_ids, graph.resource_ids, max(coupling.big_m, links.big_m)
+        )
 
     def _rank_in_turn(self, rank: Ints) -> Rows:
         slots = self._frame.slot_depth.nonzero()[0]
@@ -65,10 +76,12 @@ class CompactModel:
     def steps(self) -> Steps:
         frame, graph = self._frame, self._frame.graph
         ways = [graph.operations[index].way for index in frame.operation.tolist()]
-        kept = np.array([way != () for way in ways], np.bool_)
+        # When a train exits follows from its other steps, unless a link or a closure may have a say.
+        exits_matter = bool(graph.links) or bool((graph.arrays.latest_end < np.inf).any())
+        kept = np.array([way != () for way in ways], np.bool_) | (frame.is_exit & exits_matter)
         slot = frame.at[kept]
         rank = np.full(len(slot), NONE) if self._rank is None else self._rank[slot]
-        moves = tuple(way for way in ways if way != ())
+        moves = tuple(compress(ways, kept))
         return Steps(frame.train[kept], frame.chosen[kept], frame.time[slot], rank, moves, graph.origin)
 
     def schedule(self, values: Floats) -> Schedule | None:
@@ -80,7 +93,8 @@ class CompactModel:
             frame.train[taken].tolist(), frame.operation[taken].tolist(), strict=True
         ):
             paths.setdefault(train, []).append(operation)
-        return earliest_schedule(frame.graph, paths, self._coupling.precedences(values, taken))
+        waits = link_precedences(self._links.held(values), paths)
+        return earliest_schedule(frame.graph, paths, [*self._coupling.precedences(values, taken), *waits])
 
     def values(self, schedule: Mapping[int, Run]) -> Floats | None:
         """A schedule of this model's trains as a solver's start. None if it leaves the windows' routes."""
@@ -98,7 +112,11 @@ class CompactModel:
         values[frame.time] = (np.floor(times) if frame.graph.whole_numbers else times).clip(
             frame.low, frame.high
         )
+        values[frame.paid] = 1.0
         self._delays.fill(values, taken)
+        if self._stops:
+            self._stops.fill(values, taken)
+        self._links.fill(values, broken_links(frame.graph, schedule, HELD))
         self._coupling.orders.fill(values, times)
         if self._rank is not None:
             values[self._rank[times.argsort(kind="stable")]] = np.arange(frame.slot_count)

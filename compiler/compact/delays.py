@@ -9,12 +9,14 @@ from .frame import Frame
 
 
 class Delays:
-    """One entry for each charge, shared by the operations of a slot that carry the same one."""
+    """One entry for each charge without an item, shared by the operations of a slot that carry it."""
 
     def __init__(self, frame: Frame, builder: ModelBuilder) -> None:
         arrays = frame.graph.arrays
         self.frame = frame
         operation, charge = spread(arrays.first_charge[frame.operation], arrays.charge_count[frame.operation])
+        unnamed = arrays.item[charge] < 0
+        operation, charge = operation[unnamed], charge[unnamed]
         keys = (arrays.increment[charge], arrays.rate[charge], arrays.threshold[charge], frame.at[operation])
         order = np.lexsort(keys)
         self.first, self.size, _ = runs_of(*(key[order] for key in keys))

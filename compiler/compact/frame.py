@@ -41,6 +41,9 @@ class Frame:
         self.node_first, _, self.source = runs_of(source)
         self.target: Ints = source[self.node_first].searchsorted(target)
         self.latest_end: Floats = np.maximum.reduceat(self.latest, self.node_first)[self.target]
+        closes = np.maximum(arrays.latest_end[self.operation] - graph.origin, self.earliest_end)
+        self.ends_for_closure: Flags = closes < self.latest_end - 1e-6
+        self.latest_end[self.ends_for_closure] = closes[self.ends_for_closure]
 
         train_first, _, position = runs_of(self.train)
         depths = arrays.depth[source[self.is_exit]] + 1
@@ -56,8 +59,14 @@ class Frame:
         self.optional: Flags = self.ways_past[self.at] > 1
         self.chosen: Ints = np.full(len(self.operation), NONE)
         step = (self.operation - self.operation[train_first][position])[self.optional]
+        price = arrays.price[self.operation]
         self.chosen[self.optional] = builder.binaries(
-            "x", len(step), Tag(self.train[self.optional], step=step)
+            "x", len(step), Tag(self.train[self.optional], step=step), price[self.optional]
+        )
+        # A model has no constant, so the price of an operation that no path avoids is that of a fixed column.
+        certain = (price * ~self.optional).nonzero()[0]
+        self.paid = builder.columns(
+            "paid", len(certain), self.slot_tag(self.at[certain]), lower=1.0, upper=1.0, cost=price[certain]
         )
 
     def _bound_slots(self) -> None:

@@ -61,6 +61,12 @@ def start_no_later(frame: Frame) -> Rows:
     return _limit("not_after", frame, frame.at, frame.latest, needed, frame.high, -1.0)
 
 
+def clear_before_closure(frame: Frame) -> Rows:
+    return _limit(
+        "before_closure", frame, frame.to, frame.latest_end, frame.ends_for_closure, frame.high, -1.0
+    )
+
+
 def _limit(
     family: str, frame: Frame, slot: Ints, limit: Floats, needed: Flags, bound: Floats, sign: float = 1.0
 ) -> Rows:

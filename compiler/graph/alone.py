@@ -10,11 +10,12 @@ from .windows import NOISE
 
 
 class _Arrival(NamedTuple):
-    """One way to reach a node, by `operation`, which began at `start`."""
+    """One way to reach a node, by `operation`, which began at `start`. It can wait there `until`."""
 
     time: float
     cost: float
     detours: int
+    until: float
     operation: int
     start: float
     before: "_Arrival | None"
@@ -23,10 +24,11 @@ class _Arrival(NamedTuple):
 def run_alone(graph: Graph, train: int, preferred: Container[int] = ()) -> Run | None:
     """None if the train cannot keep its own time bounds. Ties go to the earlier, then the `preferred` way.
 
-    Costs never fall with time and a train may wait, so an arrival that is later and no cheaper is useless.
+    Costs never fall with time and a train may wait, so an arrival that is later and no cheaper is useless,
+    unless it can wait longer.
     """
     operations, span = graph.operations, graph.spans[train]
-    reached = {operations[span.start].source: [_Arrival(graph.origin, 0.0, 0, -1, 0.0, None)]}
+    reached = {operations[span.start].source: [_Arrival(graph.origin, 0.0, 0, inf, -1, 0.0, None)]}
     node, arrivals = -1, list[_Arrival]()
     for index in span:
         operation = operations[index]
@@ -35,26 +37,31 @@ def run_alone(graph: Graph, train: int, preferred: Container[int] = ()) -> Run |
             arrivals = _undominated(reached.pop(node, []))
         for arrival in arrivals:
             start = max(arrival.time, operation.earliest)
-            if start <= operation.latest + NOISE:
-                end = max(start + operation.duration, operation.earliest_end)
-                cost = arrival.cost + graph.charge(operation, start) if operation.charges else arrival.cost
+            end = max(start + operation.duration, operation.earliest_end)
+            if start <= min(operation.latest, arrival.until) + NOISE and end <= operation.latest_end + NOISE:
+                cost = (
+                    arrival.cost + graph.charge(operation, start)
+                    if operation.charges
+                    else arrival.cost + operation.price
+                )
                 detours = arrival.detours + (index not in preferred)
                 reached.setdefault(operation.target, []).append(
-                    _Arrival(end, cost, detours, index, start, arrival)
+                    _Arrival(end, cost, detours, operation.latest_end, index, start, arrival)
                 )
     exits = _undominated(reached.get(operations[span[-1]].target, []))
-    return _run_to(exits[-1]) if exits else None
+    return _run_to(min(exits, key=lambda arrival: arrival.cost)) if exits else None
 
 
 def _undominated(arrivals: list[_Arrival]) -> list[_Arrival]:
-    """Ever later, and ever cheaper."""
     if len(arrivals) < 2:
         return arrivals
-    kept, least = [], inf
+    kept: list[_Arrival] = []
     for arrival in sorted(arrivals, key=lambda arrival: arrival[:3]):
-        if arrival.cost < least:
+        for other in reversed(kept):
+            if other.cost <= arrival.cost and other.until >= arrival.until:
+                break
+        else:
             kept.append(arrival)
-            least = arrival.cost
     return kept
 
 

@@ -4,9 +4,10 @@ Each train has an acyclic graph whose arcs are operations. An operation starts a
 least its duration, and ends when the train's next one starts: a train may wait at every node.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from itertools import accumulate, chain
 from math import floor, inf
 from typing import NamedTuple, TypeAlias
 
@@ -19,31 +20,45 @@ from ..matrix.model import Flags, Floats, Ints
 # claims begin together, two operations have one order on all their common resources.
 # A plain tuple, because graphs hold hundreds of thousands.
 Claim: TypeAlias = tuple[int, float, float, bool]
+# In a scenario: a train's place in its chain, and the index of one of its stops.
+Call: TypeAlias = tuple[int, int]
 
 # A power of two, so that sums are exact; and so small that no chain of hand-overs adds up to a second.
 _TICK = 2.0**-20
 
 
 class Charge(NamedTuple):
-    """Costs rate · max(0, start - threshold), and the increment once start ≥ threshold."""
+    """Costs rate · max(0, start - threshold), and the increment once start ≥ threshold.
+
+    Each path of a train has exactly one of its charges with the same `item`, if that is 0 or more.
+    """
 
     threshold: float
     rate: float
     increment: float = 0.0
+    item: int = -1
 
 
 class Entry(NamedTuple):
-    """The head enters a circuit, to run these tracks of it, `offset` seconds after its operation starts."""
+    """The head enters a circuit, to run these tracks of it, `offset` seconds after its operation starts.
+
+    `member` is the train's place in its chain.
+    """
 
     circuit: str
     tracks: tuple[str, ...]
     offset: float
+    member: int
+    opens_block: bool
 
 
 class Operation(NamedTuple):
-    """`earliest` and `latest` bound the start, and `earliest_end` the end.
+    """`earliest` and `latest` bound the start, and `earliest_end` and `latest_end` the end. To take it costs
+    `price`.
 
-    `way` is the ids of the tracks that are run, or the index of a DISPLIB operation.
+    `way` is the ids of the tracks that are run, or the index of a DISPLIB operation. The last three fields
+    tell a scenario's plan what happens in it: the circuits entered, the arrivals at stops, each so long after
+    the start, and the stop from which it departs as it ends.
     """
 
     source: int
@@ -55,7 +70,22 @@ class Operation(NamedTuple):
     latest: float = inf
     earliest_end: float = -inf
     charges: tuple[Charge, ...] = ()
+    latest_end: float = inf
+    price: float = 0.0
     entries: tuple[Entry, ...] = ()
+    arrivals: tuple[tuple[Call, float], ...] = ()
+    departure: Call | None = None
+
+
+class Link(NamedTuple):
+    """The `taker` ends its one operation of `waiting` no earlier than the `feeder` starts its one of `lags`,
+    plus that lag. Otherwise the link is broken, at `price`."""
+
+    feeder: int
+    lags: Mapping[int, float]
+    taker: int
+    waiting: frozenset[int]
+    price: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +106,7 @@ class Graph:
     operations: list[Operation]
     spans: list[range]
     origin: float
+    links: tuple[Link, ...] = ()
     whole_numbers: bool = False
     lists_events: bool = False
 
@@ -102,10 +133,11 @@ class Graph:
 
     def charge(self, operation: Operation, start: float) -> float:
         time = floor(start) if self.whole_numbers else start
-        cost = 0.0
-        for threshold, rate, increment in operation.charges:
+        cost = operation.price
+        for threshold, rate, increment, _ in operation.charges:
             if time >= threshold:
-                cost += rate * (time - threshold) + increment
+                # To the nanosecond, so that a train which is on time costs just nothing.
+                cost += rate * round(time - threshold, 9) + increment
         return cost
 
     @cached_property
@@ -123,6 +155,8 @@ class GraphArrays:
         self.target: Ints = np.array([operation.target for operation in operations], np.int64)
         self.duration: Floats = np.array([operation.duration for operation in operations], np.float64)
         self.earliest_end: Floats = np.array([operation.earliest_end for operation in operations], np.float64)
+        self.latest_end: Floats = np.array([operation.latest_end for operation in operations], np.float64)
+        self.price: Floats = np.array([operation.price for operation in operations], np.float64)
         self.is_exit: Flags = np.zeros(len(operations), np.bool_)
         self.is_exit[[span[-1] for span in graph.spans]] = True
 
@@ -133,8 +167,11 @@ class GraphArrays:
         self.depth: Ints = np.array(depth, np.int64)
 
         self.claim_count: Ints = np.array([len(operation.claims) for operation in operations], np.int64)
-        self.first_claim: Ints = np.cumsum(self.claim_count) - self.claim_count
-        claims = _table([operation.claims for operation in operations], 4)
+        # Trains that run alike share their tuples of claims, and so their rows of the table.
+        distinct = {id(operation.claims): operation.claims for operation in operations}
+        first = dict(zip(distinct, accumulate(map(len, distinct.values()), initial=0), strict=False))
+        self.first_claim: Ints = np.array([first[id(operation.claims)] for operation in operations], np.int64)
+        claims = _table(list(distinct.values()), 4)
         self.resource: Ints = claims[0].astype(np.int64)
         self.after_start: Floats = claims[1]
         self.after_end: Floats = claims[2]
@@ -142,7 +179,10 @@ class GraphArrays:
 
         self.charge_count: Ints = np.array([len(operation.charges) for operation in operations], np.int64)
         self.first_charge: Ints = np.cumsum(self.charge_count) - self.charge_count
-        self.threshold, self.rate, self.increment = _table([operation.charges for operation in operations], 3)
+        self.threshold, self.rate, self.increment, item = _table(
+            [operation.charges for operation in operations], 4
+        )
+        self.item: Ints = item.astype(np.int64)
 
 
 def _table(groups: list[tuple[Claim, ...]] | list[tuple[Charge, ...]], width: int) -> Floats:

@@ -4,12 +4,12 @@ This removes a solver's big-M tolerance errors and all needless waiting.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cmp_to_key
+from functools import cmp_to_key, partial
 from math import floor, inf
 from typing import NamedTuple, TypeAlias
 
-from .operations import Graph
-from .schedule import Run, Schedule
+from .operations import Graph, Link
+from .schedule import HELD, Run, Schedule, broken_links, link_ends, schedule_cost
 
 # (earlier, later, lag): the second operation starts at least `lag` after the first one starts.
 Precedence: TypeAlias = tuple[int, int, float]
@@ -30,7 +30,8 @@ class _Use(NamedTuple):
 def retime(
     graph: Graph, rough: Mapping[int, Run], ranks: Mapping[int, float] | None = None
 ) -> Schedule | None:
-    """Keep the routes of `rough`, and its order on each resource. None if those allow no schedule.
+    """Keep the routes of `rough`, its order on each resource, and the links that it holds. None if those
+    allow no schedule.
 
     `ranks` orders DISPLIB operations that start at one instant; without it, `rough` must carry ticks.
     """
@@ -45,7 +46,23 @@ def retime(
     for queue in uses.values():
         queue.sort(key=cmp_to_key(_compare_ranked) if ranks else None)
         precedences += _hand_overs(queue)
-    return earliest_schedule(graph, {train: run.operations for train, run in rough.items()}, precedences)
+    paths = {train: run.operations for train, run in rough.items()}
+    if not graph.links:
+        return earliest_schedule(graph, paths, precedences)
+    # A solver's tolerances and a file's digits blur whether a link is just held. Both readings are tried.
+    found = []
+    for broken in {frozenset(map(id, broken_links(graph, rough, blur))) for blur in (HELD, 0.5)}:
+        held = [link for link in graph.links if link.price == inf or id(link) not in broken]
+        found.append(earliest_schedule(graph, paths, [*precedences, *link_precedences(held, paths)]))
+    return min(filter(None, found), key=partial(schedule_cost, graph), default=None)
+
+
+def link_precedences(links: Iterable[Link], paths: Mapping[int, list[int]]) -> Iterator[Precedence]:
+    for link in links:
+        if link.feeder in paths and link.taker in paths:
+            feeder, taker = paths[link.feeder], paths[link.taker]
+            arrives, leaves = link_ends(link, feeder, taker)
+            yield feeder[arrives], taker[leaves], link.lags[feeder[arrives]]
 
 
 def _compare_ranked(first: _Use, second: _Use) -> int:
@@ -74,16 +91,19 @@ def _hand_overs(queue: list[_Use]) -> Iterator[Precedence]:
 def earliest_schedule(
     graph: Graph, paths: Mapping[int, list[int]], precedences: Iterable[Precedence]
 ) -> Schedule | None:
-    """None if the precedences form a cycle, or push an operation past its latest start."""
+    """None if the precedences form a cycle, or push an operation past its latest times."""
     operations = graph.operations
     time: dict[int, float] = {}
+    latest: dict[int, float] = {}
     waiting: dict[int, int] = {}
     after: dict[int, list[tuple[int, float]]] = {}
     for path in paths.values():
         previous = None
         for index in path:
             time[index], waiting[index], after[index] = operations[index].earliest, 0, []
+            latest[index] = operations[index].latest
             if previous is not None:
+                latest[index] = min(latest[index], operations[previous].latest_end)
                 time[index] = max(time[index], operations[previous].earliest_end)
                 waiting[index] = 1
                 after[previous].append((index, operations[previous].duration))
@@ -97,7 +117,7 @@ def earliest_schedule(
     ready = [index for index, count in waiting.items() if not count]
     for index in ready:
         start = time[index]
-        if (floor(start) if graph.whole_numbers else start - 1e-4) > operations[index].latest:
+        if (floor(start) if graph.whole_numbers else start - 1e-4) > latest[index]:
             return None
         for later, lag in after[index]:
             if start + lag > time[later]:

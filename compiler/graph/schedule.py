@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from math import inf
 from typing import NamedTuple, TypeAlias
 
-from .operations import Graph
+from .operations import Graph, Link
 
 
 class Run(NamedTuple):
@@ -15,11 +15,14 @@ class Run(NamedTuple):
 
 
 Schedule: TypeAlias = dict[int, Run]
-# (train, higher train, resource)
+# (train, higher train, resource), or NO_RESOURCE where a link between the two is broken
 Clash: TypeAlias = tuple[int, int, int]
 
 # Claims that overlap by less than this are taken to touch. The checker allows a thousand times more.
 TOUCH = 1e-7
+NO_RESOURCE = -1
+# A link that has a price counts as held to within the checker's millisecond.
+HELD = 1e-3
 
 
 def run_cost(graph: Graph, run: Run) -> float:
@@ -28,13 +31,33 @@ def run_cost(graph: Graph, run: Run) -> float:
         [
             graph.charge(operations[index], time)
             for index, time in zip(*run, strict=True)
-            if operations[index].charges
+            if operations[index].charges or operations[index].price
         ]
     )
 
 
 def schedule_cost(graph: Graph, schedule: Mapping[int, Run]) -> float:
-    return sum([run_cost(graph, run) for run in schedule.values()])
+    """What these trains cost, with the links between them."""
+    broken = [link.price for link in broken_links(graph, schedule, HELD) if link.price < inf]
+    return sum([run_cost(graph, run) for run in schedule.values()]) + sum(broken)
+
+
+def link_ends(link: Link, feeder: list[int], taker: list[int]) -> tuple[int, int]:
+    """Where on the two trains' paths: the feeder's operation, and the one with which the taker moves off."""
+    arrives = next(step for step, index in enumerate(feeder) if index in link.lags)
+    return arrives, 1 + next(step for step, index in enumerate(taker) if index in link.waiting)
+
+
+def broken_links(graph: Graph, schedule: Mapping[int, Run], allowed: float) -> list[Link]:
+    """Those between the schedule's trains that are missed by more than `allowed` seconds."""
+    broken = []
+    for link in graph.links:
+        if link.feeder in schedule and link.taker in schedule:
+            feeder, taker = schedule[link.feeder], schedule[link.taker]
+            arrives, leaves = link_ends(link, feeder.operations, taker.operations)
+            if feeder.times[arrives] + link.lags[feeder.operations[arrives]] > taker.times[leaves] + allowed:
+                broken.append(link)
+    return broken
 
 
 def holdings(graph: Graph, run: Run) -> Iterator[tuple[int, float, float, bool]]:
@@ -44,13 +67,17 @@ def holdings(graph: Graph, run: Run) -> Iterator[tuple[int, float, float, bool]]
             yield resource, start, min(start + after_start, end + after_end) + graph.tick, shared
 
 
+def link_clash(link: Link) -> Clash:
+    return min(link.feeder, link.taker), max(link.feeder, link.taker), NO_RESOURCE
+
+
 def clashes(graph: Graph, schedule: Mapping[int, Run]) -> set[Clash]:
-    """Wherever two trains hold a resource at once."""
+    """All that a schedule violates: two trains hold a resource at once, or break a link that must hold."""
     held: dict[int, list[tuple[float, float, int, bool]]] = {}
     for train, run in schedule.items():
         for resource, start, end, shared in holdings(graph, run):
             held.setdefault(resource, []).append((start, end, train, shared))
-    found = set()
+    found = {link_clash(link) for link in broken_links(graph, schedule, 10 * TOUCH) if link.price == inf}
     for resource, spells in held.items():
         spells.sort()
         for position, (_, end, train, shared) in enumerate(spells):

@@ -10,6 +10,8 @@ from .operations import Graph, Operation
 Windows: TypeAlias = dict[int, tuple[float, float]]
 
 NOISE = 1e-7
+# Of a budget: what adding its parts in another order can lose.
+_ROUNDING = 1e-9
 
 
 def horizon(graph: Graph, trains: Iterable[int]) -> float:
@@ -17,10 +19,13 @@ def horizon(graph: Graph, trains: Iterable[int]) -> float:
 
     Costs never fall with time, so some optimum starts everything as early as its routes and orders allow.
     There, each time is one given lower bound plus a chain of arcs that passes no event twice. An arc out of
-    an event is at most its operation's duration or timed claim, or a release of the operation before it.
+    an event is at most its operation's duration or timed claim, a release of the operation before it, or a
+    link.
     """
-    last_bound, chain = graph.origin, 0.0
-    for train in trains:
+    trains = set(trains)
+    last_bound = graph.origin
+    chain = sum(max(link.lags.values()) for link in graph.links if {link.feeder, link.taker} <= trains)
+    for train in sorted(trains):
         longest: dict[int, float] = {}
         for operation in graph.operations[graph.spans[train].start : graph.spans[train].stop]:
             last_bound = max(last_bound, operation.earliest, operation.earliest_end)
@@ -38,29 +43,66 @@ def horizon(graph: Graph, trains: Iterable[int]) -> float:
 
 def train_windows(graph: Graph, train: int, deadline: float, budget: float = inf) -> Windows:
     """The windows of a train that starts nothing after `deadline` and costs at most `budget`."""
-    limits = {}
-    for index in graph.spans[train]:
-        operation = graph.operations[index]
-        latest = min(operation.latest, deadline)
-        if operation.charges and budget < inf:
-            latest = min(latest, _affordable(graph, operation, budget))
-        limits[index] = (operation.earliest, latest)
+    span = graph.spans[train]
+    operations = graph.operations[span.start : span.stop]
+    limits = {
+        index: (each.earliest, min(each.latest, deadline))
+        for index, each in zip(span, operations, strict=True)
+    }
+    if budget == inf:
+        return narrowed(graph, train, limits)
+    if not any(operation.charges or operation.price for operation in operations[:-1]):
+        earliest, latest = limits[span[-1]]
+        limits[span[-1]] = (earliest, min(latest, _affordable(graph, operations[-1], budget)))
+        return narrowed(graph, train, limits)
+    windows, limits = narrowed(graph, train, limits), {}
+    for index, elsewhere in _cost_elsewhere(graph, windows).items():
+        operation, (earliest, latest) = graph.operations[index], windows[index]
+        left = budget - elsewhere - operation.price
+        if left >= -_ROUNDING * max(1.0, budget):
+            limits[index] = (
+                earliest,
+                min(latest, _affordable(graph, operation, max(0.0, left) + _ROUNDING * budget)),
+            )
     return narrowed(graph, train, limits)
+
+
+def _cost_elsewhere(graph: Graph, windows: Windows) -> dict[int, float]:
+    """For each operation, the least that the other operations on a path through it cost."""
+    operations = graph.operations
+    own = {index: graph.charge(operations[index], earliest) for index, (earliest, _) in windows.items()}
+    before: dict[int, float] = {}
+    after: dict[int, float] = {}
+    for index in windows:
+        source, target = operations[index][:2]
+        before[target] = min(before.get(target, inf), before.get(source, 0.0) + own[index])
+    for index in reversed(windows):
+        source, target = operations[index][:2]
+        after[source] = min(after.get(source, inf), after.get(target, 0.0) + own[index])
+    return {
+        index: before.get(operations[index].source, 0.0) + after.get(operations[index].target, 0.0)
+        for index in windows
+    }
 
 
 def narrowed(graph: Graph, train: int, limits: Mapping[int, tuple[float, float]]) -> Windows:
     """Pass the limits along the train's graph, both ways. Empty if they leave the train no path."""
     operations, span = graph.operations, graph.spans[train]
     reached = {operations[span.start].source: graph.origin}
+    # The latest time at which the train can still be at a node, where closures set one.
+    leaves: dict[int, float] = {}
     forward = []
     for index, (earliest, latest) in limits.items():
         operation = operations[index]
         if operation.source in reached:
             earliest = max(earliest, reached[operation.source])
-            if earliest <= latest + NOISE:
-                end = max(earliest + operation.duration, operation.earliest_end)
+            latest = min(latest, leaves.get(operation.source, inf), operation.latest_end - operation.duration)
+            end = max(earliest + operation.duration, operation.earliest_end)
+            if earliest <= latest + NOISE and end <= operation.latest_end + NOISE:
                 if end < reached.get(operation.target, inf):
                     reached[operation.target] = end
+                if operation.latest_end > leaves.get(operation.target, -inf):
+                    leaves[operation.target] = operation.latest_end
                 forward.append((index, earliest, latest, end))
     due = {operations[span[-1]].target: inf}
     kept = []
@@ -76,7 +118,7 @@ def narrowed(graph: Graph, train: int, limits: Mapping[int, tuple[float, float]]
 
 def _affordable(graph: Graph, operation: Operation, budget: float) -> float:
     latest = inf
-    for threshold, rate, increment in operation.charges:
+    for threshold, rate, increment, _ in operation.charges:
         if increment > budget:
             latest = min(latest, threshold - 1)
         elif rate:
@@ -92,7 +134,7 @@ def least_cost(graph: Graph, windows: Windows) -> float:
     for index, (earliest, _) in windows.items():
         operation = graph.operations[index]
         total = cost.get(operation.source, 0.0)
-        if operation.charges:
+        if operation.charges or operation.price:
             total += graph.charge(operation, earliest)
         if total < cost.get(operation.target, inf):
             cost[operation.target] = total

@@ -21,6 +21,10 @@ class Section(NamedTuple):
     tracks: tuple[Track, ...]
     length: float
 
+    @property
+    def track_ids(self) -> tuple[str, ...]:
+        return tuple([track.id for track in self.tracks])
+
     def run_time(self, train_speed: float) -> float:
         seconds = 0.0
         for track in self.tracks:
@@ -129,7 +133,9 @@ class BlockFinder:
         boundary, signal = self._layout.boundary_at.get(end.towards), self._layout.signal_facing.get(end)
         name = signal.id if signal else None
         if boundary is not None:
-            return [Block(sections, name, None, boundary.id, end)] if boundary.direction != "in" else []
+            # No block lies beyond a boundary, so a route table there lets no train pass.
+            is_open = boundary.direction != "in" and (signal is None or signal.routes is None)
+            return [Block(sections, name, None, boundary.id, end)] if is_open else []
         leaving, ahead = self._leaving(end), 0
         for other in leaving:
             ahead |= self._ahead[other]

@@ -24,6 +24,10 @@ class Leg(NamedTuple):
     member: int = 0
     stands: bool = False
 
+    @property
+    def terminates(self) -> bool:
+        return self.block.onward is None and self.block.exit is None
+
 
 @dataclass(frozen=True, eq=False)
 class Itinerary:

@@ -6,7 +6,7 @@ Too few, and the solver dodges them one round at a time; too many, and each roun
 from collections.abc import Collection
 
 from ...compiler.graph.operations import Graph
-from ...compiler.graph.schedule import Clash
+from ...compiler.graph.schedule import NO_RESOURCE, Clash
 
 SMALL_GROUP = 12
 # Two trains of so few operations share so little that all their conflicts cost less than another round.
@@ -24,6 +24,7 @@ class LazyConflicts:
             return {
                 (low, high, nearby)
                 for low, high, resource in seen
+                if resource != NO_RESOURCE
                 for train in (low, high)
                 for nearby in self._nearby_resources(train)[resource]
             }

@@ -9,7 +9,16 @@ from math import inf
 from time import perf_counter
 
 from ...compiler.compact import CompactModel
-from ...compiler.graph.schedule import Clash, Schedule, clashes, run_cost, schedule_cost
+from ...compiler.graph.schedule import (
+    HELD,
+    Clash,
+    Schedule,
+    broken_links,
+    clashes,
+    link_clash,
+    run_cost,
+    schedule_cost,
+)
 from ...compiler.graph.windows import Windows, horizon, train_windows
 from ..backends.protocol import Answer, Monitor
 from ..backends.supervise import run_backend
@@ -86,6 +95,9 @@ class Prover:
         if not found:
             self._race.offer(together)
         group_of = {train: group for group in self._groups for train in group.schedule}
+        # A price that neither group has counted joins them, as a clash does.
+        broken = broken_links(self._graph, together, HELD)
+        found |= {link_clash(link) for link in broken if group_of[link.feeder] is not group_of[link.taker]}
         news = sorted(clash for clash in found if clash not in group_of[clash[0]].clashes)
         self.stuck = not news
         while news and all(group.solved for group in self._groups):

@@ -8,10 +8,11 @@ import numpy as np
 from ...compiler.graph.retime import retime
 from ...compiler.graph.schedule import Schedule
 from ..race import Race
+from .flatten import empty_board
 from .fusion import fuse
 from .kernel import compiled_kernel
 from .moves import anneal
-from .tables import FlatGraph, as_lists, empty_board, fresh_ledger, schedule_on, write_paths
+from .tables import FlatGraph, as_lists, fresh_ledger, schedule_on, write_paths
 
 # Temperatures and the reach of a push are shares of what a delayed train loses, on average, in the best
 # schedule. So they fit any size of problem and any unit of cost.

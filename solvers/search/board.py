@@ -2,6 +2,7 @@
 
 from math import floor, inf
 
+from ...compiler.graph.schedule import HELD
 from .tables import Board, FlatGraph
 
 
@@ -24,7 +25,7 @@ def first_ending_after(board: Board, lane: int, time: float) -> int:
 
 def charge(flat: FlatGraph, operation: int, start: float) -> float:
     time = float(floor(start)) if flat.whole_seconds else start
-    cost = 0.0
+    cost: float = flat.price[operation]
     for index in range(flat.first_charge[operation], flat.first_charge[operation + 1]):
         if time >= flat.threshold[index]:
             cost += flat.rate[index] * (time - flat.threshold[index]) + flat.increment[index]
@@ -38,9 +39,11 @@ def occupy(flat: FlatGraph, board: Board, train: int) -> None:
     for step in range(board.first_step[train], stop):
         operation, start = board.operation[step], board.time[step]
         leave = board.time[step + 1] if step + 1 < stop else inf
-        if operation < flat.first_stub and flat.first_charge[operation] < flat.first_charge[operation + 1]:
+        if operation < flat.first_stub:
             cost += charge(flat, operation, start)
-        for claim in range(flat.first_claim[operation], flat.first_claim[operation + 1]):
+        for tie in range(flat.first_tie[operation], flat.first_tie[operation + 1]):
+            _set_tie(flat, board, tie, leave if flat.tie_lag[tie] < 0 else start + flat.tie_lag[tie])
+        for claim in range(flat.first_claim[operation], flat.claim_stop[operation]):
             lane = flat.claim_lane[claim]
             end = min(start + flat.claim_after_start[claim], leave + flat.claim_after_end[claim])
             first, spell = board.first_spell[lane], board.spell_stop[lane]
@@ -62,7 +65,9 @@ def vacate(flat: FlatGraph, board: Board, train: int) -> None:
     starts, ends, reach, owner = board.start, board.end, board.reach, board.owner
     for step in range(board.first_step[train], board.step_stop[train]):
         operation = board.operation[step]
-        for claim in range(flat.first_claim[operation], flat.first_claim[operation + 1]):
+        for tie in range(flat.first_tie[operation], flat.first_tie[operation + 1]):
+            _set_tie(flat, board, tie, inf if flat.tie_lag[tie] < 0 else -inf)
+        for claim in range(flat.first_claim[operation], flat.claim_stop[operation]):
             lane = flat.claim_lane[claim]
             spell = first_ending_after(board, lane, board.time[step] - 1e-3)
             while owner[spell] != train:
@@ -79,8 +84,22 @@ def vacate(flat: FlatGraph, board: Board, train: int) -> None:
                 reach[moved] = latest
 
 
-def place_stub(flat: FlatGraph, board: Board, train: int) -> None:
-    first = board.first_step[train]
-    board.operation[first], board.time[first] = flat.first_stub + train, flat.stub_start[train]
-    board.step_stop[train] = first + 1
+def place_stubs(flat: FlatGraph, board: Board, train: int) -> None:
+    step = board.first_step[train]
+    for stub in range(flat.own_stubs[train], flat.own_stubs[train + 1]):
+        board.operation[step], board.time[step] = flat.first_stub + stub, flat.stub_start[stub]
+        step += 1
+    board.step_stop[train] = step
     occupy(flat, board, train)
+
+
+def _set_tie(flat: FlatGraph, board: Board, tie: int, time: float) -> None:
+    """Note when a link is fed or left, and keep the price of the broken ones."""
+    link = flat.tie_link[tie]
+    was_broken = board.fed[link] > board.left[link] + HELD
+    if flat.tie_lag[tie] < 0:
+        board.left[link] = time
+    else:
+        board.fed[link] = time
+    if was_broken != (board.fed[link] > board.left[link] + HELD) and flat.link_price[link] < inf:
+        board.broken[0] += -flat.link_price[link] if was_broken else flat.link_price[link]

@@ -7,10 +7,11 @@ from math import inf
 
 from ...compiler.graph.operations import Graph
 from ...compiler.graph.schedule import Schedule
-from .board import occupy, place_stub, vacate
+from .board import occupy, place_stubs, vacate
+from .flatten import empty_board
 from .insertion import TO_THE_EXIT, find_path
 from .moves import overrun_by
-from .tables import Board, FlatGraph, as_lists, empty_board, schedule_on
+from .tables import Board, FlatGraph, as_lists, schedule_on, write_paths
 
 
 class Dispatcher:
@@ -21,10 +22,9 @@ class Dispatcher:
         self._board: Board = as_lists(empty_board(graph, flat, seed=0))
         self._gives_up = gives_up
         self._order = arrival_order(graph)
+        holds = flat.claim_stop[flat.first_stub :] > flat.first_claim[flat.first_stub :]
         self._tied = [
-            train
-            for train in self._order
-            if flat.first_claim[flat.first_stub + train] < flat.first_claim[flat.first_stub + train + 1]
+            train for train in self._order if holds[flat.own_stubs[train] : flat.own_stubs[train + 1]].any()
         ]
 
     def first_come_first_served(self) -> Schedule | None:
@@ -76,12 +76,20 @@ class Dispatcher:
             return None
         return self._schedule()
 
-    def by_pushing(self, seed: int) -> Schedule | None:
-        """A stranded train takes its path by force, and those that it runs into queue up again."""
+    def by_pushing(self, seed: int, given: Schedule | None = None) -> Schedule | None:
+        """A stranded train takes its path by force, and those that it runs into queue up again.
+
+        The `given` runs, which must fit together, are on the board from the start.
+        """
         flat, board, chance = self._flat, self._board, random.Random(seed)
         self._reset(self._order)
-        queue = deque(self._order)
-        for _ in range(3 * len(queue) + 10):
+        for train, run in (given or {}).items():
+            vacate(flat, board, train)
+            write_paths(board, {train: run})
+            occupy(flat, board, train)
+            board.gives_way[train] = 1.0
+        queue = deque(train for train in self._order if train not in (given or ()))
+        for _ in range(3 * len(self._order) + 10):
             if not queue or self._gives_up():
                 break
             train = queue.popleft()
@@ -101,7 +109,7 @@ class Dispatcher:
     def _reset(self, trains: list[int]) -> None:
         for train in trains:
             vacate(self._flat, self._board, train)
-            place_stub(self._flat, self._board, train)
+            place_stubs(self._flat, self._board, train)
             self._board.gives_way[train] = 0.0
 
     def _place(self, train: int, park_after: int = TO_THE_EXIT) -> bool:

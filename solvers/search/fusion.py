@@ -1,5 +1,7 @@
 """The cheapest schedule that takes each train's run from one of two others."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.sparse import coo_array
 
@@ -20,9 +22,15 @@ def fuse(graph: Graph, base: Schedule, other: Schedule) -> Schedule:
     if not (gain > 0).any():
         return base
     both = dict(enumerate([*(base[train] for train in differing), *(other[train] for train in differing)]))
+    unlinked = replace(graph, links=()) if graph.links else graph
     forced = {
-        (high - count, low) for low, high, _ in clashes(graph, both) if low < count <= high != low + count
+        (high - count, low) for low, high, _ in clashes(unlinked, both) if low < count <= high != low + count
     }
+    # Two trains with a link between them change together, which keeps it as it is in one of the schedules.
+    place = {train: index for index, train in enumerate(differing)}
+    for link in graph.links:
+        if link.feeder in place and link.taker in place:
+            forced |= {(place[link.feeder], place[link.taker]), (place[link.taker], place[link.feeder])}
     source, sink, unlimited = count, count + 1, 2**30
     # Flows are whole numbers. Rounding can cost a trifle of the gain, but never feasibility.
     worth = np.floor(gain * (unlimited / 2 / np.abs(gain).sum())).astype(int).tolist()

@@ -10,7 +10,7 @@ from heapq import heappop, heappush
 from math import inf
 from typing import NamedTuple
 
-from ...compiler.graph.schedule import TOUCH
+from ...compiler.graph.schedule import HELD, TOUCH
 from .board import charge, draw, first_ending_after
 from .tables import Board, FlatGraph
 
@@ -89,7 +89,9 @@ def find_path(
     while heap:
         index = -heappop(heap)[1]
         label = labels[index]
-        if label.operation == exit_operation or (label.steps >= park_after and label.gap.free_until == inf):
+        if label.operation == exit_operation or (
+            label.steps >= park_after and min(label.gap.free_until, label.gap.latest_end) == inf
+        ):
             _write_path(board, train, labels, index)
             return True
         if label.gap.push == 0.0 and label.gap.retry < inf:
@@ -118,8 +120,18 @@ def _offer(
     before = labels[parent]
     start = max(start, flat.earliest[operation])
     last = min(before.gap.latest_end + TOUCH, flat.latest[operation])
+    first_tie, tie_stop = flat.first_tie[operation], flat.first_tie[operation + 1]
+    least_end = flat.earliest_end[operation]
+    for tie in range(first_tie, tie_stop):
+        link = flat.tie_link[tie]
+        if flat.link_price[link] == inf and flat.tie_lag[tie] < 0:
+            least_end = max(least_end, board.fed[link])
+        elif flat.link_price[link] == inf:
+            last = min(last, board.left[link] - flat.tie_lag[tie] + TOUCH)
     while start <= last and start < inf:
-        end = max(start + flat.duration[operation], flat.earliest_end[operation])
+        end = max(start + flat.duration[operation], least_end)
+        if end > flat.latest_end[operation] + TOUCH:
+            break
         blocked_until, gap = _find_gap(flat, board, operation, start, end, terms.overrun)
         if blocked_until > start:
             start = blocked_until
@@ -128,15 +140,39 @@ def _offer(
         if terms.overrun > 0:
             bill = _pay(flat, terms, bill, before.gap.blocker, start - before.gap.free_until)
             bill = _pay(flat, terms, bill, gap.pushed, gap.push)
+        cost = bill.cost + flat.price[operation]
         if flat.first_charge[operation] < flat.first_charge[operation + 1]:
-            bill = Bill(bill.cost + charge(flat, operation, start), bill.victim, bill.paid)
-        estimate, tie_break = _outlook(flat, terms.train, operation, end)
-        if bill.cost + estimate <= terms.limit:
-            heappush(heap, (bill.cost + estimate + tie_break, -len(labels)))
-            labels.append(Label(operation, parent, before.steps + 1, start, end, gap, bill))
+            cost = bill.cost + charge(flat, operation, start)
+        # A train may leave as soon as it can, or wait for each connection that has a price in turn.
+        while end <= gap.latest_end + 3 * TOUCH:
+            broken, next_end = (
+                _break_links(flat, board, operation, start, end) if first_tie < tie_stop else (0.0, inf)
+            )
+            estimate, tie_break = _outlook(flat, terms.train, operation, end)
+            if cost + broken + estimate <= terms.limit:
+                heappush(heap, (cost + broken + estimate + tie_break, -len(labels)))
+                paying = Bill(cost + broken, bill.victim, bill.paid)
+                labels.append(Label(operation, parent, before.steps + 1, start, end, gap, paying))
+            if next_end == inf:
+                break
+            end = next_end
         if gap.push == 0.0:
             break
         start = gap.retry
+
+
+def _break_links(
+    flat: FlatGraph, board: Board, operation: int, start: float, end: float
+) -> tuple[float, float]:
+    """The price of the links that these times break, and the next end that would hold one more."""
+    price, next_end = 0.0, inf
+    for tie in range(flat.first_tie[operation], flat.first_tie[operation + 1]):
+        link, lag = flat.tie_link[tie], flat.tie_lag[tie]
+        if lag < 0 and board.fed[link] > end + HELD:
+            price, next_end = price + flat.link_price[link], min(next_end, board.fed[link])
+        elif lag >= 0 and start + lag > board.left[link] + HELD:
+            price += flat.link_price[link]
+    return price, next_end
 
 
 def _find_gap(
@@ -144,8 +180,9 @@ def _find_gap(
 ) -> tuple[float, Gap]:
     """The time before which the operation cannot start and, if that is `start`, its gap."""
     starts, ends, spell_stop = board.start, board.end, board.spell_stop
-    latest_end, free, blocker, push, pushed, retry, blocked_until = inf, inf, -1, 0.0, -1, inf, start
-    for probe in range(flat.first_probe[operation], flat.first_probe[operation + 1]):
+    latest_end = flat.latest_end[operation]
+    free, blocker, push, pushed, retry, blocked_until = inf, -1, 0.0, -1, inf, start
+    for probe in range(flat.first_probe[operation], flat.probe_stop[operation]):
         lane = flat.probe_lane[probe]
         stop = spell_stop[lane]
         if stop == board.first_spell[lane] or board.reach[stop - 1] <= start + TOUCH:
@@ -187,6 +224,9 @@ def _outlook(flat: FlatGraph, train: int, operation: int, end: float) -> tuple[f
     unhindered = end + flat.least_to_exit[node]
     late = max(unhindered, flat.exit_floor[node]) - due
     estimate = 0.0 if operation == flat.exit[train] else flat.weight[train] * max(0.0, late)
+    estimate += flat.least_price[node]
+    if end - 1.0 > flat.next_due[node]:  # a second to spare, since whole seconds round down
+        estimate += flat.next_rate[node] * (end - 1.0 - flat.next_due[node])
     return estimate, 1e-6 * late + 1e-9 * (unhindered - due)
 
 

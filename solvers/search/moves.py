@@ -3,7 +3,7 @@
 from math import exp, inf, log
 
 from ...compiler.graph.schedule import TOUCH
-from .board import draw, first_ending_after, occupy, place_stub, vacate
+from .board import draw, first_ending_after, occupy, place_stubs, vacate
 from .insertion import TO_THE_EXIT, find_path
 from .tables import Board, FlatGraph, Ledger, Paths
 
@@ -25,13 +25,15 @@ def anneal(
             occupy(flat, board, train)
             board.gives_way[train] = 1.0
             ledger.best_cost[0] += board.cost[train]
-    total = 0.0
+        ledger.best_cost[0] += board.broken[0]
+    total = board.broken[0]
     for train in range(flat.trains):
         total += board.cost[train]
     for _ in range(moves):
         touched = [_pick_delayed(flat, board, ledger)]
         allowed = -temperature * log(draw(board))
-        change = _try_move(flat, board, ledger, touched, allowed, reach)
+        broken = board.broken[0]
+        change = _try_move(flat, board, ledger, touched, allowed, reach) + board.broken[0] - broken
         if change > allowed:
             for train in touched:
                 vacate(flat, board, train)
@@ -57,7 +59,11 @@ def _try_move(
         neighbour = _pick_neighbour(flat, board, waiting[int(draw(board) * len(waiting))])
         if neighbour >= 0 and neighbour not in waiting:
             waiting.append(neighbour)
-    followers = waiting[:0]
+    # A train cannot push one that must wait for it, so the two are moved together.
+    for link in range(flat.links):
+        if flat.link_feeder[link] in waiting and flat.link_taker[link] not in waiting and draw(board) < 0.7:
+            waiting.append(flat.link_taker[link])
+    followers, broken = waiting[:0], board.broken[0]
     change = 0.0
     for train in waiting:
         change -= _lift(flat, board, ledger, train, touched, followers)
@@ -73,7 +79,7 @@ def _try_move(
         for other in followers:
             if not ledger.moved[other]:
                 hope += board.cost[other] - ledger.alone[other]
-        limit = allowed - change + ledger.alone[train] + hope / 2
+        limit = allowed - change + broken - board.broken[0] + ledger.alone[train] + hope / 2
         vacate(flat, board, train)
         found = find_path(flat, board, train, overrun if pushes > 0 else 0.0, price, limit, TO_THE_EXIT)
         if found and overrun > 0 and pushes > 0:
@@ -128,7 +134,7 @@ def _pick_neighbour(flat: FlatGraph, board: Board, train: int) -> int:
     if draw(board) < 0.7:
         for step in range(first, stop):
             operation, start = board.operation[step], board.time[step]
-            for probe in range(flat.first_probe[operation], flat.first_probe[operation + 1]):
+            for probe in range(flat.first_probe[operation], flat.probe_stop[operation]):
                 lane = flat.probe_lane[probe]
                 spell = first_ending_after(board, lane, start - _TIGHT)
                 if (
@@ -144,8 +150,8 @@ def _pick_neighbour(flat: FlatGraph, board: Board, train: int) -> int:
     step = first + int(draw(board) * (stop - first))
     node = flat.target[board.operation[step - 1]] if step > first else flat.entry_node[train]
     operation = _between(board, flat.first_leaving[node], flat.first_leaving[node + 1])
-    if flat.first_probe[operation] < flat.first_probe[operation + 1]:
-        lane = flat.probe_lane[_between(board, flat.first_probe[operation], flat.first_probe[operation + 1])]
+    if flat.first_probe[operation] < flat.probe_stop[operation]:
+        lane = flat.probe_lane[_between(board, flat.first_probe[operation], flat.probe_stop[operation])]
         spell = first_ending_after(board, lane, board.time[step]) + _between(board, -1, 2)
         if board.first_spell[lane] <= spell < board.spell_stop[lane]:
             chosen = board.owner[spell]
@@ -168,7 +174,7 @@ def _lift(
     _remember(board, ledger, train, touched)
     _add_followers(flat, board, train, followers)
     vacate(flat, board, train)
-    place_stub(flat, board, train)
+    place_stubs(flat, board, train)
     board.gives_way[train] = 0.0
     return excess
 
@@ -190,7 +196,7 @@ def _add_followers(flat: FlatGraph, board: Board, train: int, followers: list[in
     """The trains that take a resource the moment that this one frees it."""
     for step in range(board.first_step[train], board.step_stop[train] - 1):
         operation, start, leave = board.operation[step], board.time[step], board.time[step + 1]
-        for probe in range(flat.first_probe[operation], flat.first_probe[operation + 1]):
+        for probe in range(flat.first_probe[operation], flat.probe_stop[operation]):
             lane = flat.probe_lane[probe]
             end = min(start + flat.probe_after_start[probe], leave + flat.probe_after_end[probe])
             spell = first_ending_after(board, lane, end + _TIGHT)
@@ -207,7 +213,7 @@ def overrun_by(flat: FlatGraph, board: Board, train: int) -> list[int]:
     for step in range(board.first_step[train], stop):
         operation, start = board.operation[step], board.time[step]
         leave = board.time[step + 1] if step + 1 < stop else inf
-        for probe in range(flat.first_probe[operation], flat.first_probe[operation + 1]):
+        for probe in range(flat.first_probe[operation], flat.probe_stop[operation]):
             lane = flat.probe_lane[probe]
             end = min(start + flat.probe_after_start[probe], leave + flat.probe_after_end[probe])
             for spell in range(first_ending_after(board, lane, start + TOUCH), board.spell_stop[lane]):

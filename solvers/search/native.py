@@ -12,6 +12,7 @@ from numba.extending import intrinsic, register_jitable
 
 from ...compiler.graph.operations import Graph, Operation
 from . import board, insertion, moves, tables
+from .flatten import empty_board, flatten
 
 types: Any = numba.types
 _jitable: Any = register_jitable
@@ -93,7 +94,7 @@ def fill_cache() -> None:
     with FileLock(_marker().with_name("anneal.lock")):
         if not is_cached():
             graph = Graph("", ("",), (), [Operation(0, 1, 0.0, (), 0)], [range(1)], 0.0)
-            flat = tables.flatten(graph)
-            empty = tables.empty_board(graph, flat, 0)
+            flat = flatten(graph)
+            empty = empty_board(graph, flat, 0)
             anneal(flat, empty, tables.fresh_ledger(empty, np.zeros(1)), 0, 0.0, 0.0)
             _marker().touch()

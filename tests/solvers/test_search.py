@@ -14,6 +14,7 @@ from railmilp.compiler.graph.schedule import clashes, run_cost, schedule_cost
 from railmilp.compiler.translate import checked_plan, graph_of
 from railmilp.solvers.search import moves, tables
 from railmilp.solvers.search.first_plan import Dispatcher
+from railmilp.solvers.search.flatten import empty_board, flatten
 from railmilp.solvers.search.fusion import fuse
 
 from samples.random_cases import displib_problems, scenarios
@@ -22,14 +23,14 @@ from support import CASES
 
 def dispatcher_for(problem):
     graph = graph_of(problem)
-    flat = tables.flatten(graph)
+    flat = flatten(graph)
     return graph, flat, Dispatcher(graph, flat, lambda: False)
 
 
 def annealed(graph, flat, schedule, seed, count, kernel=None):
     """The best and the last schedule, and what the kernel says that the best costs."""
     alone = np.array([run_cost(graph, run) for run in (run_alone(graph, train) for train in schedule)], float)
-    board = tables.empty_board(graph, flat, seed)
+    board = empty_board(graph, flat, seed)
     tables.write_paths(board, schedule)
     state = (flat, board, tables.fresh_ledger(board, alone))
     flat, board, ledger = state if kernel else map(tables.as_lists, state)

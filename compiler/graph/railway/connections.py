@@ -1,0 +1,45 @@
+"""Connections, as links between two trains' operations."""
+
+from math import inf
+
+from ....infra_specs.scenario import Scenario
+from ..operations import Link, Operation
+
+
+def links_of(scenario: Scenario, operations: list[Operation], spans: list[range]) -> tuple[Link, ...]:
+    place = {
+        train.id: (index, member)
+        for index, chain in enumerate(scenario.chains if scenario.connections else ())
+        for member, train in enumerate(chain)
+    }
+    links = []
+    for connection in scenario.connections:
+        (feeder, arriving), (taker, departing) = place[connection.feeder], place[connection.taker]
+        lags = {
+            index: offset + connection.transfer
+            for index in spans[feeder]
+            for call, offset in operations[index].arrivals
+            if call == (arriving, connection.feeder_stop)
+        }
+        call = (departing, connection.taker_stop)
+        waiting = frozenset(index for index in spans[taker] if operations[index].departure == call)
+        links.append(Link(feeder, lags, taker, waiting, inf if connection.cost is None else connection.cost))
+    return tuple(links)
+
+
+def with_least_waits(operations: list[Operation], spans: list[range], links: tuple[Link, ...]) -> None:
+    """A train that must wait for another does so until that one can arrive, even when planned alone."""
+    for link in links:
+        if link.price < inf:
+            continue
+        reached: dict[int, float] = {}
+        soonest = inf
+        for index in spans[link.feeder]:
+            operation = operations[index]
+            start = max(operation.earliest, reached.get(operation.source, -inf))
+            end = max(start + operation.duration, operation.earliest_end)
+            reached[operation.target] = min(end, reached.get(operation.target, inf))
+            soonest = min(soonest, start + link.lags.get(index, inf))
+        for index in link.waiting:
+            if soonest > operations[index].earliest_end:
+                operations[index] = operations[index]._replace(earliest_end=soonest)

@@ -1,0 +1,132 @@
+"""How one train runs through one block, and what it holds meanwhile.
+
+Every reservation and overlap begins the formation time before some block is entered. Moving them all later by
+that time changes no conflict, and lets each claim begin with its operation.
+"""
+
+from collections.abc import Container
+from math import inf
+from typing import NamedTuple, TypeAlias
+
+from ....infra_specs.routing.routes import MICROMETRE, Leg
+from ....infra_specs.scenario import Scenario, Train
+from ..operations import Call, Claim, Entry
+
+# Circuits still under the train: their resources, and the metres and seconds left until they are clear.
+Tail: TypeAlias = tuple[tuple[int, ...], float, float]
+
+_NOISE = 1e-9
+
+
+class Stretch(NamedTuple):
+    """Circuits with no place to wait among them. `enters` has each one's entry, then the least duration.
+
+    It makes the `arrivals`, each so long after its start, and `changes` of platform. It ends with the
+    `departure` from a stop, if the train may wait there.
+    """
+
+    entries: tuple[Entry, ...]
+    lengths: list[float]
+    runs: tuple[float, ...]
+    enters: list[float]
+    arrivals: tuple[tuple[Call, float], ...]
+    departure: Call | None
+    changes: int
+    claims: list[Claim]
+    tails: list[Tail]
+
+
+class Running:
+    """One train's way of running. It may wait at the stops in `waits`."""
+
+    def __init__(self, scenario: Scenario, train: Train, waits: Container[int], resources: dict[str, int]):
+        self._layout, self._rules = scenario.layout, scenario.rules
+        self._train, self._waits, self._resources = train, waits, resources
+        self._margin = scenario.layout.release_time + scenario.layout.formation_time
+
+    def stretches(self, leg: Leg) -> list[Stretch]:
+        train = self._train
+        runs = (0.0,) if leg.stands else leg.block.run_times(train.speed)
+        stretches, first, enters = [], 0, [0.0]
+        for index, run in enumerate(runs):
+            stop = leg.stops.get(index)
+            enters.append(enters[-1] + run + (0.0 if stop is None else train.stops[stop].dwell))
+            if stop in self._waits or index == len(runs) - 1:
+                stretches.append(self._stretch(leg, range(first, index + 1), runs, enters))
+                first, enters = index + 1, [0.0]
+        return stretches
+
+    def follow_tail(
+        self, tail: Tail, over: Stretch, head: int, claims: list[Claim], under: list[Tail]
+    ) -> None:
+        """Claim circuits that the head left on entering section `head`, until the tail has left them too."""
+        resources, metres, seconds = tail
+        already_claimed = max(seconds, 0.0) if head == 0 else -inf
+        lengths = over.lengths
+        while head < len(lengths) and lengths[head] < metres - MICROMETRE:
+            metres -= lengths[head]
+            seconds -= over.runs[head]
+            head += 1
+        clearing = seconds if seconds > 0 else 0.0
+        if head == len(lengths):
+            after_start, after_end = inf, clearing + self._margin
+            if metres:
+                under.append((resources, metres, seconds))
+        elif over.enters[head] + clearing > already_claimed + _NOISE:
+            after_start, after_end = over.enters[head] + clearing + self._margin, inf
+        else:
+            return
+        for resource in resources:
+            claims.append((resource, after_start, after_end, False))
+
+    def _stretch(self, leg: Leg, span: range, runs: tuple[float, ...], enters: list[float]) -> Stretch:
+        sections = leg.block.sections[span.start : span.stop]
+        entries = tuple(
+            [
+                Entry(section.circuit, section.track_ids, offset, leg.member, index == 0)
+                for index, section, offset in zip(span, sections, enters, strict=False)
+            ]
+        )
+        arrivals, changes = [], 0
+        for index, stop in leg.stops.items():
+            if index in span:
+                arrivals.append(((leg.member, stop), enters[index - span.start] + runs[index]))
+                planned = self._train.stops[stop].planned
+                booked = None if planned is None else self._layout.platforms[planned].circuit
+                changes += booked not in (None, leg.block.sections[index].circuit)
+        last_stop = leg.stops.get(span[-1], -1)
+        stretch = Stretch(
+            entries,
+            [section.length for section in sections],
+            runs[span.start : span.stop],
+            enters,
+            tuple(arrivals),
+            (leg.member, last_stop) if last_stop in self._waits else None,
+            changes,
+            [],
+            [],
+        )
+        self._claim(leg, span, runs, stretch)
+        return stretch
+
+    def _claim(self, leg: Leg, span: range, runs: tuple[float, ...], stretch: Stretch) -> None:
+        train, sections, claims = self._train, leg.block.sections, stretch.claims
+        resources = tuple([self._resources[section.circuit] for section in sections])
+        as_a_whole, ends_block = self._rules.release == "route", span.stop == len(sections)
+        if as_a_whole:
+            freed = {span[-1]: resources} if ends_block else {}
+            claims += [] if ends_block else [(resource, inf, 0.0, False) for resource in resources]
+        else:
+            freed = {index: resources[index : index + 1] for index in span}
+        if ends_block and leg.terminates:
+            del freed[span[-1]]
+            arrival = stretch.arrivals[-1][1] + self._margin
+            claims += [(resource, arrival, inf, False) for resource in resources[:-1] if as_a_whole]
+            claims.append((resources[-1], stretch.enters[-1] + self._margin, inf, False))
+        # Without hold_tail, equation (8) treats the train as a point that takes its clearing time.
+        length = train.length if self._rules.hold_tail else 0.0
+        for index, behind in freed.items():
+            tail = (behind, length, sections[index].clear_time(train.speed, train.length))
+            self.follow_tail(tail, stretch, index - span.start + 1, claims, stretch.tails)
+        if not as_a_whole:
+            claims += [(resources[index], inf, runs[index], False) for index in range(span.stop, len(runs))]
