@@ -1,20 +1,34 @@
 """The public Python API. Everything else in the package may change between releases."""
 
 import os
+from collections.abc import Mapping, Sequence
+from math import ceil
+from numbers import Integral, Real
 from pathlib import Path
+from types import NoneType
+from typing import Any
 
+from numpy.typing import ArrayLike
+
+from .compiler.changes.quantity import Quantity
 from .compiler.compile import compile_problem
 from .compiler.compiled import Compiled, Formulation
 from .compiler.matrix.model import Labels, Model
 from .compiler.matrix.row_order import RowPolicy
+from .infra_specs import changes as _changes
 from .infra_specs.atomic import refuse_overwriting
+from .infra_specs.displib import DisplibProblem
 from .infra_specs.errors import InputError
+from .infra_specs.limits import MAX_DURATION
 from .infra_specs.load import load_problem
-from .infra_specs.problem import Problem, with_rules
-from .infra_specs.scenario import EntryRule, OverlapRule
-from .plans.check import PlanRejected, check
-from .plans.files import read_plan, write_plan
-from .plans.plan import AnyPlan, Progress
+from .infra_specs.problem import Problem, origin_of, with_rules
+from .infra_specs.scenario import AspectRule, EntryRule, OverlapRule, ReleaseRule, Scenario
+from .infra_specs.text.arguments import require, truth
+from .plans.check import PlanRejected, Verdict
+from .plans.check import check as _check
+from .plans.files import read_plan as _read_plan
+from .plans.files import write_plan
+from .plans.plan import AnyPlan, DisplibSolution, Plan, Progress
 from .solvers.backends.protocol import Answer, Backend, Monitor, Settings
 from .solvers.result import Result
 from .solvers.solve import solve
@@ -29,33 +43,94 @@ __all__ = [
     "Monitor",
     "PlanRejected",
     "Progress",
+    "Quantity",
     "Result",
     "Settings",
     "check",
     "compile",
+    "decode",
     "load",
     "read_plan",
     "solve",
+    "with_closure",
+    "with_delay",
+    "with_train",
+    "without_train",
     "write",
 ]
 
 
+_PROBLEM, _PLAN, _PATH = (Scenario, DisplibProblem), (Plan, DisplibSolution), (str, os.PathLike)
+
+
 def load(
-    source: str | os.PathLike[str],
+    source: str | os.PathLike[str] | Mapping[str, Any],
     *,
     entry: EntryRule | None = None,
     overlaps: OverlapRule | None = None,
     hold_tail: bool | None = None,
+    aspects: AspectRule | None = None,
+    release: ReleaseRule | None = None,
 ) -> Problem:
-    """Read a scenario or a DISPLIB problem. `source` is a path, or a bundled name like "line-3-demo".
+    """Read a scenario or a DISPLIB problem.
+
+    `source` is a path, a bundled name like "line-3-demo", or a mapping with a file's keys, whose trains may
+    be a list or a data frame.
 
     The other arguments override a scenario's rules, and None keeps the file's. `entry` is "fixed", or "hold"
     to let trains wait outside. `overlaps` is "off", "exclusive" or "shared". `hold_tail` says whether a
-    standing train keeps the circuits under its tail.
+    standing train keeps the circuits under its tail. `aspects` is 2, 3 or 4, and `release` is "sectional" or
+    "route".
 
     Raises InputError for a faulty file, or for a rule that is given with a DISPLIB problem.
     """
-    return with_rules(load_problem(source), entry=entry, overlaps=overlaps, hold_tail=hold_tail)
+    require(source, "source", *_PATH, Mapping)
+    require(aspects, "aspects", Integral, NoneType)
+    return with_rules(
+        load_problem(source),
+        entry=entry,
+        overlaps=overlaps,
+        hold_tail=None if hold_tail is None else truth(hold_tail, "hold_tail"),
+        aspects=None if aspects is None else int(aspects),
+        release=release,
+    )
+
+
+def with_delay(problem: Problem, train: str, delay: float | str) -> Scenario:
+    """A copy of `problem` in which `train` has the primary `delay`: seconds, or text such as "5min"."""
+    require(problem, "problem", *_PROBLEM)
+    return _changes.with_delay(problem, train, delay)
+
+
+def with_train(problem: Problem, train: Mapping[str, Any]) -> Scenario:
+    """A copy of `problem` with one more `train`, which has a file's keys.
+
+    If a train has that id already, the keys replace its own, and None takes one away.
+    """
+    require(problem, "problem", *_PROBLEM)
+    return _changes.with_train(problem, train)
+
+
+def without_train(problem: Problem, *trains: str) -> Scenario:
+    """A copy of `problem` without these `trains` and their connections."""
+    require(problem, "problem", *_PROBLEM)
+    return _changes.without_train(problem, *trains)
+
+
+def with_closure(
+    problem: Problem,
+    *,
+    platforms: str | Sequence[str] = (),
+    circuits: str | Sequence[str] = (),
+    start: float | str | None = None,
+    until: float | str | None = None,
+) -> Scenario:
+    """A copy of `problem` in which the `platforms` and `circuits` are closed from `start` to `until`.
+
+    Times are seconds or text such as "7:45", and None leaves that end open.
+    """
+    require(problem, "problem", *_PROBLEM)
+    return _changes.with_closure(problem, platforms, circuits, start, until)
 
 
 def compile(
@@ -64,14 +139,67 @@ def compile(
     formulation: Formulation = "compact",
     row_order: str | RowPolicy = "block-angular",
     seed: int = 0,
+    extra_horizon: float = 0.0,
 ) -> Compiled:
     """Build the whole matrix of `problem`, which comes from `load`.
 
     `formulation` is "compact" or, for a scenario, "paper". `row_order` is "block-angular", "by-family",
     "by-resource", "random", or your own function from the rows' Labels and the seed to a permutation. `seed`
-    goes to the row order, and changes nothing else.
+    goes to the row order, and changes nothing else. `extra_horizon` widens the matrix's horizon, and every
+    window with it, by so many seconds: rows of your own that hold trains back may need that.
     """
-    return compile_problem(problem, formulation, row_order, seed)
+    require(problem, "problem", *_PROBLEM)
+    require(seed, "seed", Integral)
+    require(extra_horizon, "extra_horizon", Real)
+    if not callable(row_order):
+        require(row_order, "row_order", str)
+    if not 0 <= extra_horizon <= MAX_DURATION:
+        raise InputError(
+            f"`extra_horizon` is {extra_horizon}; it must be from 0 to {MAX_DURATION:,.0f} seconds"
+        )
+    return compile_problem(problem, formulation, row_order, seed, extra_horizon=ceil(extra_horizon))
+
+
+def decode(
+    compiled: Compiled, values: ArrayLike | str | os.PathLike[str], *, bound: float | None = None
+) -> Result:
+    """Turn a solution of `compiled`, found with any solver, into a checked plan.
+
+    `values` has a number for each column, or is the path of a solver's solution file, a .npy file or a plain
+    list of numbers. Numbers alone prove nothing: for "optimal", give the solver's `bound` too.
+
+    Raises PlanRejected if the values do not solve the model.
+    """
+    from .solvers.offline.decode import decode_solution, decode_vector
+
+    require(compiled, "compiled", Compiled)
+    require(bound, "bound", Real, NoneType)
+    if values is None:
+        raise InputError("`values` is None: the solver has found no solution")
+    if isinstance(values, str | os.PathLike):
+        return decode_solution(compiled, Path(values), bound)
+    return decode_vector(compiled, values, bound, "`values`")
+
+
+def check(
+    problem: Problem, plan: AnyPlan, *, previous: Plan | None = None, now: float | str | None = None
+) -> Verdict:
+    """Check `plan` against `problem`, under the rules that the plan says it was made under.
+
+    The verdict has `ok`, the `violations` in words, and the `objective` as recomputed from the plan's times.
+    With the `previous` plan and the time `now`, it also checks that the past is kept. A broken rule raises
+    nothing; a plan for the other kind of problem raises InputError.
+    """
+    require(problem, "problem", *_PROBLEM)
+    require(plan, "plan", *_PLAN)
+    require(previous, "previous", *_PLAN, NoneType)
+    return _check(problem, plan, previous=previous, now=None if now is None else _seconds(problem, now))
+
+
+def read_plan(path: str | os.PathLike[str]) -> AnyPlan:
+    """Read the plan or DISPLIB solution at `path`, without checking it."""
+    require(path, "path", *_PATH)
+    return _read_plan(Path(path))
 
 
 def write(what: Compiled | AnyPlan, path: str | os.PathLike[str]) -> None:
@@ -80,6 +208,8 @@ def write(what: Compiled | AnyPlan, path: str | os.PathLike[str]) -> None:
     A plan is written as JSON. A model gets the format that the suffix names (.mps, .lp, either with .gz, .mat
     or .npz), and its companion file beside it.
     """
+    require(what, "what", Compiled, *_PLAN)
+    require(path, "path", *_PATH)
     if isinstance(what, Compiled):
         from .compiler.formats.companion import write_compiled
 
@@ -87,3 +217,12 @@ def write(what: Compiled | AnyPlan, path: str | os.PathLike[str]) -> None:
         write_compiled(what, Path(path))
     else:
         write_plan(what, Path(path))
+
+
+def _seconds(problem: Problem, now: float | str) -> float:
+    if not isinstance(problem, Scenario):
+        raise InputError(f"{origin_of(problem)}: a DISPLIB problem cannot be planned again")
+    try:
+        return _changes.time_in(problem, now)
+    except ValueError as error:
+        raise InputError(f"`now` {error}") from None

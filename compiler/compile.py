@@ -9,7 +9,7 @@ from ..infra_specs.errors import InputError
 from ..infra_specs.problem import Problem, origin_of
 from ..infra_specs.scenario import Scenario
 from .compact import CompactModel
-from .compiled import Compiled, Formulation, Steps
+from .compiled import Compiled, Formulation, Steps, as_original
 from .graph.operations import Graph
 from .graph.windows import horizon, least_cost, train_windows
 from .matrix.builder import ModelBuilder, Rows, Tag, Term
@@ -24,25 +24,30 @@ def compile_problem(
     seed: int = 0,
     graph: Graph | None = None,
     known_cost: float = inf,
+    extra_horizon: float = 0.0,
 ) -> Compiled:
-    """The model's optimum is the problem's. `known_cost`, that of any plan, narrows the compact windows."""
+    """The model's optimum is the problem's. `known_cost`, that of any plan, narrows the compact windows.
+
+    `extra_horizon` leaves so many more seconds for plans that a user's rows hold back.
+    """
     if formulation == "compact":
-        compiled = _compile_compact(problem, graph or graph_of(problem), known_cost)
+        compiled = _compile_compact(problem, graph or graph_of(problem), known_cost, extra_horizon)
     elif formulation != "paper":
         raise InputError(f"there is no formulation {formulation!r}; choose 'compact' or 'paper'")
     elif isinstance(problem, Scenario):
         from .paper import compile_paper
 
-        compiled = compile_paper(problem)
+        compiled = compile_paper(problem, extra_horizon)
     else:
         raise InputError(f"{origin_of(problem)}: a DISPLIB problem needs --formulation compact")
     name = row_order if isinstance(row_order, str) else "custom"
-    return replace(compiled, model=order_rows(compiled.model, row_order, seed), row_order=name, seed=seed)
+    model = order_rows(compiled.model, row_order, seed)
+    return as_original(replace(compiled, model=model, row_order=name, seed=seed))
 
 
-def _compile_compact(problem: Problem, graph: Graph, known_cost: float) -> Compiled:
+def _compile_compact(problem: Problem, graph: Graph, known_cost: float, extra_horizon: float) -> Compiled:
     trains = range(len(graph.spans))
-    deadline = horizon(graph, trains)
+    deadline = horizon(graph, trains) + extra_horizon
     windows = {train: train_windows(graph, train, deadline) for train in trains}
     if not windows or not all(windows.values()):
         return _foregone(problem, graph, feasible=not windows)
@@ -52,7 +57,10 @@ def _compile_compact(problem: Problem, graph: Graph, known_cost: float) -> Compi
         spare = max(0.0, known_cost - sum(alone))
         windows = {train: train_windows(graph, train, deadline, alone[train] + spare) for train in trains}
     compact = CompactModel(graph, windows)
-    return Compiled(problem, compact.model, compact.steps(), "compact")
+    frame = compact._frame
+    kept = np.array([graph.operations[index].way != () for index in frame.operation.tolist()], np.bool_)
+    steps = replace(compact.steps(), end=frame.time[frame.to[kept]], operation=frame.operation[kept])
+    return Compiled(problem, compact.model, steps, "compact")
 
 
 def _foregone(problem: Problem, graph: Graph, feasible: bool) -> Compiled:
@@ -62,4 +70,4 @@ def _foregone(problem: Problem, graph: Graph, feasible: bool) -> Compiled:
     rows = Rows("own_bounds", 1, [Term(impossible)], Tag(), lower=0.0 if feasible else 1.0)
     model = builder.build(graph.name, [rows], graph.train_ids, graph.resource_ids, 0.0)
     none = np.zeros(0, np.int64)
-    return Compiled(problem, model, Steps(none, none, none, none, (), graph.origin), "compact")
+    return Compiled(problem, model, Steps(none, none, none, none, (), graph.origin, none, none), "compact")

@@ -1,12 +1,19 @@
 """The one result of every solver and strategy."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from html import escape
 
-from ..plans.plan import AnyPlan, Baseline, Progress, Status, relative_gap
+from ..compiler.compiled import Compiled
+from ..infra_specs.clock import format_time
+from ..infra_specs.problem import Problem
+from ..infra_specs.scenario import Scenario
+from ..plans.plan import AnyPlan, Baseline, Plan, Progress, Status, relative_gap
+
+_MOST_ROWS = 30
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """What `solve` found.
 
@@ -17,7 +24,10 @@ class Result:
     `nodes` counts the solver's branch-and-bound nodes. `timings` has read, compile, solve and total, in
     seconds. `incumbents` is the Progress along the way. `fcfs` has the cost of first come, first served and
     each train's delay under it, if that was tried and gave a plan. `warnings` are for the user to read, and
-    `interrupted` says that Ctrl-C ended the search.
+    `interrupted` says that Ctrl-C ended the search. `clock_times` says that times are shown as H:MM:SS.
+
+    For a changed model, the status, objective and bound are that model's. The plan's own objective is still
+    its cost in the scenario, and its own status is "feasible".
     """
 
     status: Status
@@ -30,7 +40,49 @@ class Result:
     fcfs: Baseline | None = None
     warnings: tuple[str, ...] = ()
     interrupted: bool = False
+    clock_times: bool = False
 
     @property
     def gap(self) -> float | None:
         return relative_gap(self.objective, self.bound)
+
+    def __repr__(self) -> str:
+        return f"<Result {'; '.join([self._summary(), *self.warnings])}>"
+
+    def _repr_html_(self) -> str:
+        """For notebooks."""
+        lines = [
+            f"<p><b>{self._summary()}</b></p>",
+            *(f"<p>Warning: {escape(text)}</p>" for text in self.warnings),
+        ]
+        if isinstance(self.plan, Plan):
+            lines.append(_table(self.plan, self.clock_times))
+        return "\n".join(lines)
+
+    def _summary(self) -> str:
+        figures = {"objective": self.objective, "bound": self.bound}
+        if self.plan is not None and self.plan.objective != self.objective:
+            figures["the plan's own cost"] = self.plan.objective
+        figures["first come, first served"] = self.fcfs.objective if self.fcfs else None
+        parts = [f"{name} {value:,.7g}" for name, value in figures.items() if value is not None]
+        parts += [f"gap {self.gap:.2%}"] if self.gap else []
+        return self.status + " (interrupted)" * self.interrupted + ": " * bool(parts) + ", ".join(parts)
+
+
+def _table(plan: Plan, clock: bool) -> str:
+    runs, caption = list(plan.trains), ""
+    if len(runs) > _MOST_ROWS:
+        caption = f"<caption>The {_MOST_ROWS} of {len(runs):,} trains that are delayed most</caption>"
+        runs = sorted(runs, key=lambda run: -run.exit_delay)[:_MOST_ROWS]
+    rows = "".join(
+        f"<tr><th>{escape(run.id)}</th><td>{format_time(run.passages[0].enter, clock)}</td>"
+        f"<td>{format_time(run.exit, clock)}</td><td>{run.exit_delay:.1f}</td></tr>"
+        for run in runs
+    )
+    head = "<tr><th>train</th><th>entry</th><th>exit</th><th>delay (s)</th></tr>"
+    return f"<table>{caption}<thead>{head}</thead><tbody>{rows}</tbody></table>"
+
+
+def for_user(result: Result, problem: Problem, compiled: Compiled | None) -> Result:
+    """With what a result takes over from how the problem was put."""
+    return replace(result, clock_times=isinstance(problem, Scenario) and problem.clock_times)

@@ -6,7 +6,9 @@ from concurrent.futures import Future, wait
 from dataclasses import replace
 from functools import partial
 from math import inf
+from numbers import Integral, Real
 from time import perf_counter
+from types import NoneType
 from typing import Literal, get_args
 
 from ..compiler.compile import compile_problem
@@ -14,9 +16,12 @@ from ..compiler.compiled import Compiled, Formulation
 from ..compiler.matrix.builder import ModelBuilder, Rows, Tag, Term
 from ..compiler.matrix.row_order import RowPolicy
 from ..compiler.translate import schedule_of_plan
+from ..infra_specs.displib import DisplibProblem
 from ..infra_specs.errors import InputError
 from ..infra_specs.problem import Problem
-from ..plans.plan import AnyPlan, Progress
+from ..infra_specs.scenario import Scenario
+from ..infra_specs.text.arguments import require, truth
+from ..plans.plan import AnyPlan, DisplibSolution, Plan, Progress
 from .auto import dispatch, solve_auto
 from .backends.protocol import Backend, Settings
 from .backends.registry import get_backend
@@ -24,7 +29,7 @@ from .backends.supervise import grace_seconds, run_backend
 from .outcome import result_of
 from .proof import DEFAULT_GAP
 from .race import Race, in_background
-from .result import Result
+from .result import Result, for_user
 from .whole_matrix import solve_whole_matrix
 
 Strategy = Literal["auto", "direct", "fcfs"]
@@ -58,11 +63,18 @@ def solve(
     own, and `log` shows its log on standard error. `start` is a plan to begin from. `on_progress` is called
     about ten times a second.
 
+    A model that was changed is solved as that matrix, and the status refers to it; `fcfs` refuses one.
+
     Ctrl-C ends the search and returns the best plan so far, with `interrupted` set.
     """
     began = perf_counter()
     if strategy not in get_args(Strategy):
         raise InputError(f"there is no strategy {strategy!r}; choose auto, direct or fcfs")
+    require(problem, "problem", Scenario, DisplibProblem, Compiled)
+    require(solver, "solver", str)
+    require(start, "start", Plan, DisplibSolution, NoneType)
+    if on_progress is not None and not callable(on_progress):
+        raise InputError(f"`on_progress` is {on_progress!r}; it must be a function")
     compiled = problem if isinstance(problem, Compiled) else None
     if isinstance(problem, Compiled):
         formulation, problem = problem.formulation, problem.problem
@@ -75,6 +87,11 @@ def solve(
     race = Race(
         problem, backend, replace(settings, time_limit=settings.time_limit - (loaded - began)), loaded
     )
+
+    if compiled is not None and compiled.changed:
+        from .changed import solve_changed
+
+        return for_user(solve_changed(race, compiled, strategy, start, on_progress), problem, compiled)
 
     def whole_matrix() -> Compiled:
         graph = race.graph
@@ -96,7 +113,9 @@ def solve(
             solve_whole_matrix(race, matrix, tuned=True)
 
     interrupted = _supervise(race, in_background(search), on_progress)
-    return replace(result_of(race, strategy, formulation), interrupted=interrupted)
+    return for_user(
+        replace(result_of(race, strategy, formulation), interrupted=interrupted), problem, compiled
+    )
 
 
 def is_feasible(problem: Problem, time_limit: float, solver: str = "highs") -> bool | None:
@@ -122,6 +141,11 @@ def checked_settings(
     options: Mapping[str, str] | None,
     log: bool,
 ) -> Settings:
+    require(time_limit, "time_limit", Real)
+    require(gap, "gap", Real)
+    require(threads, "threads", Integral, NoneType)
+    require(seed, "seed", Integral)
+    require(options, "options", Mapping, NoneType)
     if not time_limit >= 0:
         raise InputError(f"the time limit is {time_limit}; it must be 0 or more seconds")
     if not 0 <= gap < inf:
@@ -134,7 +158,9 @@ def checked_settings(
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         threads = min(cores or 1, 8)
     text = {key: str(value) for key, value in (options or {}).items()}
-    return Settings(min(time_limit, 1e7), threads, seed, gap, log=log, options=text)
+    return Settings(
+        min(float(time_limit), 1e7), int(threads), int(seed), float(gap), log=truth(log, "log"), options=text
+    )
 
 
 def _try_backend(backend: Backend, settings: Settings) -> None:

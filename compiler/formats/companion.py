@@ -6,13 +6,13 @@ import json
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
 from ...infra_specs.atomic import replacing
 from ...infra_specs.dump import problem_to_data
 from ...infra_specs.errors import InputError
 from ...infra_specs.text.documents import read_bytes
+from ..changes.ties import tied
 from ..compiled import Compiled
 from ..matrix.model import Model
 from .companion_format import Companion, companion_bytes
@@ -40,6 +40,7 @@ def write_compiled(compiled: Compiled, path: Path) -> Path:
     kind = kind_for(path)
     if os.path.isdir(final):  # noqa: PTH112 - unlike Path.is_dir, it never raises
         raise InputError(f"{final}: cannot be written: it is a folder")
+    compiled = tied(compiled)
     problem = problem_to_data(compiled.problem)
     # Different problems can have the same matrix and names, as when all times are shifted.
     problem_id = hashlib.sha256(json.dumps(problem).encode()).hexdigest()[:_SHORT]
@@ -77,8 +78,7 @@ def read_compiled(path: Path) -> Compiled | Model:
     companion = _find_companion(file)
     if companion is None:
         return file.parse()
-    compiled = companion.attach_to(file.parse())
-    return replace(compiled, problem=replace(compiled.problem, sources=(file.path, companion.path)))
+    return companion.attach_to(file.parse(), file.path)
 
 
 def _find_companion(file: ModelFile) -> Companion | None:

@@ -13,12 +13,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...infra_specs.reading.parse import problem_from_data
 from ...infra_specs.scenario import Scenario
-from ..compiled import Compiled, Steps
+from ..compiled import Compiled, Original, Steps, as_original
 from ..matrix.model import NONE, Labels, Model
 from .archive import pack, reporting_damage, unpack
 from .kinds import require_format
 
 FORMAT = "railmilp-companion/1"
+# A reader of the first version would take a changed model for its problem's own, and drop the changes.
+CHANGED_FORMAT = "railmilp-companion/2"
 _LABEL_PARTS = ("family", "train", "other", "resource", "step", "other_step")
 _STEP_PARTS = ("train", "chosen", "time", "rank")
 
@@ -45,13 +47,14 @@ def companion_bytes(compiled: Compiled, problem: dict[str, Any], fingerprint: st
         "fingerprint": fingerprint,
         "header": np.frombuffer(json.dumps(header, separators=(",", ":"), default=int).encode(), np.uint8),
     }
+    changed = compiled.changed
     for prefix, table, parts in (
         ("row", model.rows, _LABEL_PARTS),
         ("column", model.columns, _LABEL_PARTS),
-        ("step", steps, _STEP_PARTS),
+        ("step", steps, (*_STEP_PARTS, "end") if changed else _STEP_PARTS),
     ):
         arrays |= {f"{prefix}_{part}": np.asarray(getattr(table, part), np.int32) for part in parts}
-    return pack(FORMAT, arrays)
+    return pack(CHANGED_FORMAT if changed else FORMAT, arrays)
 
 
 class Companion:
@@ -61,10 +64,12 @@ class Companion:
         self.path = path
         with reporting_damage(path):
             found, self._arrays = unpack(content, path)
-            require_format(found, FORMAT, path)
+            self._changed = found != FORMAT
+            if self._changed:
+                require_format(found, CHANGED_FORMAT, path)
             self.fingerprint = str(self._arrays["fingerprint"])
 
-    def attach_to(self, bare: Model) -> Compiled:
+    def attach_to(self, bare: Model, source: Path) -> Compiled:
         with reporting_damage(self.path):
             header = json.loads(self._arrays["header"].tobytes())
             problem = problem_from_data(header["problem"], str(self.path))
@@ -84,14 +89,18 @@ class Companion:
                 self._indices(f"step_{part}", len(ways), *within).astype(np.int64)
                 for part, within in zip(_STEP_PARTS, ranges, strict=True)
             )
-            return Compiled(
-                replace(problem, name=str(header["problem_name"])),
+            end = self._indices("step_end", len(ways), 0, width).astype(np.int64) if self._changed else None
+            problem = replace(problem, name=str(header["problem_name"]), sources=(source, self.path))
+            compiled = Compiled(
+                problem,
                 model,
-                Steps(train, chosen, time, rank, ways, float(header["origin"])),
+                Steps(train, chosen, time, rank, ways, float(header["origin"]), end),
                 header["formulation"],
                 header["row_order"],
                 header["seed"],
+                Original(problem, None, None),
             )
+            return compiled if self._changed else as_original(compiled)
 
     def _labels(self, prefix: str, count: int, header: dict[str, Any]) -> Labels:
         families = tuple(header[f"{prefix}_families"])

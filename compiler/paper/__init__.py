@@ -7,7 +7,7 @@ from ..compiled import Compiled, Steps
 from ..matrix.builder import ModelBuilder
 from ..matrix.model import NONE
 from .constraints import constraint_rows
-from .horizon import horizon_of
+from .horizon import Horizon, horizon_of
 from .limits import refuse_large_matrix, refuse_many_routes
 from .overlaps import overlap_rows
 from .passages import list_passages
@@ -16,9 +16,9 @@ from .sets import Sets, uses_of
 from .variables import add_variables
 
 
-def compile_paper(scenario: Scenario) -> Compiled:
+def compile_paper(scenario: Scenario, extra_horizon: float = 0.0) -> Compiled:
     """The rows come family by family. Raises InputError where the model would be too large."""
-    sets = index_sets(scenario)
+    sets = index_sets(scenario, extra_horizon)
     builder = ModelBuilder()
     x = add_variables(builder, sets)
     rows = constraint_rows(sets, x)
@@ -34,11 +34,12 @@ def compile_paper(scenario: Scenario) -> Compiled:
         rank=np.full(len(passages), NONE),
         ways=passages.tracks,
         origin=sets.horizon.origin,
+        end=x.leave,
     )
     return Compiled(scenario, model, steps, "paper")
 
 
-def index_sets(scenario: Scenario) -> Sets:
+def index_sets(scenario: Scenario, extra_horizon: float = 0.0) -> Sets:
     """Everything that the equations range over, and their constants."""
     refuse_other_rules(scenario)
     refuse_many_routes(scenario)
@@ -46,4 +47,5 @@ def index_sets(scenario: Scenario) -> Sets:
     reservations = uses_of(passages, np.arange(len(passages)))
     overlaps = uses_of(passages, np.flatnonzero(passages.is_overlap))
     refuse_large_matrix(scenario, passages, reservations, overlaps)
-    return Sets(scenario, routes, passages, reservations, overlaps, horizon_of(scenario, routes, passages))
+    origin, length = horizon_of(scenario, routes, passages)
+    return Sets(scenario, routes, passages, reservations, overlaps, Horizon(origin, length + extra_horizon))

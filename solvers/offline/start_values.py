@@ -10,7 +10,8 @@ from ...compiler.graph.operations import Graph
 from ...compiler.graph.schedule import Schedule
 from ...compiler.matrix.model import NONE, Floats, Model
 from ...compiler.translate import checked_plan
-from ...plans.plan import Plan
+from ...infra_specs.scenario import Scenario
+from ...plans.plan import AnyPlan, Plan
 from ..backends.protocol import Monitor, Settings
 from ..backends.registry import get_backend
 from ..backends.supervise import run_backend
@@ -23,45 +24,61 @@ def start_values(
 
     None if that takes too long, or if the model's windows were narrowed by a cheaper plan.
     """
-    pinned = _pinned(compiled, _step_times(compiled, graph, schedule))
+    operations = compiled.steps.operation
+    if operations is None:
+        return values_of_plan(compiled, checked_plan(compiled.problem, graph, schedule), seconds, monitor)
+    begins = np.full(len(graph.operations), np.nan)
+    for run in schedule.values():
+        begins[run.operations] = np.floor(run.times) if graph.whole_numbers else run.times
+    return _filled(compiled, begins[operations], begins[operations], seconds, monitor)
+
+
+def values_of_plan(
+    compiled: Compiled, plan: AnyPlan, seconds: float, monitor: Monitor | None = None
+) -> Floats | None:
+    """The same from a plan's tracks alone. Where a chain runs one twice, the solver picks the time."""
+    begins: dict[tuple[int, str | int], list[float]] = {}
+    if isinstance(plan, Plan):
+        assert isinstance(compiled.problem, Scenario)
+        chain_of = {train.id: at for at, chain in enumerate(compiled.problem.chains) for train in chain}
+        for run in plan.trains:
+            for passage in run.passages:
+                for track in passage.tracks:
+                    begins.setdefault((chain_of[run.id], track), []).append(passage.enter)
+    else:
+        begins = {(event.train, event.operation): [event.time] for event in plan.events}
+    steps = compiled.steps
+    first, last = np.full((2, len(steps.ways)), np.nan)
+    for step, (train, way) in enumerate(zip(steps.train.tolist(), steps.ways, strict=True)):
+        marks = (way,) if isinstance(way, int) else way
+        if all((train, mark) in begins for mark in marks):
+            first[step], last[step] = min(begins[train, marks[0]]), max(begins[train, marks[0]])
+    return _filled(compiled, first, last, seconds, monitor)
+
+
+def _filled(
+    compiled: Compiled, first: Floats, last: Floats, seconds: float, monitor: Monitor | None
+) -> Floats | None:
+    """Each step begins between its `first` and `last` time. They are NaN if it is not on the train's way."""
+    pinned = _pinned(compiled, first - compiled.steps.origin, last - compiled.steps.origin)
     values = run_backend(get_backend("highs"), pinned, Settings(seconds, tuned=True), monitor=monitor).values
     return None if values is None else np.where(pinned.integer, values.round(), values)
 
 
-def _step_times(compiled: Compiled, graph: Graph, schedule: Schedule) -> Floats:
-    """When the schedule begins each of the model's steps; NaN for one that is not on its way."""
-    plan = checked_plan(compiled.problem, graph, schedule)
-    begins: dict[tuple[int, str | int], float]
-    if isinstance(plan, Plan):
-        begins = {
-            (train, track): passage.enter
-            for train, run in enumerate(plan.trains)
-            for passage in run.passages
-            for track in passage.tracks
-        }
-    else:
-        begins = {(event.train, event.operation): event.time for event in plan.events}
-    steps = compiled.steps
-    times = np.full(len(steps.ways), np.nan)
-    for step, (train, way) in enumerate(zip(steps.train.tolist(), steps.ways, strict=True)):
-        marks = (way,) if isinstance(way, int) else way
-        if all((train, mark) in begins for mark in marks):
-            times[step] = begins[train, marks[0]] - steps.origin
-    return times
-
-
-def _pinned(compiled: Compiled, times: Floats) -> Model:
+def _pinned(compiled: Compiled, first: Floats, last: Floats) -> Model:
     model, steps = compiled.model, compiled.steps
     lower, upper = model.column_lower.copy(), model.column_upper.copy()
-    optional, on_way = steps.chosen != NONE, ~np.isnan(times)
+    optional, on_way = steps.chosen != NONE, ~np.isnan(first)
     upper[steps.chosen[optional & ~on_way]] = 0.0
-    certain = steps.time[on_way & ~optional]
-    lower[certain] = upper[certain] = times[on_way & ~optional].clip(lower[certain], upper[certain])
+    certain = on_way & ~optional
+    time = steps.time[certain]
+    lower[time], upper[time] = (limit[certain].clip(lower[time], upper[time]) for limit in (first, last))
 
-    # Several steps can run the same tracks, so a time holds only for the one that is chosen:
-    # |t - time| ≤ M·(1 - x).
+    # Several steps can run the same tracks, so times hold only for the one that is chosen:
+    # first - M·(1 - x) ≤ t ≤ last + M·(1 - x).
     open_steps = (on_way & optional).nonzero()[0]
-    time, chosen, wanted = (np.tile(part[open_steps], 2) for part in (steps.time, steps.chosen, times))
+    time, chosen = (np.tile(part[open_steps], 2) for part in (steps.time, steps.chosen))
+    wanted = np.concatenate([last[open_steps], first[open_steps]])
     sign = np.repeat([1.0, -1.0], len(open_steps))
     big = np.maximum(np.where(np.isfinite(upper[time]), upper[time], model.big_m), wanted)
     rows = np.arange(len(sign))

@@ -1,0 +1,166 @@
+"""A column for each thing that a train does, equal to it on every route.
+
+A train's departure, say, lies in one time column on one route and in another on the next. Its own column is
+tied to whichever applies, from above and from below, so that a row on it can hurry the train or hold it back.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from ...infra_specs.errors import InputError
+from ...infra_specs.routing.due import due_time
+from ...infra_specs.scenario import Scenario
+from ..compiled import Compiled
+from ..graph.operations import Graph
+from ..matrix.builder import Tag
+from ..matrix.model import NONE
+from ..translate import graph_of
+from .extension import Extension, Linear, combined, in_family
+from .quantity import Kind, Meaning, Quantity, train_ids
+from .visits import Moment, Visit, visits_of
+
+# The family of the rows that define a column, and that of the binaries which pick the greater term of a max.
+DEFINING, SIDE = "defines", "side"
+
+
+def family_of(kind: Kind) -> str:
+    return f"its_{kind}"
+
+
+class Definitions:
+    """Adds each column once. Its labels say what it means, so it is found again in a later call."""
+
+    def __init__(self, compiled: Compiled, extension: Extension) -> None:
+        self._problem, self._steps, self._extension = compiled.problem, compiled.steps, extension
+        self._columns: dict[Meaning, int] = {}
+        self._visits: dict[int, list[Visit]] = {}
+
+    def linear(self, quantity: Quantity) -> Linear:
+        parts = [(factor, self._term(meaning)) for meaning, factor in quantity.terms.items()]
+        return combined((quantity.constant, {NONE: 1.0}), *parts)
+
+    def visits(self, chain: int) -> list[Visit]:
+        assert isinstance(self._problem, Scenario)
+        if chain not in self._visits:
+            self._visits[chain] = visits_of(self._problem, self._graph, self._steps, chain)
+        return self._visits[chain]
+
+    @cached_property
+    def _graph(self) -> Graph:
+        return graph_of(self._problem)
+
+    def _term(self, meaning: Meaning) -> Linear:
+        """Time columns count from the origin, which keeps their numbers small."""
+        origin = 0.0 if meaning.kind in ("delay", "uses") else self._steps.origin
+        return {self._column(meaning): 1.0, NONE: origin}
+
+    def _column(self, meaning: Meaning) -> int:
+        if meaning not in self._columns:
+            family, tag = family_of(meaning.kind), self._tag(meaning)
+            found = self._labelled(family, tag)
+            self._columns[meaning] = self._define(meaning, family, tag) if found is None else found
+        return self._columns[meaning]
+
+    def _tag(self, meaning: Meaning) -> Tag:
+        problem, known = self._problem, train_ids(self._problem)
+        if meaning.train not in known:
+            raise InputError(f"a quantity is of train {meaning.train}, which this model does not have")
+        if not isinstance(problem, Scenario):
+            return Tag(known.index(meaning.train))
+        model, chain = self._extension.model, [train.id for train in problem.chain_of[meaning.train]]
+        stops = problem.trains[known.index(meaning.train)].stops
+        if meaning.stop >= len(stops) or meaning.circuit not in (None, *model.resource_ids):
+            raise InputError(f"a quantity of train {meaning.train} was made for another problem")
+        resource = NONE if meaning.circuit is None else model.resource_ids.index(meaning.circuit)
+        member = chain.index(meaning.train) if len(chain) > 1 else NONE
+        return Tag(model.train_ids.index(chain[0]), NONE, resource, meaning.stop, member)
+
+    def _labelled(self, family: str, tag: Tag) -> int | None:
+        labels = self._extension.model.columns
+        same = in_family(labels, family)
+        for part, value in tag._asdict().items():
+            same &= getattr(labels, part) == value
+        return int(np.argmax(same)) if same.any() else None
+
+    def _define(self, meaning: Meaning, family: str, tag: Tag) -> int:
+        if meaning.kind == "delay":
+            return self._delay(meaning, family, tag)
+        if meaning.kind != "uses":
+            return self._time(self._moments(meaning, tag), family, tag)
+        column = self._extension.column(family, tag, 0.0, 1.0)
+        used = [(-1.0, {visit.chosen: 1.0}) for visit in self._matching(meaning, tag)]
+        self._extension.row(DEFINING, tag, combined((1.0, {column: 1.0}), *used), 0.0, 0.0)
+        return column
+
+    def _matching(self, meaning: Meaning, tag: Tag) -> list[Visit]:
+        """A route makes at most one of them."""
+        assert isinstance(tag.train, int)
+        visits = [
+            visit
+            for visit in self.visits(tag.train)
+            if visit.train == meaning.train
+            and meaning.circuit in (None, visit.circuit)
+            and (meaning.stop == NONE or meaning.stop in visit.stops)
+        ]
+        if meaning.stop != NONE and any(len(visit.stops) > 1 for visit in visits):
+            raise InputError(
+                f"train {meaning.train}: the matrix cannot tell where it makes stop {meaning.stop}, for it "
+                "may pass two of that stop's platforms, and takes no time there. Give the stop a dwell"
+            )
+        return visits
+
+    def _moments(self, meaning: Meaning, tag: Tag) -> list[tuple[int, Moment]]:
+        """When it happens, each with the column that chooses that way."""
+        problem, steps = self._problem, self._steps
+        if not isinstance(problem, Scenario):
+            way = 0 if meaning.kind == "entry" else len(problem.trains[int(meaning.train)]) - 1
+            own = [step for step in np.flatnonzero(steps.train == tag.train) if steps.ways[step] == way]
+            return [(int(steps.chosen[step]), Moment(int(steps.time[step]))) for step in own]
+        visits = self._matching(meaning, tag)
+        if meaning.kind == "entry":
+            return [(visit.chosen, visit.enter) for visit in visits if visit.first]
+        arrives = meaning.kind == "arrival"
+        if meaning.kind == "exit":
+            visits = [visit for visit in visits if visit.last]
+            arrives = any(train.terminates for train in problem.trains if train.id == meaning.train)
+        return [(visit.chosen, visit.arrive if arrives else visit.leave) for visit in visits]
+
+    def _time(self, moments: list[tuple[int, Moment]], family: str, tag: Tag) -> int:
+        extension = self._extension
+        ranges = [extension.range_of({time: 1.0, NONE: offset}) for _, (time, offset) in moments] or [(0, 0)]
+        column = extension.column(family, tag, min(low for low, _ in ranges), max(high for _, high in ranges))
+        by_time: dict[int, list[tuple[int, float]]] = {}
+        for chosen, (time, offset) in moments:
+            by_time.setdefault(time, []).append((chosen, offset))
+        for time, ways in by_time.items():
+            least = min(offset for _, offset in ways)
+            longer = [(least - offset, {chosen: 1.0}) for chosen, offset in ways]
+            difference = combined((1.0, {column: 1.0, time: -1.0, NONE: -least}), *longer)
+            if len(by_time) == 1:
+                extension.row(DEFINING, tag, difference, 0.0, 0.0)
+            else:
+                extension.zero_if(DEFINING, tag, difference, {chosen: 1.0 for chosen, _ in ways})
+        return column
+
+    def _delay(self, meaning: Meaning, family: str, tag: Tag) -> int:
+        scenario, extension = self._problem, self._extension
+        assert isinstance(scenario, Scenario)
+        due = due_time(scenario, next(train for train in scenario.trains if train.id == meaning.train))
+        late = {self._column(meaning._replace(kind="exit")): 1.0, NONE: self._steps.origin - due}
+        column = extension.column(family, tag, 0.0, max(0.0, extension.range_of(late)[1]))
+        extension.row(DEFINING, tag, combined((1.0, {column: 1.0}), (-1.0, late)), lower=0.0)
+        at_most_greatest(extension, DEFINING, tag, column, [late])
+        return column
+
+
+def at_most_greatest(extension: Extension, family: str, tag: Tag, column: int, terms: list[Linear]) -> None:
+    """column ≤ max(0, *terms), with a binary for each term that says it is the greatest."""
+    ranges = [extension.range_of(term) for term in terms]
+    most = max([0.0, *(high for _, high in ranges)])
+    sides = [extension.column(SIDE, tag, 0.0, 1.0, integer=True) for _ in terms]
+    extension.row(family, tag, {column: 1.0, **dict.fromkeys(sides, -most)}, upper=0.0)
+    for term, side, (least, _) in zip(terms, sides, ranges, strict=True):
+        unless = {NONE: 1.0, side: -1.0}
+        excess = combined((1.0, {column: 1.0}), (-1.0, term), (least - most, unless))
+        extension.row(family, tag, excess, upper=0.0)

@@ -1,0 +1,117 @@
+"""Every way in which a train can pass a circuit, in a model's columns."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...infra_specs.layout import Heading
+from ...infra_specs.scenario import Scenario, Train
+from ..compiled import Steps
+from ..graph.operations import Graph
+from ..matrix.model import NONE
+
+
+class Moment(NamedTuple):
+    """So many seconds after the time in a column."""
+
+    column: int
+    offset: float = 0.0
+
+
+class Visit(NamedTuple):
+    """The train is on this circuit if column `chosen` is 1, or always if that is NONE.
+
+    `stops` has the index of the stop that it makes here, or NONE; and more than one if that hangs on how it
+    came. `first` and `last` mark the ends of its route. `idle` is a time column that the matrix would let run
+    past `leave`, though the rules allow no wait there.
+    """
+
+    train: str
+    chosen: int
+    circuit: str
+    stops: frozenset[int]
+    first: bool
+    last: bool
+    enter: Moment
+    arrive: Moment
+    leave: Moment
+    idle: int = NONE
+
+
+class _Piece(NamedTuple):
+    """One circuit of a step. Nodes join the pieces of a chain into its routes."""
+
+    source: object
+    target: object
+    train: str
+    chosen: int
+    tracks: tuple[str, ...]
+    enter: Moment
+    leave: Moment
+    unhindered: Moment
+
+
+def visits_of(scenario: Scenario, graph: Graph, steps: Steps, chain: int) -> list[Visit]:
+    """Of all the trains of a chain, in the order of their journey."""
+    pieces = list(_pieces(scenario, graph, steps, chain))
+    trains = {train.id: train for train in scenario.trains}
+    goes_on = {(piece.source, piece.train) for piece in pieces}
+    made: dict[tuple[object, str], set[int]] = {}
+    visits = []
+    for piece in pieces:
+        train, tracks = trains[piece.train], [scenario.layout.tracks[name] for name in piece.tracks]
+        circuit = tracks[0].circuit
+        first, last = (piece.source, train.id) not in made, (piece.target, train.id) not in goes_on
+        stops = set()
+        for count in made.get((piece.source, train.id), {0}):
+            halts = _makes_stop(scenario, train, count, circuit, last)
+            stops.add(count if halts else NONE)
+            made.setdefault((piece.target, train.id), set()).add(count + halts)
+        run = sum(track.length / track.speed_of(train.speed) for track in tracks)
+        arrive = Moment(piece.enter.column, piece.enter.offset + (0.0 if first and train.originates else run))
+        leave, idle = piece.leave, NONE
+        if last and leave != piece.unhindered and not _may_wait_at_end(scenario, train, piece, stops):
+            leave, idle = piece.unhindered, leave.column
+        visit = (circuit, frozenset(stops), first, last, piece.enter, arrive, leave, idle)
+        visits.append(Visit(train.id, piece.chosen, *visit))
+    return visits
+
+
+def _pieces(scenario: Scenario, graph: Graph, steps: Steps, chain: int) -> Iterator[_Piece]:
+    assert steps.end is not None
+    for step in (steps.train == chain).nonzero()[0].tolist():
+        chosen, time, end = int(steps.chosen[step]), int(steps.time[step]), int(steps.end[step])
+        way = steps.ways[step]
+        assert isinstance(way, tuple)
+        if steps.operation is None:
+            # The paper has a step a circuit, and its own rows say where a train may wait.
+            train = scenario.trains[chain].id
+            yield _Piece(time, end, train, chosen, way, Moment(time), Moment(end), Moment(end))
+            continue
+        operation = graph.operations[steps.operation[step]]
+        entries, count = operation.entries, len(operation.entries)
+        nodes = [operation.source, *((step, inner) for inner in range(1, count)), operation.target]
+        moments = [*(Moment(time, entry.offset) for entry in entries), Moment(time, operation.duration)]
+        for at, entry in enumerate(entries):
+            leave = moments[at + 1] if at + 1 < count else Moment(end)
+            train = getattr(entry, "train", graph.train_ids[chain])
+            yield _Piece(
+                nodes[at], nodes[at + 1], train, chosen, entry.tracks, moments[at], leave, moments[at + 1]
+            )
+
+
+def _makes_stop(scenario: Scenario, train: Train, made: int, circuit: str, last: bool) -> bool:
+    if made == len(train.stops):
+        return False
+    if train.terminates and made == len(train.stops) - 1:
+        return last
+    return any(scenario.layout.platforms[name].circuit == circuit for name in train.stops[made].platforms)
+
+
+def _may_wait_at_end(scenario: Scenario, train: Train, piece: _Piece, stops: set[int]) -> bool:
+    if train.exit is None:
+        return False
+    layout = scenario.layout
+    connecting = {link.taker_stop for link in scenario.connections if link.taker == train.id}
+    return Heading(piece.tracks[-1], layout.boundaries[train.exit].node) in layout.signal_facing or any(
+        stop in connecting or train.stops[stop].earliest_departure is not None for stop in stops - {NONE}
+    )

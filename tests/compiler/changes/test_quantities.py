@@ -1,0 +1,65 @@
+"""A quantity is what the plan shows, on every route, whether it is pushed up or down."""
+
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from railmilp import api
+from railmilp.plans.calls import calls
+
+from samples.random_cases import scenarios
+
+
+def quantities(compiled):
+    """Each with the function that reads its value from a plan."""
+    scenario = compiled.problem
+
+    def of_run(train, read):
+        return lambda plan: read(next(run for run in plan.trains if run.id == train))
+
+    def of_call(train, stop, read):
+        return lambda plan: read([call for call in calls(scenario, plan) if call.train == train][stop])
+
+    def runs_over(circuit):
+        return lambda run: any(passage.circuit == circuit for passage in run.passages)
+
+    def stands_in(circuit):
+        return lambda call: scenario.layout.platforms[call.platform].circuit == circuit
+
+    for train in scenario.trains:
+        name = train.id
+        yield compiled.delay(name), of_run(name, lambda run: run.exit_delay)
+        yield compiled.exit(name), of_run(name, lambda run: run.exit)
+        yield compiled.entry(name), of_run(name, lambda run: run.passages[0].enter)
+        for at, stop in enumerate(train.stops):
+            if at > 0 or not train.originates:
+                yield compiled.arrival(name, at), of_call(name, at, lambda call: call.arrival)
+            if at < len(train.stops) - 1 or not train.terminates:
+                yield compiled.departure(name, at), of_call(name, at, lambda call: call.departure)
+            for platform in stop.platforms[:2]:
+                circuit = scenario.layout.platforms[platform].circuit
+                yield compiled.uses(name, platform), of_run(name, runs_over(circuit))
+                yield compiled.uses(name, platform, at), of_call(name, at, stands_in(circuit))
+
+
+def assert_exact(compiled, factors):
+    """Under random costs, each quantity is pushed one way or the other, and any slack would be used."""
+    weighted = [(factors[at % len(factors)], *pair) for at, pair in enumerate(quantities(compiled))]
+    result = api.solve(compiled.with_costs(sum(factor * quantity for factor, quantity, _ in weighted)), threads=1)
+    assert not [warning for warning in result.warnings if "set aside" in warning]
+    if result.plan is None:
+        assert result.status == api.solve(compiled.problem).status == "infeasible"
+    else:
+        measured = sum(factor * read(result.plan) for factor, _, read in weighted)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(measured, abs=1e-3))
+
+
+@settings(max_examples=40)
+@given(scenarios(), st.sampled_from(["compact", "paper"]), st.lists(st.integers(-3, 3), min_size=3, max_size=7))
+def test_quantities_are_exact_in_random_scenarios(scenario, formulation, factors):
+    assume(scenario.trains)
+    try:
+        assert_exact(api.compile(scenario, formulation=formulation), factors)
+    except api.InputError as error:
+        assume("Give the stop a dwell" not in str(error) and "paper" not in str(error))
+        raise
