@@ -15,6 +15,7 @@ from ..compiler.compiled import Compiled
 from ..compiler.matrix.model import Floats
 from ..compiler.translate import checked_plan
 from ..infra_specs.errors import InputError
+from ..infra_specs.scenario import Scenario
 from ..plans.check import PlanRejected, require_valid
 from ..plans.plan import AnyPlan, Plan, Progress, Provenance, Status
 from .backends.protocol import Monitor, Settings
@@ -68,8 +69,8 @@ class _Search:
         race = self._race
         race.warn_of_large_m(self._compiled.model)
         if start is not None:
-            if isinstance(start, Plan) and hasattr(race.problem, "rules"):
-                start = replace(start, rules=race.problem.rules)
+            if isinstance(start, Plan) and isinstance(race.problem, Scenario):
+                start = replace(start, rules=race.problem.rules, what_if=self._compiled.what_if)
             require_valid(race.problem, start)
             if not self._begin_from(start):
                 race.warnings.append("the start was set aside: it is no solution of the changed model")

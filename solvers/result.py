@@ -85,4 +85,6 @@ def _table(plan: Plan, clock: bool) -> str:
 
 def for_user(result: Result, problem: Problem, compiled: Compiled | None) -> Result:
     """With what a result takes over from how the problem was put."""
+    if compiled is not None and isinstance(result.plan, Plan):
+        result = replace(result, plan=replace(result.plan, what_if=compiled.what_if))
     return replace(result, clock_times=isinstance(problem, Scenario) and problem.clock_times)

@@ -11,8 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ...infra_specs.changes import WhatIf
 from ...infra_specs.reading.parse import problem_from_data
 from ...infra_specs.scenario import Scenario
+from ...infra_specs.text.faults import Faults
 from ..compiled import Compiled, Original, Steps, as_original
 from ..matrix.model import NONE, Labels, Model
 from .archive import pack, reporting_damage, unpack
@@ -43,6 +45,8 @@ def companion_bytes(compiled: Compiled, problem: dict[str, Any], fingerprint: st
         "origin": float(steps.origin),
         "ways": steps.ways,
     }
+    if compiled.what_if:
+        header["what_if"] = compiled.what_if.to_data()
     arrays: dict[str, ArrayLike] = {
         "fingerprint": fingerprint,
         "header": np.frombuffer(json.dumps(header, separators=(",", ":"), default=int).encode(), np.uint8),
@@ -91,6 +95,7 @@ class Companion:
             )
             end = self._indices("step_end", len(ways), 0, width).astype(np.int64) if self._changed else None
             problem = replace(problem, name=str(header["problem_name"]), sources=(source, self.path))
+            what_if = header.get("what_if", {})
             compiled = Compiled(
                 problem,
                 model,
@@ -99,6 +104,7 @@ class Companion:
                 header["row_order"],
                 header["seed"],
                 Original(problem, None, None),
+                WhatIf.from_data(what_if, Faults(str(self.path), what_if)),
             )
             return compiled if self._changed else as_original(compiled)
 

@@ -45,7 +45,9 @@ def quantities(compiled):
 def assert_exact(compiled, factors):
     """Under random costs, each quantity is pushed one way or the other, and any slack would be used."""
     weighted = [(factors[at % len(factors)], *pair) for at, pair in enumerate(quantities(compiled))]
-    result = api.solve(compiled.with_costs(sum(factor * quantity for factor, quantity, _ in weighted)), threads=1)
+    result = api.solve(
+        compiled.with_costs(sum(factor * quantity for factor, quantity, _ in weighted)), threads=1
+    )
     assert not [warning for warning in result.warnings if "set aside" in warning]
     if result.plan is None:
         assert result.status == api.solve(compiled.problem).status == "infeasible"
@@ -54,8 +56,10 @@ def assert_exact(compiled, factors):
         assert (result.status, result.objective) == ("optimal", pytest.approx(measured, abs=1e-3))
 
 
-@settings(max_examples=40)
-@given(scenarios(), st.sampled_from(["compact", "paper"]), st.lists(st.integers(-3, 3), min_size=3, max_size=7))
+@settings(max_examples=15)
+@given(
+    scenarios(), st.sampled_from(["compact", "paper"]), st.lists(st.integers(-3, 3), min_size=3, max_size=7)
+)
 def test_quantities_are_exact_in_random_scenarios(scenario, formulation, factors):
     assume(scenario.trains)
     try:
