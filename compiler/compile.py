@@ -57,9 +57,10 @@ def _compile_compact(problem: Problem, graph: Graph, known_cost: float, extra_ho
         spare = max(0.0, known_cost - sum(alone))
         windows = {train: train_windows(graph, train, deadline, alone[train] + spare) for train in trains}
     compact = CompactModel(graph, windows)
-    frame = compact._frame
-    kept = np.array([graph.operations[index].way != () for index in frame.operation.tolist()], np.bool_)
-    steps = replace(compact.steps(), end=frame.time[frame.to[kept]], operation=frame.operation[kept])
+    frame, steps = compact._frame, compact.steps()
+    width = len(compact.model.cost) + 1
+    kept = np.isin(frame.time[frame.at] * width + frame.chosen, steps.time * width + steps.chosen)
+    steps = replace(steps, end=frame.time[frame.to[kept]], operation=frame.operation[kept])
     return Compiled(problem, compact.model, steps, "compact")
 
 

@@ -56,8 +56,8 @@ class Compiled:
 
     `model` is the matrix of `problem` in the `formulation` "compact" or "paper". `steps` says which columns
     hold each train's route and times. `row_order` names the order of the rows, or is "custom" for a function,
-    and `seed` is what that order was given. `original` is for telling whether the model has `changed`. `what_if`
-    is what the command line added to `problem`, which the model's plans record.
+    and `seed` is what that order was given. `original` is for telling whether the model has `changed`.
+    `what_if` is what the command line added to `problem`, which the model's plans record.
 
     A changed model is what gets solved, written and decoded. `with_rows` and `with_costs` make one, and the
     other methods give the Quantity that they take. A `stop` is a station's name or an index into the train's

@@ -26,7 +26,7 @@ from .proof import Conclusion
 from .race import Race, in_background
 from .result import Result
 from .search.first_plan import Dispatcher
-from .search.tables import flatten
+from .search.flatten import flatten
 
 
 def solve_changed(

@@ -96,19 +96,13 @@ class Definitions:
     def _matching(self, meaning: Meaning, tag: Tag) -> list[Visit]:
         """A route makes at most one of them."""
         assert isinstance(tag.train, int)
-        visits = [
+        return [
             visit
             for visit in self.visits(tag.train)
             if visit.train == meaning.train
             and meaning.circuit in (None, visit.circuit)
-            and (meaning.stop == NONE or meaning.stop in visit.stops)
+            and meaning.stop in (NONE, visit.stop)
         ]
-        if meaning.stop != NONE and any(len(visit.stops) > 1 for visit in visits):
-            raise InputError(
-                f"train {meaning.train}: the matrix cannot tell where it makes stop {meaning.stop}, for it "
-                "may pass two of that stop's platforms, and takes no time there. Give the stop a dwell"
-            )
-        return visits
 
     def _moments(self, meaning: Meaning, tag: Tag) -> list[tuple[int, Moment]]:
         """When it happens, each with the column that chooses that way."""

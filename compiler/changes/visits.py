@@ -20,15 +20,14 @@ class Moment(NamedTuple):
 class Visit(NamedTuple):
     """The train is on this circuit if column `chosen` is 1, or always if that is NONE.
 
-    `stops` has the index of the stop that it makes here, or NONE; and more than one if that hangs on how it
-    came. `first` and `last` mark the ends of its route. `idle` is a time column that the matrix would let run
-    past `leave`, though the rules allow no wait there.
+    `stop` is the index of the stop that it makes here, or NONE. `first` and `last` mark the ends of its
+    route. `idle` is a time column that the matrix would let run past `leave`, where the rules allow no wait.
     """
 
     train: str
     chosen: int
     circuit: str
-    stops: frozenset[int]
+    stop: int
     first: bool
     last: bool
     enter: Moment
@@ -55,24 +54,23 @@ def visits_of(scenario: Scenario, graph: Graph, steps: Steps, chain: int) -> lis
     pieces = list(_pieces(scenario, graph, steps, chain))
     trains = {train.id: train for train in scenario.trains}
     goes_on = {(piece.source, piece.train) for piece in pieces}
-    made: dict[tuple[object, str], set[int]] = {}
+    made: dict[tuple[object, str], int] = {}
     visits = []
     for piece in pieces:
         train, tracks = trains[piece.train], [scenario.layout.tracks[name] for name in piece.tracks]
         circuit = tracks[0].circuit
         first, last = (piece.source, train.id) not in made, (piece.target, train.id) not in goes_on
-        stops = set()
-        for count in made.get((piece.source, train.id), {0}):
-            halts = _makes_stop(scenario, train, count, circuit, last)
-            stops.add(count if halts else NONE)
-            made.setdefault((piece.target, train.id), set()).add(count + halts)
+        count = made.get((piece.source, train.id), 0)
+        stop = count if _makes_stop(scenario, train, count, circuit, last) else NONE
+        made[piece.target, train.id] = count + (stop != NONE)
         run = sum(track.length / track.speed_of(train.speed) for track in tracks)
         arrive = Moment(piece.enter.column, piece.enter.offset + (0.0 if first and train.originates else run))
         leave, idle = piece.leave, NONE
-        if last and leave != piece.unhindered and not _may_wait_at_end(scenario, train, piece, stops):
+        if last and leave != piece.unhindered and not _may_wait_at_end(scenario, train, piece, stop):
             leave, idle = piece.unhindered, leave.column
-        visit = (circuit, frozenset(stops), first, last, piece.enter, arrive, leave, idle)
-        visits.append(Visit(train.id, piece.chosen, *visit))
+        visits.append(
+            Visit(train.id, piece.chosen, circuit, stop, first, last, piece.enter, arrive, leave, idle)
+        )
     return visits
 
 
@@ -93,7 +91,7 @@ def _pieces(scenario: Scenario, graph: Graph, steps: Steps, chain: int) -> Itera
         moments = [*(Moment(time, entry.offset) for entry in entries), Moment(time, operation.duration)]
         for at, entry in enumerate(entries):
             leave = moments[at + 1] if at + 1 < count else Moment(end)
-            train = getattr(entry, "train", graph.train_ids[chain])
+            train = scenario.chains[chain][entry.member].id
             yield _Piece(
                 nodes[at], nodes[at + 1], train, chosen, entry.tracks, moments[at], leave, moments[at + 1]
             )
@@ -107,11 +105,14 @@ def _makes_stop(scenario: Scenario, train: Train, made: int, circuit: str, last:
     return any(scenario.layout.platforms[name].circuit == circuit for name in train.stops[made].platforms)
 
 
-def _may_wait_at_end(scenario: Scenario, train: Train, piece: _Piece, stops: set[int]) -> bool:
+def _may_wait_at_end(scenario: Scenario, train: Train, piece: _Piece, stop: int) -> bool:
+    layout = scenario.layout
     if train.exit is None:
         return False
-    layout = scenario.layout
-    connecting = {link.taker_stop for link in scenario.connections if link.taker == train.id}
-    return Heading(piece.tracks[-1], layout.boundaries[train.exit].node) in layout.signal_facing or any(
-        stop in connecting or train.stops[stop].earliest_departure is not None for stop in stops - {NONE}
+    if Heading(piece.tracks[-1], layout.boundaries[train.exit].node) in layout.signal_facing:
+        return True
+    return stop != NONE and (
+        train.stops[stop].earliest_departure is not None
+        or (stop == 0 and train.originates)
+        or any((link.taker, link.taker_stop) == (train.id, stop) for link in scenario.connections)
     )

@@ -14,7 +14,7 @@ from ...compiler.compiled import Compiled
 from ...compiler.decode import plan_at_own_times
 from ...compiler.graph.operations import Graph
 from ...compiler.matrix.builder import Tag
-from ...compiler.matrix.model import Floats, Model
+from ...compiler.matrix.model import NONE, Floats, Model
 from ...compiler.translate import tidy_cost
 from ...infra_specs.clock import format_time
 from ...plans.check import PlanRejected
@@ -43,7 +43,9 @@ def settle(compiled: Compiled, graph: Graph, values: Floats) -> Settled:
     model, steps = compiled.model, compiled.steps
     times = np.zeros(len(model.cost))
     times[steps.time] = times[steps.end] = 1.0
-    decided = model.integer & (times == 0) & ~in_family(model.columns, SIDE)
+    # Left open are the binaries that follow from the times, such as whether a connection is broken.
+    decided = model.integer & (times == 0) & (model.cost <= 0) & ~in_family(model.columns, SIDE)
+    decided[steps.chosen[steps.chosen != NONE]] = True
     fixed = np.flatnonzero(decided[: len(values)])
     lower, upper = model.column_lower.copy(), model.column_upper.copy()
     lower[fixed] = upper[fixed] = values[fixed].round()

@@ -16,6 +16,9 @@ from ..backends.protocol import Monitor, Settings
 from ..backends.registry import get_backend
 from ..backends.supervise import run_backend
 
+# In place of a track, for the step that runs none.
+_EXIT = -1
+
 
 def start_values(
     compiled: Compiled, graph: Graph, schedule: Schedule, seconds: float, monitor: Monitor | None = None
@@ -41,7 +44,10 @@ def values_of_plan(
     if isinstance(plan, Plan):
         assert isinstance(compiled.problem, Scenario)
         chain_of = {train.id: at for at, chain in enumerate(compiled.problem.chains) for train in chain}
+        last_trains = {chain[-1].id for chain in compiled.problem.chains}
         for run in plan.trains:
+            if run.id in last_trains:
+                begins[chain_of[run.id], _EXIT] = [run.passages[-1].leave]
             for passage in run.passages:
                 for track in passage.tracks:
                     begins.setdefault((chain_of[run.id], track), []).append(passage.enter)
@@ -50,7 +56,7 @@ def values_of_plan(
     steps = compiled.steps
     first, last = np.full((2, len(steps.ways)), np.nan)
     for step, (train, way) in enumerate(zip(steps.train.tolist(), steps.ways, strict=True)):
-        marks = (way,) if isinstance(way, int) else way
+        marks = (way,) if isinstance(way, int) else way or (_EXIT,)
         if all((train, mark) in begins for mark in marks):
             first[step], last[step] = min(begins[train, marks[0]]), max(begins[train, marks[0]])
     return _filled(compiled, first, last, seconds, monitor)

@@ -1,13 +1,18 @@
 """A quantity is what the plan shows, on every route, whether it is pushed up or down."""
 
+import random
+
+import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from railmilp import api
 from railmilp.plans.calls import calls
+from railmilp.plans.costs import costs
 
 from samples.random_cases import scenarios
+from samples.random_operations import operations_scenario
 
 
 def quantities(compiled):
@@ -62,8 +67,21 @@ def assert_exact(compiled, factors):
 )
 def test_quantities_are_exact_in_random_scenarios(scenario, formulation, factors):
     assume(scenario.trains)
-    try:
-        assert_exact(api.compile(scenario, formulation=formulation), factors)
-    except api.InputError as error:
-        assume("Give the stop a dwell" not in str(error) and "paper" not in str(error))
-        raise
+    assert_exact(api.compile(scenario, formulation=formulation), factors)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_quantities_are_exact_on_a_working_railway(seed):
+    factors = random.Random(seed).choices(range(-3, 4), k=7)
+    assert_exact(api.compile(operations_scenario(seed, 2)), factors)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_costs_that_reward_lateness_are_earned_by_the_plan(seed):
+    compiled = api.compile(operations_scenario(seed, 2))
+    model = compiled.model
+    result = api.solve(compiled.with_costs(np.where(model.integer, 0.0, -model.cost)), threads=1)
+    if result.plan is not None:
+        paid = costs(compiled.problem, result.plan)
+        assert result.status == "optimal"
+        assert result.objective == pytest.approx(-paid.exit_delay - paid.stop_delay, abs=1e-3)
