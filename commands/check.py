@@ -6,13 +6,16 @@ from typing import Annotated
 
 import typer
 
-from ..infra_specs.load import load_problem
+from ..infra_specs.errors import InputError
 from ..infra_specs.problem import with_rules
 from ..infra_specs.scenario import Rules, Scenario
 from ..plans.check import check
+from ..plans.decisions import time_in_words
 from ..plans.files import read_plan
 from ..plans.plan import Plan
-from .common import ExitCode, JsonFlag, print_json, warn
+from .common import ClockFlag, ExitCode, JsonFlag, print_json, warn
+from .inputs import read_past, read_problem, with_clock
+from .plan_summary import print_summary, summary_data
 from .rule_options import NO_RULES, RuleValues, rule_options
 
 
@@ -20,14 +23,29 @@ from .rule_options import NO_RULES, RuleValues, rule_options
 def run(
     scenario: Annotated[str, typer.Argument(help="A scenario, a bundled name or a DISPLIB problem.")],
     plan: Annotated[Path, typer.Argument(help="A plan or a DISPLIB solution.")],
+    previous: Annotated[
+        Path | None,
+        typer.Option(metavar="PLAN", help="Also verify that this plan's past, up to --now, is kept."),
+    ] = None,
+    now: Annotated[
+        str | None, typer.Option(metavar="TIME", help="When the plan took over from --previous.")
+    ] = None,
     rules: RuleValues = NO_RULES,
+    clock: ClockFlag = None,
     as_json: JsonFlag = False,
 ) -> None:
     """List every rule that a plan breaks, and recompute its objective.
 
     The plan is checked under the rules that it was made under, except where an option names another.
+
+    The delays and closures that it records are applied.
     """
-    problem = load_problem(scenario)
+    if (previous is None) != (now is None):
+        raise InputError("--previous and --now go together: the plan that was followed, and until when")
+    problem = read_problem(scenario)
+    followed, time = (
+        (None, None) if previous is None or now is None else read_past(problem, previous, now)[1:]
+    )
     own_rules = problem.rules if isinstance(problem, Scenario) else None
     checked = read_plan(plan, own_rules)
     if isinstance(problem, Scenario) and isinstance(checked, Plan):
@@ -41,7 +59,8 @@ def run(
                 f"but the scenario has {_describe(own_rules, checked.rules)}"
             )
         checked = replace(checked, rules=applied)
-    verdict = check(problem, checked)
+    problem = with_clock(problem, clock)
+    verdict = check(problem, checked, previous=followed, now=time)
     if as_json:
         print_json(
             {
@@ -50,6 +69,7 @@ def run(
                 "violations": verdict.violations,
                 "rules": applied and asdict(applied),
             }
+            | summary_data(problem, checked if verdict.ok else None)
         )
     else:
         for violation in verdict.violations:
@@ -59,6 +79,11 @@ def run(
         print(f"The plan is {outcome}. Objective: {verdict.objective:.{3 if applied else 0}f}")
         if applied:
             print(f"Checked under {_describe(applied)}")
+        if verdict.ok and isinstance(problem, Scenario):
+            if time is not None:
+                print(f"It keeps the past of {previous} up to {time_in_words(time, problem.clock_times)}")
+            print()
+            print_summary(problem, checked)
     if not verdict.ok:
         raise typer.Exit(ExitCode.CHECK_FAILED)
 

@@ -10,7 +10,8 @@ from ..compiler.formats.companion import companion_path, read_compiled
 from ..infra_specs.errors import InputError
 from ..plans.files import write_plan
 from ..solvers.offline.decode import decode_solution
-from .common import JsonFlag, Output, plain_stem, solution_path
+from .common import ClockFlag, JsonFlag, Output, plain_stem, solution_path
+from .inputs import with_clock
 from .outcome import Addendum, finish
 
 
@@ -19,9 +20,13 @@ def run(
         Path, typer.Argument(metavar="MODEL", help="A model that `compile` wrote, beside its companion.")
     ],
     solution: Annotated[
-        Path, typer.Argument(metavar="SOLUTION", help="The file that a solver wrote for it.")
+        Path,
+        typer.Argument(
+            metavar="SOLUTION", help="The file that a solver wrote for it, a .npy or a list of values."
+        ),
     ],
     output: Output = None,
+    clock: ClockFlag = None,
     json: JsonFlag = False,
 ) -> None:
     """Turn a solver's solution file into a checked plan."""
@@ -30,8 +35,18 @@ def run(
         raise InputError(
             f"{model}: its companion file {companion_path(model).name}, which `compile` writes, is missing"
         )
-    output = solution_path(output, f"{plain_stem(model)}.plan.json", [*compiled.problem.sources, solution])
+    output = solution_path(
+        output,
+        f"{plain_stem(model)}.plan.json",
+        [*compiled.problem.sources, model, companion_path(model), solution],
+    )
     result = decode_solution(compiled, solution)
     if result.plan is not None:
         write_plan(result.plan, output)
-    finish(compiled.problem, result, [output] if result.plan else [], Addendum({}, []), as_json=json)
+    finish(
+        with_clock(compiled.problem, clock),
+        result,
+        [output] if result.plan else [],
+        Addendum({}, []),
+        as_json=json,
+    )

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from ..infra_specs.changes import WhatIf
 from ..infra_specs.problem import Problem
 from ..infra_specs.scenario import Scenario
 from ..plans.check import PlanRejected, check
@@ -28,7 +29,9 @@ def read_start(problem: Problem, path: Path | None) -> AnyPlan | None:
         return None
     plan = read_plan(path)
     if isinstance(problem, Scenario) and isinstance(plan, Plan):
-        plan = replace(plan, rules=problem.rules)
+        plan = replace(plan, rules=problem.rules, what_if=WhatIf())
     if violations := check(problem, plan).violations:
-        raise PlanRejected("\n".join([f"{path}: cannot be a start under these rules:", *violations]))
+        raise PlanRejected(
+            "\n".join([f"{path}: cannot be a start under these rules, delays and closures:", *violations])
+        )
     return plan

@@ -9,26 +9,31 @@ import typer
 from ..compiler.compiled import Compiled
 from ..compiler.formats import is_model_file
 from ..compiler.matrix.model import Model
+from ..infra_specs.changes import WhatIf
 from ..infra_specs.errors import InputError
-from ..infra_specs.load import load_problem, locate
+from ..infra_specs.load import locate
 from ..infra_specs.problem import Problem, with_rules
 from ..infra_specs.scenario import Scenario
 from ..solvers.backends.registry import get_backend
 from ..solvers.solve import solve
 from .common import plain_stem, warn
+from .inputs import read_problem
 from .model_options import Start, read_start
 from .option_groups import option_group
 from .rule_options import NO_RULES, RuleValues, flag_of, rule_options
 from .solving import SolveOptions, Solving
+from .what_if_options import WhatIfOptions
 
 
 @rule_options()
+@option_group("asked", WhatIfOptions)
 @option_group("options", SolveOptions)
 def run(
     context: typer.Context,
     source: Annotated[
         str, typer.Argument(metavar="SCENARIO", help="A scenario, a DISPLIB problem or a model file.")
     ],
+    asked: WhatIfOptions,
     options: SolveOptions,
     rules: RuleValues = NO_RULES,
     start: Start = None,
@@ -41,6 +46,8 @@ def run(
         given = {
             "--strategy fcfs": options.strategy == "fcfs" or None,
             "--start": start,
+            "--delay": asked.delay or None,
+            "--close": asked.close or None,
             "--report": options.report,
             "--formulation": options.formulation,
             "--row-order": options.row_order,
@@ -50,11 +57,14 @@ def run(
 
     stored = subject if isinstance(subject, Compiled) else None
     problem = with_rules(subject.problem if isinstance(subject, Compiled) else subject, **rules)
-    if stored is not None:
-        _refuse_changes(path, stored, problem, options.formulation, options.row_order)
+    what_if = asked.read_for(problem)
+    if stored is None:
+        problem = what_if.apply(problem)
+    else:
+        _refuse_changes(path, stored, problem, what_if, options)
     output = solving.output_path(f"{plain_stem(path)}.plan.json", [*problem.sources, *filter(None, [start])])
     search = partial(solve, stored or problem, start=read_start(problem, start))
-    result = solving.find_plan(problem, search, output)
+    result = solving.find_plan(problem, what_if, search, output)
     if result.status == "infeasible" and isinstance(problem, Scenario):
         solving.finish(problem, result, solving.explain(problem))
     solving.finish(problem, result)
@@ -75,7 +85,7 @@ def _solve_matrix(solving: Solving, path: Path, model: Model, solver: str) -> No
 
 def _read(path: Path) -> Problem | Compiled | Model:
     if not is_model_file(path):
-        return load_problem(path)
+        return read_problem(path)
     from ..compiler.formats import is_our_model
     from ..compiler.formats.companion import companion_path, read_compiled
 
@@ -92,15 +102,15 @@ def _refuse_for_matrix(path: Path, given: dict[str, object]) -> None:
 
 
 def _refuse_changes(
-    path: Path, stored: Compiled, problem: Problem, formulation: str | None, row_order: str | None
+    path: Path, stored: Compiled, problem: Problem, what_if: WhatIf, options: SolveOptions
 ) -> None:
-    same_rules = getattr(problem, "rules", None) == getattr(stored.problem, "rules", None)
     if (
-        not same_rules
-        or formulation not in (None, stored.formulation)
-        or row_order not in (None, stored.row_order)
+        getattr(problem, "rules", None) != getattr(stored.problem, "rules", None)
+        or what_if
+        or options.formulation not in (None, stored.formulation)
+        or options.row_order not in (None, stored.row_order)
     ):
         raise InputError(
-            f"{path}: a compiled model keeps its rules, formulation and row order; "
+            f"{path}: a compiled model keeps its rules, delays, closures, formulation and row order; "
             "compile the scenario again to change them"
         )

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, NoReturn
 import typer
 
 from ..infra_specs.atomic import refuse_overwriting, refuse_unwritable
+from ..infra_specs.changes import WhatIf
 from ..infra_specs.errors import InputError
 from ..infra_specs.problem import Problem
 from ..infra_specs.scenario import Scenario
@@ -20,6 +21,7 @@ from ..solvers.result import Result
 from ..solvers.solve import checked_settings
 from . import stopping
 from .common import ClockFlag, JsonFlag, Output, Seed, solution_path
+from .inputs import with_clock
 from .model_options import FormulationOption, RowOrder
 from .outcome import Addendum, finish, live_progress
 
@@ -97,8 +99,10 @@ class Solving:
                 on_progress,
             )
 
-    def find_plan(self, problem: Problem, search: Callable[..., Result], output: Path) -> Result:
-        """Call `search` with the keywords of `solve`, and write its plan and the report."""
+    def find_plan(
+        self, problem: Problem, what_if: WhatIf, search: Callable[..., Result], output: Path
+    ) -> Result:
+        """Call `search` with the keywords of `solve`, and write its plan, which records `what_if`."""
         options = self._options
         with self.searching() as (settings, on_progress):
             found = search(
@@ -114,6 +118,8 @@ class Solving:
                 log=options.log,
                 on_progress=on_progress,
             )
+            if isinstance(found.plan, Plan):
+                found = replace(found, plan=replace(found.plan, what_if=what_if))
             result = self.timed(found)
             if result.plan is not None:
                 write_plan(result.plan, output)
@@ -136,7 +142,9 @@ class Solving:
         """Spend the time that is left on why there is no plan."""
         from ..solvers.explanation import explain_infeasibility
 
-        why = explain_infeasibility(scenario, max(0.3, self._deadline - perf_counter()))
+        why = explain_infeasibility(
+            with_clock(scenario, self._options.clock), max(0.3, self._deadline - perf_counter())
+        )
         return Addendum({"explanation": asdict(why) | {"text": why.sentences()}}, why.sentences())
 
     def finish(self, problem: Problem | None, result: Result, addendum: Addendum | None = None) -> NoReturn:
@@ -147,7 +155,13 @@ class Solving:
             "fcfs": result.fcfs and result.fcfs.objective,
         }
         addendum = Addendum(data | addendum.data, addendum.lines) if addendum else Addendum(data, [])
-        finish(problem, result, self._written, addendum, as_json=self._options.json)
+        finish(
+            with_clock(problem, self._options.clock),
+            result,
+            self._written,
+            addendum,
+            as_json=self._options.json,
+        )
 
     def _write_report(self, problem: Problem, plan: AnyPlan, result: Result, path: Path) -> None:
         from ..plans.report import write_report
@@ -156,7 +170,8 @@ class Solving:
         found = Provenance(
             solver, strategy, None, result.nodes, result.timings, result.incumbents, result.fcfs
         )
-        write_report(problem, plan, path, provenance=None if isinstance(plan, Plan) else found)
+        provenance = None if isinstance(plan, Plan) else found
+        write_report(problem, plan, path, provenance=provenance, clock=self._options.clock)
         self.wrote(path)
 
 
