@@ -5,19 +5,21 @@ import shutil
 import subprocess
 import sys
 import time
-from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
 
 from ...compiler.matrix.model import Floats, Model
-from ...compiler.matrix.residuals import first_fault
+from ...compiler.matrix.residuals import cost_floor, first_fault
 from ...infra_specs.errors import InputError
+from .cbc_log import Log
 from .child import started
+from .objective import ObjectiveOptions
 from .protocol import Answer, Monitor, Settings
 from .scratch import scratch_folder, write_mps
-from .search import Search
+from .search import Search, is_older
 
 TUNED = {"cuts": "off"}
 
@@ -25,24 +27,36 @@ TUNED = {"cuts": "off"}
 _PATIENCE = 3.0
 _OVERRUN = 0.45
 
-_NUMBER = r"(-?[\d.]+(?:e[-+]?\d+)?)"
-_INCUMBENT = re.compile(rf"^Cbc00(?:04|12|16)I Integer solution of {_NUMBER}")
-_BOUND = re.compile(rf"^Cbc00(?:05|10)I.*best possible {_NUMBER}")
-_GAP_REACHED = re.compile(rf"^Cbc0011I Exiting as integer gap of {_NUMBER}")
-_NODES = re.compile(r"^Enumerated nodes:\s*(\d+)")
+_OLDEST = "2.10"
+_HOW_TO_GET = (
+    "get it with: apt install coinor-cbc, brew install cbc, or conda install -c conda-forge coin-or-cbc"
+)
+# CBC is given this much of our gap: the rest is room for rounding.
+_GAP_SHARE = 0.999
+
+
+def _spellings(shortest: str, name: str) -> tuple[str, ...]:
+    """CBC takes an option by any beginning of its name, from a shortest one on."""
+    return tuple(name[:length] for length in range(len(shortest), len(name) + 1))
+
+
+_CUTOFF = _spellings("cuto", "cutoff")
 
 
 class Cbc:
     name = "cbc"
     precise_options: ClassVar = {"integerTolerance": "1e-9", "primalTolerance": "1e-9"}
+    objective_options = ObjectiveOptions(
+        _CUTOFF, _spellings("allow", "allowablegap") + _spellings("inc", "increment"), prefix="-"
+    )
     grace_seconds = _PATIENCE + 0.2
 
     def version(self) -> str:
-        found = re.search(r"Version:\s*(\S+)", _reply())
-        return found[1] if found else "unknown"
+        return _version(_program())
 
     def solve(self, model: Model, settings: Settings, start: Floats | None, monitor: Monitor) -> Answer:
         search = Search(self, model, settings, monitor)
+        self.version()
         options = _options(settings, search)
         with scratch_folder() as folder:
             names = write_mps(model, folder / "model.mps")
@@ -53,7 +67,7 @@ class Cbc:
                 command += ["-mipstart", "start.txt"]
             # The text has the status, but only eight digits of each value.
             command += ["-solve", "-saveSolution", "values.bin", "-solution", "status.txt"]
-            log = _Log()
+            log = Log()
             latest = time.perf_counter() + search.seconds_left + _OVERRUN
 
             def interrupt() -> None:
@@ -66,47 +80,30 @@ class Cbc:
                         sys.stderr.write(line)
                 code = child.wait()
             if code == 0 and (folder / "status.txt").exists():
-                return _answer(folder, model, log, search, cut_short=not search.seconds_left)
+                return _answer(folder, model, log, search, settings)
             if child.interrupted:
                 return search.answer(None, log.bound, None)
             raise search.failure(f"it ended with code {code} and no result, after: {log.last}")
 
 
-@dataclass
-class _Log:
-    bound: float | None = None
-    gap: float = 0.0
-    nodes: int = 0
-    last: str = ""
-    has_solution: bool = False
-
-    def read(self, line: str, search: Search) -> None:
-        if line.strip() and not line.startswith("Total time"):
-            self.last = line
-        if found := _INCUMBENT.match(line):
-            self.has_solution = True
-            search.found(float(found[1]), self.bound, None)
-        elif found := _BOUND.match(line):
-            # Printed to eight digits, and perhaps rounded up.
-            self.bound = float(found[1]) - 1e-7 * abs(float(found[1]))
-        elif found := _GAP_REACHED.match(line):
-            self.gap = float(found[1])
-        elif found := _NODES.match(line):
-            self.nodes = int(found[1])
+@cache
+def _version(program: str) -> str:
+    found = re.search(r"^(?:Version:|CBC) +(\S+)", _reply(program), re.MULTILINE)
+    version = found[1] if found else "unknown"
+    if version[0].isdigit() and is_older(version, _OLDEST):
+        raise InputError(f"cbc {version} is too old: railmilp needs {_OLDEST} or later; {_HOW_TO_GET}")
+    return version
 
 
 def _program() -> str:
     program = shutil.which("cbc")
     if program is None:
-        raise InputError(
-            "cbc is not on PATH; get it with: apt install coinor-cbc, brew install cbc, "
-            "or conda install -c conda-forge coin-or-cbc"
-        )
+        raise InputError(f"cbc is not on PATH; {_HOW_TO_GET}")
     return str(Path(program).absolute())
 
 
-def _reply(*arguments: str) -> str:
-    command = [_program(), *arguments, "-quit"]
+def _reply(program: str, *arguments: str) -> str:
+    command = [program, *arguments, "-quit"]
     try:
         return subprocess.run(
             command, stdin=subprocess.DEVNULL, capture_output=True, errors="replace", timeout=20, check=False
@@ -124,7 +121,7 @@ def _basics(settings: Settings, search: Search) -> list[str]:
         "threads": 0 if settings.threads == 1 else min(settings.threads, 99),
         "randomSeed": seed,
         "randomCbcSeed": seed,
-        "ratioGap": settings.gap,
+        "ratioGap": _GAP_SHARE * search.gap_of_the_larger,
         # By default each new solution must be 1e-5 better: an absolute gap by another name.
         "increment": 1e-9,
         # In CBC 2.10.8 these cut off the optimum of some dispatching models, and it then says "optimal".
@@ -139,32 +136,40 @@ def _options(settings: Settings, search: Search) -> list[str]:
     arguments = []
     for key, text in settings.options.items():
         name = key.lstrip("-")
-        described = _reply(f"-{name}??") if name.isalnum() else ""
+        described = _reply(_program(), f"-{name}??") if name.isalnum() else ""
         if not re.search(r"Range of values|Possible options", described):
             raise search.wrong_option(key, "no such option; `cbc -?` lists them")
         complaint = re.search(
-            r".*(valid range|illegal|Possible options|No match).*", _reply(f"-{name}", text)
+            r".*(valid range|[Ii]llegal|Possible options|No match).*", _reply(_program(), f"-{name}", text)
         )
         if complaint or not text.strip():
             raise search.wrong_option(key, complaint[0] if complaint else "it needs a value")
-        if "cutoff".startswith(name.lower()):
+        if name.lower() in _CUTOFF:
             search.cutoff = float(text)
         arguments += [f"-{name}", text]
     return arguments
 
 
-def _answer(folder: Path, model: Model, log: _Log, search: Search, cut_short: bool) -> Answer:
+def _answer(folder: Path, model: Model, log: Log, search: Search, settings: Settings) -> Answer:
     """Cut short, CBC may call an unfinished LP infeasible, and write a point that is no solution."""
+    cut_short = not search.seconds_left
     with (folder / "status.txt").open(errors="replace") as stream:
         status = stream.readline().lower()
-    if ("unbounded" in status or "infeasible" in status) and not cut_short:
+    if ("unbounded" in status or "infeasible" in status or log.infeasible) and not cut_short:
         return search.infeasible_or_unbounded(log.nodes)
     # The file ends with the columns' values and then their reduced costs.
     width = len(model.cost)
     values = np.fromfile(folder / "values.bin", np.float64)[-2 * width : -width]
+    if not cut_short and np.abs(values).max(initial=0) >= 1e20 and cost_floor(model) == -np.inf:
+        # The development version calls such a point of an unbounded LP optimal.
+        return search.infeasible_or_unbounded(log.nodes)
     if len(values) != width or first_fault(model, values) is not None:
         if status.startswith("optimal") and not cut_short:
             raise search.failure("the solution that it calls optimal breaks the model")
         return search.answer(None, log.bound, log.nodes)
-    proven = status.startswith("optimal") and not cut_short
-    return search.answer(values, float(model.cost @ values) - log.gap if proven else log.bound, log.nodes)
+    if cut_short or not status.startswith("optimal"):
+        return search.answer(values, log.bound, log.nodes)
+    objective = float(model.cost @ values)
+    gap_is_ours = not any(key.lower().lstrip("-").startswith(("ratio", "allow")) for key in settings.options)
+    allowed = _GAP_SHARE * settings.gap * abs(objective) if gap_is_ours else None
+    return search.answer(values, log.bound_when_done(objective, "gap" in status, allowed), log.nodes)

@@ -7,17 +7,29 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ...compiler.matrix.model import Floats, Model
+from .objective import ObjectiveOptions
 from .protocol import Answer, Monitor, Settings
 from .search import Search, require, row_senses, unknown_option
 from .signals import keeping_ctrl_c
 
 _INFINITY = 1e20
 _PIP_LIMIT = "1,000 rows and 1,000 columns"
+_OPPOSITES = {
+    "mip.tolerances.lowercutoff": "mip.tolerances.uppercutoff",
+    "mip.limits.lowerobjstop": "mip.limits.upperobjstop",
+    "simplex.limits.lowerobj": "simplex.limits.upperobj",
+}
 
 
 class Cplex:
     name = "cplex"
     precise_options: ClassVar = {"mip.tolerances.integrality": "0", "simplex.tolerances.feasibility": "1e-9"}
+    objective_options = ObjectiveOptions(
+        (*_OPPOSITES, *_OPPOSITES.values()),
+        ("mip.tolerances.absmipgap", "mip.tolerances.objdifference", "mip.pool.absgap"),
+        _OPPOSITES,
+        prefix="parameters.",
+    )
     note = f"without a licence of your own, it solves up to {_PIP_LIMIT}"
 
     def version(self) -> str:
@@ -64,7 +76,7 @@ class _Progress:
 def _cplex() -> Any:
     # Read at import. Where the caller has imported it already, `keeping_ctrl_c` takes the handler back.
     os.environ.setdefault("CPLEX_PY_DISABLE_SIGHANDLER", "1")
-    return require("cplex", "cplex", "cplex")
+    return require("cplex", "cplex", "22.1", lambda package: package.__version__)
 
 
 def _load(cplex: Any, model: Model) -> None:

@@ -6,8 +6,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ...compiler.matrix.model import Floats, Model
+from .objective import ObjectiveOptions
 from .protocol import Answer, Monitor, Settings
-from .search import Search, require, row_senses, unknown_option
+from .search import Search, is_older, require, row_senses, unknown_option
 
 _PIP_LIMIT = "2,000 rows and 2,000 columns"
 
@@ -15,10 +16,11 @@ _PIP_LIMIT = "2,000 rows and 2,000 columns"
 class Gurobi:
     name = "gurobi"
     precise_options: ClassVar = {"IntFeasTol": "1e-9", "FeasibilityTol": "1e-9"}
+    objective_options = ObjectiveOptions(("cutoff", "bestobjstop", "bestbdstop"), ("mipgapabs", "poolgapabs"))
     note = f"without a licence of your own, it solves up to {_PIP_LIMIT}"
 
     def version(self) -> str:
-        return ".".join(map(str, _gurobipy().gurobi.version()))
+        return _version(_gurobipy())
 
     def solve(self, model: Model, settings: Settings, start: Floats | None, monitor: Monitor) -> Answer:
         search = Search(self, model, settings, monitor)
@@ -39,7 +41,11 @@ class Gurobi:
 
 
 def _gurobipy() -> Any:
-    return require("gurobi", "gurobipy", "gurobipy")
+    return require("gurobi", "gurobipy", "11", _version)
+
+
+def _version(gurobipy: Any) -> str:
+    return ".".join(map(str, gurobipy.gurobi.version()))
 
 
 def _configure(environment: Any, settings: Settings, search: Search) -> None:
@@ -107,8 +113,10 @@ def _run(gurobi: Any, columns: Any, settings: Settings, search: Search) -> None:
         elif where == codes.MESSAGE and settings.log:
             sys.stderr.write(gurobi.cbGet(codes.MSG_STRING))
 
+    # Before version 13 there is no choosing: Gurobi calls back at every event.
+    only = {} if is_older(_version(_gurobipy()), "13") else {"wheres": [codes.MIPSOL, codes.MESSAGE]}
     with search.running(gurobi.terminate):
-        gurobi.optimize(on_event, wheres=[codes.MIPSOL, codes.MESSAGE])
+        gurobi.optimize(on_event, **only)
 
 
 def _answer(gurobi: Any, columns: Any, search: Search) -> Answer:

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ...compiler.matrix.model import Floats, Model
+from .objective import ObjectiveOptions
 from .protocol import Answer, Monitor, Settings
 from .search import Search, require, unknown_option
 
@@ -38,10 +39,11 @@ _STOPPED = {
 class Highs:
     name = "highs"
     precise_options: ClassVar = {"mip_feasibility_tolerance": "1e-9"}
+    objective_options = ObjectiveOptions(("objectivebound", "objectivetarget"), ("mipabsgap",))
     note = "the default"
 
     def version(self) -> str:
-        return str(_highspy().Highs().version())
+        return _version(_highspy())
 
     def solve(self, model: Model, settings: Settings, start: Floats | None, monitor: Monitor) -> Answer:
         search = Search(self, model, settings, monitor)
@@ -75,7 +77,11 @@ class Highs:
 
 
 def _highspy() -> Any:
-    return require("highs", "highspy", "highspy")
+    return require("highs", "highspy", "1.16.1", _version)
+
+
+def _version(highspy: Any) -> str:
+    return f"{highspy.HIGHS_VERSION_MAJOR}.{highspy.HIGHS_VERSION_MINOR}.{highspy.HIGHS_VERSION_PATCH}"
 
 
 def _load(highs: Any, model: Model) -> Any:

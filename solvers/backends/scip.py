@@ -8,6 +8,7 @@ import numpy as np
 
 from ...compiler.matrix.model import Floats, Model
 from ...infra_specs.errors import InputError
+from .objective import ObjectiveOptions
 from .protocol import Answer, Monitor, Settings
 from .scratch import following, scratch_folder, write_mps
 from .search import Search, require, unknown_option
@@ -22,6 +23,9 @@ _TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 class Scip:
     name = "scip"
     precise_options: ClassVar = {"numerics/feastol": "1e-9"}
+    objective_options = ObjectiveOptions(
+        ("limits/primal", "limits/dual", "limits/objectivestop"), ("limits/absgap",)
+    )
 
     def version(self) -> str:
         scip = _pyscipopt().Model(createscip=True, defaultPlugins=False)
@@ -54,7 +58,7 @@ class Scip:
 
 
 def _pyscipopt() -> Any:
-    return require("scip", "pyscipopt", "pyscipopt")
+    return require("scip", "pyscipopt", "6.0", lambda package: package.__version__)
 
 
 def _configure(scip: Any, settings: Settings, search: Search) -> None:

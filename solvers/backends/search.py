@@ -1,6 +1,7 @@
 """What every backend does around its solver: keep time, record incumbents, and say only what is proven."""
 
 import math
+import re
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -40,6 +41,12 @@ class Search:
         if self._monitor.stop.is_set():
             return 0.0
         return min(max(0.0, self._deadline - time.perf_counter()), 1e9)
+
+    @property
+    def gap_of_the_larger(self) -> float:
+        """For a solver that divides its gap by the larger of objective and bound: below 0, the bound."""
+        gap = self._settings.gap
+        return gap if cost_floor(self._model) >= 0 else gap / (1 + gap)
 
     @contextmanager
     def running(self, interrupt: Callable[[], object]) -> Iterator[None]:
@@ -123,14 +130,29 @@ class Search:
         return conclude(objective, self._bound(bound), self._settings.gap, noise)
 
 
-def require(solver: str, package: str, install: str) -> Any:
-    """Import a solver's package, or say how to get it."""
+def require(solver: str, package: str, oldest: str, version_of: Callable[[Any], object]) -> Any:
+    """Import a solver's package, or say how to get it, or a version that is recent enough."""
     try:
-        return import_module(package)
+        module = import_module(package)
     except (ImportError, OSError) as error:
         missing = isinstance(error, ModuleNotFoundError) and error.name == package
         state = "is not installed" if missing else f"cannot be loaded ({error})"
-        raise InputError(f"{solver} {state}; get it with: pip install {install}") from error
+        raise InputError(f"{solver} {state}; get it with: pip install {package}") from error
+    try:
+        version = str(version_of(module))
+    except AttributeError:
+        version = "of unknown version"
+    if is_older(version, oldest):
+        raise InputError(
+            f"{package} {version} is too old: railmilp needs {oldest} or later; "
+            f"get it with: pip install --upgrade {package}"
+        )
+    return module
+
+
+def is_older(version: str, oldest: str) -> bool:
+    found, needed = ([int(part) for part in re.findall(r"\d+", text)] for text in (version, oldest))
+    return found < needed
 
 
 def unknown_option(key: str, known: Iterable[str]) -> str:

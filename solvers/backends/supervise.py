@@ -1,6 +1,5 @@
 """Runs a backend so that a deadline and Ctrl-C hold even when the solver does not heed them."""
 
-import math
 import threading
 import time
 from concurrent.futures import Future, wait
@@ -11,11 +10,11 @@ import numpy as np
 from ...compiler.matrix.model import Floats, Model
 from ...infra_specs.errors import InputError
 from ...plans.plan import Progress
+from .objective import ObjectiveOptions, SolverObjective
 from .polling import POLL_SECONDS
 from .protocol import Answer, Backend, Monitor, Settings, finite_bound
 
 GRACE_SECONDS = 0.3
-_LARGEST_COST = 1e9
 
 _abandoned: list[threading.Thread] = []
 
@@ -74,9 +73,10 @@ class _Run:
         self._reported = Answer("no_plan")
         self._given_up = False
         self._outcome: Future[Answer] = Future()
-        self._scale = _cost_scale(model.cost)
-        if self._scale != 1:
-            model = replace(model, cost=model.cost * self._scale)
+        self._objective = objective = SolverObjective(model)
+        known = getattr(backend, "objective_options", ObjectiveOptions())
+        settings = replace(settings, options=objective.options(settings.options, known))
+        model, start = objective.model(), objective.start(start)
 
         def solve() -> None:
             try:
@@ -99,12 +99,12 @@ class _Run:
                 self.stop()
                 break
         if self._given_up:
-            return self._unscaled(replace(self._reported, seconds=time.perf_counter() - self._began))
+            return self._objective.answer(replace(self._reported, seconds=time.perf_counter() - self._began))
         return self._answer()
 
     def _answer(self) -> Answer:
         try:
-            return self._unscaled(self._outcome.result())
+            return self._objective.answer(self._outcome.result())
         except InputError:
             raise
         except Exception as error:
@@ -131,28 +131,5 @@ class _Run:
             best = replace(best, status="feasible", values=values, objective=objective)
         strongest = max((known for known in (best.bound, progress.bound) if known is not None), default=None)
         self._reported = replace(best, bound=strongest, incumbents=(*best.incumbents, progress))
-        self._on_incumbent(objective / self._scale, self._back(progress.bound), values)
-
-    def _back(self, cost: float | None) -> float | None:
-        return None if cost is None else cost / self._scale
-
-    def _unscaled(self, answer: Answer) -> Answer:
-        if self._scale == 1:
-            return answer
-        back = self._back
-        steps = tuple(
-            Progress(seconds, back(cost), back(bound)) for seconds, cost, bound in answer.incumbents
-        )
-        return replace(answer, objective=back(answer.objective), bound=back(answer.bound), incumbents=steps)
-
-
-def _cost_scale(cost: Floats) -> float:
-    """Solvers prune to an absolute 1e-6 or so, whatever the gap. Where a cost is tiny, lift them all.
-
-    A power of two changes no digit.
-    """
-    sizes = np.abs(cost[cost != 0])
-    if not sizes.size or not 1e-300 < sizes.min() < 1e-3:
-        return 1.0
-    lift = min(-math.log2(sizes.min()), math.log2(_LARGEST_COST / sizes.max()))
-    return 2.0 ** max(0, math.ceil(lift))
+        back = self._objective
+        self._on_incumbent(back.cost(objective), back.known_cost(progress.bound), back.values(values))

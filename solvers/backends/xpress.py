@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ...compiler.matrix.model import Floats, Model
+from .objective import ObjectiveOptions
 from .protocol import Answer, Monitor, Settings
 from .search import Search, require, row_senses, unknown_option
 from .signals import keeping_ctrl_c
@@ -17,6 +18,7 @@ _PIP_LIMIT = "5,000 rows and columns together"
 class Xpress:
     name = "xpress"
     precise_options: ClassVar = {"miptol": "1e-9", "feastol": "1e-9"}
+    objective_options = ObjectiveOptions(("mipabscutoff",), ("mipabsstop", "mipaddcutoff"), prefix="xprs")
     note = f"without a licence of your own, it solves up to {_PIP_LIMIT}"
 
     def version(self) -> str:
@@ -40,7 +42,7 @@ class Xpress:
 
 
 def _xpress() -> Any:
-    return require("xpress", "xpress", "xpress")
+    return require("xpress", "xpress", "9.8", lambda package: package.__version__)
 
 
 def new_problem() -> Any:
@@ -104,7 +106,7 @@ def _configure(problem: Any, settings: Settings, search: Search) -> None:
             "timelimit": search.seconds_left,
             "threads": settings.threads,
             "randomseed": settings.seed,
-            "miprelstop": settings.gap,
+            "miprelstop": search.gap_of_the_larger,
             # By default each new solution must be 1e-4 and 1e-5 better: two more gaps, which no bound shows.
             "miprelcutoff": 0.0,
             "mipaddcutoff": 0.0,

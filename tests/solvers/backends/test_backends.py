@@ -9,14 +9,17 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from railmilp import api
 from railmilp.infra_specs.errors import InputError
 from railmilp.solvers.backends.protocol import Monitor, Settings
 from railmilp.solvers.backends.registry import BUILT_IN, get_backend
 from railmilp.solvers.backends.supervise import run_backend
+from railmilp.solvers.foreign import solve_foreign
 
 from samples.solver_models import INF, Queue, haystack, installed, is_solution, model_of, needle
 from support import ROOT
@@ -36,9 +39,14 @@ class Options:
     xpress = "maxnode", "miprelstop", "mipabscutoff"
 
 
-@pytest.fixture(params=BUILT_IN)
-def backend(request):
-    return installed(request.param)
+@pytest.fixture(params=[*BUILT_IN, "cbcbox"])
+def backend(request, monkeypatch):
+    if request.param != "cbcbox":
+        return installed(request.param)
+    program = Path(pytest.importorskip("cbcbox").cbc_bin_path())
+    monkeypatch.setenv("PATH", f"{program.parent}{os.pathsep}{os.environ['PATH']}")
+    assert get_backend("cbc").version() == "devel"
+    return get_backend("cbc")
 
 
 def solve(backend, model, start=None, monitor=None, **settings):
@@ -139,6 +147,63 @@ def test_a_wide_gap_is_optimal_only_if_it_was_asked_for(backend):
     asked, slipped_in = solve(backend, model, gap=0.9), solve(backend, model, options=wide)
     assert (asked.status, slipped_in.status) == ("optimal", "feasible")
     assert 0.1 * asked.objective <= asked.bound < asked.objective
+
+
+def test_a_wide_gap_on_a_railway_has_a_true_bound(backend):
+    model = api.compile(api.load("line-3-demo")).model
+    answer = run_backend(backend, model, Settings(gap=0.9, tuned=True))
+    assert answer.status == "optimal" and answer.bound <= 529.03
+
+
+def knapsack(sign, scale, seed=3):
+    """The best load, by dynamic programming, is worth `5000 * scale` with the constant, times `-sign`."""
+    random = np.random.default_rng(seed)
+    weights = random.integers(100, 1000, 25)
+    worth, room = 100 * weights + random.integers(0, 9000, 25), int(weights.sum() // 2)
+    best = np.zeros(room + 1)
+    for weight, gain in zip(weights, worth, strict=True):
+        best[weight:] = np.maximum(best[weight:], best[:-weight] + gain)
+    model = model_of(-scale * worth, [(-INF, weights, room)], upper=1, integer=True)
+    return replace(model, objective_sign=sign, objective_offset=sign * scale * (best[-1] - 5000))
+
+
+def as_stated(backend, model, **settings):
+    return solve_foreign(model, backend, Settings(**settings), lambda _: None)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_gap_is_that_of_the_objective_with_its_constant(backend, sign):
+    model = knapsack(sign, 1.0)
+    result, values = as_stated(backend, model, gap=0.05)
+    assert result.status == "optimal" and result.gap <= 0.05
+    assert -sign * result.objective <= 5000.01 and -sign * result.bound >= 4999.99
+    assert result.objective == pytest.approx(sign * model.cost @ values + model.objective_offset)
+
+
+@pytest.mark.parametrize(("sign", "scale"), [(1, 1.0), (-1, 1.0), (-1, 1e-9)])
+def test_a_cutoff_is_a_value_of_the_objective_as_stated(backend, sign, scale):
+    cutoff = getattr(Options, backend.name)[2]
+    if cutoff is None:
+        pytest.skip("it has no such option")
+    cutoff = cutoff.replace("upper", "lower") if sign < 0 else cutoff
+    model, unit = knapsack(sign, scale), -sign * scale
+    within, _ = as_stated(backend, model, options={cutoff: str(4000 * unit)})
+    assert (within.status, within.objective / unit) == ("optimal", pytest.approx(5000))
+    beyond, _ = as_stated(backend, model, options={cutoff: str(6000 * unit)})
+    assert beyond.status in ("no_plan", "feasible") and beyond.bound / unit > 5999
+
+
+def test_gurobi_before_13_is_not_asked_to_choose_its_events(monkeypatch):
+    backend = installed("gurobi")
+    import gurobipy
+
+    class Older(gurobipy.Model):
+        def optimize(self, callback=None):
+            super().optimize(callback)
+
+    monkeypatch.setattr(gurobipy, "Model", Older)
+    monkeypatch.setattr(gurobipy, "gurobi", SimpleNamespace(version=lambda: (11, 0, 3)))
+    assert solve(backend, QUEUE.model).objective == pytest.approx(QUEUE.optimum)
 
 
 def test_tiny_costs_are_not_lost_in_absolute_tolerances(backend):

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tomllib
 import zipfile
+from types import SimpleNamespace
 
 import pytest
 
@@ -74,6 +75,24 @@ def test_the_list_says_how_to_get_what_is_missing(railmilp, monkeypatch):
     monkeypatch.setitem(sys.modules, "gurobipy", None)
     outcome = railmilp("solvers")
     assert outcome.code == 0 and re.search(r"gurobi +- .*pip install gurobipy", outcome.out)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the old cbc is a shell script")
+def test_no_version_that_is_too_old_is_listed_as_usable(railmilp, monkeypatch, tmp_path):
+    old = {
+        "highspy": {"HIGHS_VERSION_MAJOR": 1, "HIGHS_VERSION_MINOR": 9, "HIGHS_VERSION_PATCH": 0},
+        "pyscipopt": {"__version__": "5.7.1"},
+        "gurobipy": {"gurobi": SimpleNamespace(version=lambda: (10, 0, 3))},
+        "cplex": {"__version__": "20.1.0.0"},
+        "xpress": {"__version__": "9.7.0"},
+    }
+    for package, members in old.items():
+        monkeypatch.setitem(sys.modules, package, SimpleNamespace(**members))
+    (tmp_path / "cbc").write_text("#!/bin/sh\necho 'Version: 2.9.9'\n")
+    (tmp_path / "cbc").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    listed = railmilp("solvers", "--json").json["solvers"][: len(BUILT_IN)]
+    assert [(each["available"], "is too old" in each["note"]) for each in listed] == [(False, True)] * 6
 
 
 @pytest.mark.parametrize(("name", "hint"), [("hihgs", "did you mean 'highs'"), ("glpk", "decode")])
