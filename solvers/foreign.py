@@ -52,7 +52,7 @@ def solve_foreign(
         incumbents=tuple(
             Progress(at, as_in_file(cost), as_in_file(bound)) for at, cost, bound in answer.incumbents
         ),
-        warnings=(warning,) if warning else (),
+        warnings=(*model.warnings, *([warning] if warning else [])),
         interrupted=monitor.stop.is_set(),
     )
     return result, answer.values

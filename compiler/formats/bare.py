@@ -32,17 +32,19 @@ def bare_model(
         return InputError(f"{path}: is not a valid model: {cause}")
 
     def vector(values: ArrayLike, size: int, what: str, *barred: float) -> Floats:
-        array = np.asarray(values, np.float64).ravel() + 0.0
+        array = np.asarray(values, np.float64).ravel()
         if len(array) != size:
             raise refuse(f"it has {len(array):,} {what}, where {size:,} are needed")
         for place in np.flatnonzero(np.isnan(array) | np.isin(array, barred))[:1]:
             raise refuse(f"number {place + 1} of its {what} is {array[place]}")
-        return array
+        # Adding zero turns -0 into 0, and makes a copy: the coefficients are too many for that.
+        return array if what == "coefficients" else array + 0.0
 
     matrix.check_format(full_check=True)
     data = vector(matrix.data, matrix.nnz, "coefficients", -np.inf, np.inf)
     matrix = csr_array(
-        (data, matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)), (height, width)
+        (data, matrix.indices.astype(np.int32, copy=False), matrix.indptr.astype(np.int32, copy=False)),
+        (height, width),
     )
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
@@ -59,15 +61,15 @@ def bare_model(
         column_upper=vector(columns[1], width, "upper bounds", -np.inf),
         cost=vector(cost, width, "costs", -np.inf, np.inf),
         integer=vector(integer, width, "integrality flags") != 0,
-        rows=_numbered("row", height),
-        columns=_numbered("column", width),
+        rows=numbered("row", height),
+        columns=numbered("column", width),
         column_names=tuple(names),
         objective_sign=sign,
         objective_offset=offset + 0.0,
     )
 
 
-def _numbered(family: str, count: int) -> Labels:
+def numbered(family: str, count: int) -> Labels:
     none = np.full(count, NONE, np.int32)
     families = (family,) if count else ()
     return Labels(

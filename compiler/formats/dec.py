@@ -10,6 +10,7 @@ from ..matrix.model import NONE, Model
 from ..matrix.names import spaced_names
 from ..matrix.row_order import owners
 from ..matrix.words import Vocabulary
+from .sides import one_sided
 from .text import Chunks, lines
 from .writing import pour
 
@@ -19,7 +20,7 @@ def write_decomposition(model: Model, path: Path) -> None:
     path = Path(path)
     if not model.train_ids:
         raise InputError(f"{path}: the model has no trains, so it has no blocks")
-    words = Vocabulary()
+    model, words = one_sided(model), Vocabulary()
     first_row, newline = words.add(spaced_names(model, model.rows)), words.word("\n")
     owner = owners(model.rows)
     order = np.argsort(owner, kind="stable")

@@ -52,12 +52,12 @@ def kind_of(head: bytes) -> Kind | None:
 
 def is_model_file(path: Path) -> bool:
     """False also for a file that cannot be read: the reader that is tried next says why."""
-    return kind_of(_head(path)) is not None
+    return kind_of(head_of(path)) is not None
 
 
 def is_our_model(path: Path) -> bool:
     """Whether railmilp wrote the file, so that a caller can warn of a missing companion."""
-    return has_mark(_head(path))
+    return has_mark(head_of(path))
 
 
 def has_mark(head: bytes) -> bool:
@@ -76,7 +76,7 @@ def require_format(found: str, known: str, path: Path) -> None:
     raise InputError(f"{path}: has the format {found[:40]!r}, where {known} is needed")
 
 
-def _head(path: Path) -> bytes:
+def head_of(path: Path) -> bytes:
     try:
         # A pipe can be read only once, and that is left to its reader.
         if not Path(path).is_file():

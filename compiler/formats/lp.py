@@ -11,6 +11,8 @@ from scipy.sparse import csr_array
 from ..matrix.model import Flags, Floats, Model
 from ..matrix.names import safe_ids, spaced_names
 from ..matrix.words import Vocabulary, WordIds, in_order, side_by_side
+from .parsing.lp_symbols import KEYWORD
+from .sides import notes, one_sided
 from .text import (
     PLACEHOLDER,
     Chunk,
@@ -21,21 +23,18 @@ from .text import (
     lines,
     number_words,
     numerals,
-    one_sided,
     runs,
     senses,
 )
 
 _LINE_LENGTH = 255
 _NUMBER_WIDTH = len(" - 1.2345678901234567e-100")
-_KEYWORD = (
-    r"(min|max)(imi[sz]e|imum)?|subject|such|to|that|st\.?|s\.t\.|bounds?|free|bin(ary|aries|s)?"
-    r"|gen(erals?|s)?|int(egers?|s)?|semis?|sos[12]?"
-)
+_KEYWORD = f"{KEYWORD.pattern}|to|that|free"
 _VALID_NAME = re.compile(rf"(?!inf|nan|({_KEYWORD})$)[a-df-z][a-z0-9_(),.]{{0,99}}", re.IGNORECASE | re.ASCII)
 
 
 def lp_chunks(model: Model, mark: str) -> Chunks:
+    ending = notes(model, "\\") + b"End\n"
     model = one_sided(model if len(model.cost) else _with_a_column(model))
     words = Vocabulary()
     first_row = words.add(spaced_names(model, model.rows))
@@ -54,7 +53,7 @@ def lp_chunks(model: Model, mark: str) -> Chunks:
         if chunks is not None:
             yield f"{title}\n".encode()
             yield from chunks
-    yield b"End\n"
+    yield ending
 
 
 def _with_a_column(model: Model) -> Model:

@@ -15,7 +15,8 @@ from ..matrix.names import column_names
 from .archive import reporting_damage
 from .bare import bare_model
 from .kinds import MODEL_FORMAT, require_format
-from .text import one_sided, senses
+from .sides import Reshaped, one_sided, reshaped, restored
+from .text import senses
 
 _TEXT_BYTES = 116
 _HEADER = re.compile(rb"MATLAB 5\.0 MAT-file, (railmilp-model/\d+), crc32 ([0-9a-f]{8}), ")
@@ -24,7 +25,7 @@ _HEADER = re.compile(rb"MATLAB 5\.0 MAT-file, (railmilp-model/\d+), crc32 ([0-9a
 def mat_bytes(model: Model, mark: str) -> bytes:
     from scipy.io import savemat
 
-    model = one_sided(model)
+    rows, model = reshaped(model), one_sided(model)
     sense, side = senses(model)
     unequal, equal = np.flatnonzero(sense != 2), np.flatnonzero(sense == 2)
     sign = np.where(sense[unequal] == 0, -1.0, 1.0)
@@ -49,6 +50,10 @@ def mat_bytes(model: Model, mark: str) -> bytes:
         "objective_sign": float(model.objective_sign),
         "objective_offset": float(model.objective_offset),
     }
+    if rows is not None:
+        variables["ranged_rows"] = rows.ranged.reshape(-1, 1) + 1.0
+        variables["Afree_rows"] = rows.free.reshape(-1, 1) + 1.0
+        variables["Afree"] = rows.free_matrix.tocsc()
     buffer: Any = io.BytesIO()  # scipy's type stubs know only of paths.
     savemat(buffer, variables)
     body: memoryview = buffer.getbuffer()[_TEXT_BYTES:]
@@ -75,7 +80,7 @@ def model_from_mat(content: bytes, path: Path) -> Model:
         equal = np.arange(len(places)) >= variables["b"].size
         stacked = csr_array(vstack([variables["A"], variables["Aeq"]]))
         stacked.data = stacked.data * np.repeat(sign, np.diff(stacked.indptr))
-        return bare_model(
+        model = bare_model(
             path,
             name=path.name.partition(".")[0],
             matrix=stacked[order],
@@ -90,3 +95,7 @@ def model_from_mat(content: bytes, path: Path) -> Model:
             sign=variables["objective_sign"].item(),
             offset=variables["objective_offset"].item(),
         )
+        if "Afree" not in variables:
+            return model
+        ranged, free = (variables[key].ravel().astype(np.int64) - 1 for key in ("ranged_rows", "Afree_rows"))
+        return restored(model, Reshaped(ranged, free, csr_array(variables["Afree"])))

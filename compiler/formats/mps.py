@@ -8,14 +8,17 @@ import numpy as np
 from ..matrix.model import Model
 from ..matrix.names import safe_ids, spaced_names
 from ..matrix.words import Vocabulary, in_order, side_by_side
-from .text import Chunk, Chunks, column_words, comments, lines, number_words, one_sided, runs, senses
+from .parsing.mps_sections import TITLES
+from .sides import notes, one_sided
+from .text import Chunk, Chunks, column_words, comments, lines, number_words, runs, senses
 
-# `$` and `*` begin comments, and a quote a marker.
-_VALID_NAME = re.compile(r"(?![$*'])[!-~]{1,255}")
+# `$` and `*` begin comments, and a quote a marker. Some readers take a name for a section or for a set.
+_RESERVED = "|".join(["NAME", "BND", "MARKER", *TITLES])
+_VALID_NAME = re.compile(rf"(?![$*']|(?i:{_RESERVED})$)[!-~]{{1,255}}")
 
 
 def mps_chunks(model: Model, mark: str) -> Chunks:
-    model = one_sided(model)
+    ending, model = notes(model, "*") + b"ENDATA\n", one_sided(model)
     words = Vocabulary()
     first_row = words.add(spaced_names(model, model.rows))
     first_column = words.add(column_words(model, _VALID_NAME))
@@ -33,7 +36,7 @@ def mps_chunks(model: Model, mark: str) -> Chunks:
     yield from right_sides
     yield b"BOUNDS\n"
     yield from bounds
-    yield b"ENDATA\n"
+    yield ending
 
 
 def _rows_and_right_sides(model: Model, words: Vocabulary, first_row: int) -> tuple[Chunks, Chunks]:

@@ -15,7 +15,11 @@ from .kinds import MODEL_FORMAT, require_format
 
 
 def npz_bytes(model: Model, mark: str) -> bytes:
-    arrays: dict[str, ArrayLike] = {
+    return pack(MODEL_FORMAT, npz_arrays(model, mark))
+
+
+def npz_arrays(model: Model, mark: str) -> dict[str, ArrayLike]:
+    return {
         "comment": mark,
         "name": model.name,
         # These two are for load_npz.
@@ -35,7 +39,6 @@ def npz_bytes(model: Model, mark: str) -> bytes:
         "objective_sign": float(model.objective_sign),
         "objective_offset": float(model.objective_offset),
     }
-    return pack(MODEL_FORMAT, arrays)
 
 
 def model_from_npz(content: bytes, path: Path) -> Model:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import pairwise
 from typing import Any, TypeAlias
 
@@ -65,19 +64,6 @@ def runs(starts: NDArray[Any]) -> list[slice]:
     weight = starts + np.arange(len(starts))
     cuts = np.searchsorted(weight, np.arange(0, weight[-1], BATCH))
     return [slice(*ends) for ends in pairwise(np.unique(np.append(cuts, len(starts) - 1)).tolist())]
-
-
-def one_sided(model: Model) -> Model:
-    """Splits a foreign model's ranged rows in two, and drops its free ones: readers disagree on both."""
-    sides = np.isfinite(model.row_lower).astype(np.int8) + np.isfinite(model.row_upper)
-    sides[model.row_lower == model.row_upper] = 1
-    if (sides == 1).all():
-        return model
-    split = model.with_rows_in(np.repeat(np.arange(len(sides)), sides))
-    lower, upper = split.row_lower.copy(), split.row_upper.copy()
-    second = np.cumsum(sides)[sides == 2] - 1
-    upper[second - 1], lower[second] = np.inf, -np.inf
-    return replace(split, row_lower=lower, row_upper=upper)
 
 
 def senses(model: Model) -> tuple[WordIds, Floats]:

@@ -41,12 +41,13 @@ class Model:
     """Minimise `cost`·x with `row_lower` ≤ `matrix`·x ≤ `row_upper` and `column_lower` ≤ x ≤ `column_upper`.
 
     x is whole where `integer` is set. `matrix` is a scipy.sparse.csr_array, a missing bound is infinite, and
-    the arrays are read-only. A compiled model has no ranged or free rows, and no objective constant.
+    the arrays are read-only. The compiler makes no ranged or free rows, and no objective constant.
 
     `name` is the problem's. `rows` and `columns` are the Labels, which index `train_ids` and `resource_ids`.
     `big_m` is the largest big-M in the rows. Names are made only when a file is written; a model that was
     read from a file keeps that file's in `column_names`. A foreign file may maximise or add a constant: the
     Model still minimises cost·x, and the file's objective is `objective_sign` * cost·x + `objective_offset`.
+    `warnings` are what the file's reader has to tell the user.
     """
 
     name: str
@@ -65,6 +66,7 @@ class Model:
     column_names: tuple[str, ...] | None = None
     objective_sign: float = 1.0
     objective_offset: float = 0.0
+    warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         vectors = (

@@ -5,8 +5,8 @@ from typing import Any
 
 from .stated import Stated, Unreadable, number
 
-# A linear optimum, and a search that ran to its end. One that stopped within its gap is 102.
-_PROVEN = ("1", "101")
+# A search that stopped within its gap is 102.
+_CLAIMS: dict[str | None, Any] = {"1": "linear optimum", "101": "optimal"}
 
 
 def read_xml(text: str) -> Stated:
@@ -24,7 +24,7 @@ def read_xml(text: str) -> Stated:
     best = min(
         solutions, key=lambda solution: solution.objective if solution.objective is not None else 1e300
     )
-    return replace(best, claim="optimal") if any(each.claim for each in solutions) else best
+    return replace(best, claim="optimal") if any(each.claim == "optimal" for each in solutions) else best
 
 
 def _solution(element: Any) -> Stated:
@@ -35,7 +35,7 @@ def _solution(element: Any) -> Stated:
         values=[number(column.get("value", "")) for column in columns],
         names=[column.get("name", "") for column in columns],
         objective=number(header["objectiveValue"]) if "objectiveValue" in header else None,
-        claim="optimal" if header.get("solutionStatusValue") in _PROVEN else None,
+        claim=_CLAIMS.get(header.get("solutionStatusValue")),
         sparse=header.get("writeLevel") == "3",
         row_slacks=list(map(number, slacks)) if slacks and None not in slacks else None,
     )

@@ -11,10 +11,10 @@ from typing import Any
 from .stated import Line, Stated, Unreadable, after, cut_off, lines_of, number, until
 
 # A search that stops within its gap is not called optimal.
-_RAW_CLAIMS: dict[str, Any] = {"o": "optimal", "f f": "optimal"}
+_RAW_CLAIMS: dict[str, Any] = {"o": "optimal", "f f": "linear optimum"}
 _REPORT_CLAIMS: dict[str | None, Any] = {
     "INTEGER OPTIMAL": "optimal",
-    "OPTIMAL": "optimal",
+    "OPTIMAL": "linear optimum",
     "INTEGER EMPTY": "infeasible",
     "INFEASIBLE (FINAL)": "infeasible",
 }

@@ -50,6 +50,6 @@ def _stated(info: Any, columns: Any) -> Stated:
         bound=bound,
         nodes=nodes,
         # Only a linear program has no bound, and it has no gap either.
-        claim="optimal" if status == _OPTIMAL and bound is None and "MIPGap" not in info else None,
+        claim="linear optimum" if status == _OPTIMAL and bound is None and "MIPGap" not in info else None,
         sparse=True,
     )

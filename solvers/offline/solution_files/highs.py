@@ -45,7 +45,7 @@ def read_raw(text: str) -> Stated:
         objective=number_after(head, "Objective "),
         bound=number_after(head, "Objective_bound "),
         # Only a linear program has duals, and it has no gap.
-        claim="optimal" if has_duals and status.text == "Optimal" else _CLAIMS.get(status.text),
+        claim="linear optimum" if has_duals and status.text == "Optimal" else _CLAIMS.get(status.text),
         sparse=sparse,
         sealed=has_duals,
         activities=activities,

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....compiler.formats.sides import one_sided
 from ....compiler.matrix.model import Floats, Model
 from ....compiler.matrix.names import column_names, row_names
 from ....compiler.matrix.residuals import Fault, cost_floor, first_fault, row_tolerances
@@ -44,6 +45,7 @@ def _judge(stated: Stated, model: Model, names: list[str]) -> Answer:
         hint = "; is it cut off, or another model's?" if stated.sparse and not stated.sealed else ""
         raise PlanRejected(_described(fault, model, names, hint))
     objective = _objective(stated, model, values)
+    model = one_sided(model)  # The rows as the solver got them.
     if stated.activities is not None and len(stated.activities) == model.matrix.shape[0] + 1:
         # Not GLPK's own word, but HiGHS's in its style: one row is the objective.
         rows = list(stated.activities)
@@ -51,7 +53,7 @@ def _judge(stated: Stated, model: Model, names: list[str]) -> Answer:
         stated = replace(stated, activities=rows, claim=None)
     _require_same_rows(stated, model, values)
     bound = stated.bound
-    if stated.claim == "optimal":
+    if stated.claim == "optimal" or (stated.claim == "linear optimum" and not model.integer.any()):
         bound = objective
     elif bound is not None and bound > objective + printing_error(objective):
         raise PlanRejected(f"states the bound {bound:.10g}, above its own objective {objective:.10g}")
@@ -75,7 +77,12 @@ def _without_solution(stated: Stated, model: Model) -> Answer:
 def _require_same_columns(stated: Stated, model: Model, names: list[str]) -> None:
     known = set(names)
     strangers = [name for name in stated.names or () if name not in known]
-    if strangers and stated.sparse and not stated.sealed and set(strangers) <= set(row_names(model)):
+    if (
+        strangers
+        and stated.sparse
+        and not stated.sealed
+        and set(strangers) <= set(row_names(one_sided(model)))
+    ):
         raise Unreadable("is cut off: it lists rows, and ends before the columns")
     if strangers:
         raise PlanRejected(f"{_ANOTHER}: this one has no column {shown(strangers[0])}{_more(len(strangers))}")

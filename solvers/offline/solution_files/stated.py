@@ -12,8 +12,9 @@ from ....infra_specs.text.faults import shown
 class Stated:
     """`values` is None if the file has no point, and follows `names`, or the model's order if that is None.
 
-    `claim` is set only where the solver's word holds whatever its gap was. A `sparse` file leaves out zeros,
-    and a `sealed` one has an end mark. `activities` and `row_slacks` are the rows', in any order.
+    `claim` is set only where the solver's word holds whatever its gap was. A linear optimum proves nothing of
+    a model with integers, which may have been fixed to get it. A `sparse` file leaves out zeros, and a
+    `sealed` one has an end mark. `activities` and `row_slacks` are the rows', in any order.
     """
 
     values: list[float] | None = None
@@ -21,7 +22,7 @@ class Stated:
     objective: float | None = None
     bound: float | None = None
     nodes: int | None = None
-    claim: Literal["optimal", "infeasible", "infeasible or unbounded"] | None = None
+    claim: Literal["optimal", "linear optimum", "infeasible", "infeasible or unbounded"] | None = None
     digits: int = 12
     sparse: bool = False
     sealed: bool = True

@@ -5,7 +5,17 @@ import pytest
 from scipy.io import savemat
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from railmilp.compiler.formats import archive, is_model_file, is_our_model, read_model, reading, write_model
+from railmilp.compiler.formats import (
+    archive,
+    is_model_file,
+    is_our_model,
+    read_model,
+    reading,
+    too_large_to_read,
+    write_model,
+    writing,
+)
+from railmilp.compiler.formats.parsing import streaming, tokens
 from railmilp.infra_specs.errors import InputError
 
 from oracles.file_readers import in_scip
@@ -89,14 +99,63 @@ def test_a_foreign_model_can_be_written_again(tmp_path, suffix):
     again = read_model(tmp_path / f"again{suffix}")
     assert optimum(again) == pytest.approx(-11.5 if suffix in (".mps", ".lp") else 21.5)
     assert again.column_names == (("column(0)", "column(1)") if suffix == ".lp" else ("x[1]", "y"))
-    sides = np.r_[again.row_lower, again.row_upper]
-    assert sides[np.isfinite(sides)].tolist() == [2, 4.5]
+    assert (again.row_lower.tolist(), again.row_upper.tolist()) == ([2], [4.5])
 
 
 @pytest.mark.parametrize("suffix", [".mps", ".lp"])
 def test_what_scip_writes_is_read(tmp_path, suffix):
     in_scip(saved(tmp_path, LP, "m.lp")).writeProblem(str(tmp_path / f"scip{suffix}"), verbose=False)
     assert optimum(read_model(tmp_path / f"scip{suffix}")) == pytest.approx(21.5)
+
+
+@pytest.mark.parametrize(
+    ("name", "optimum"),
+    [("column-called-name.mps", -22.5), ("binary-with-bound.lp", 1), ("brackets.lp", 5)],
+)
+def test_awkward_files_have_their_optimum(railmilp, tmp_path, name, optimum):
+    result = railmilp("solve", CASES / "models" / name, "-o", tmp_path / "out", "--json").json
+    assert (result["status"], result["objective"]) == ("optimal", pytest.approx(optimum))
+
+
+def test_the_gap_counts_a_large_constant(railmilp, tmp_path):
+    options = ("--gap", "0.01", "--threads", "1", "-o", tmp_path / "out", "--json")
+    result = railmilp("solve", CASES / "models" / "large-constant.lp", *options).json
+    assert (result["status"], result["objective"]) == ("optimal", pytest.approx(63154, rel=0.01))
+
+
+def test_a_sense_in_a_comment_is_warned_of(railmilp, tmp_path):
+    outcome = railmilp("solve", CASES / "models" / "sense-in-comment.mps", "-o", tmp_path / "out")
+    assert outcome.code == 0 and "a comment says to maximise" in outcome.err
+    assert not read_model(saved(tmp_path, f"*SENSE:Maximize\n{MPS}")).warnings
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("negative-upper.mps", "line 10: 'x' has a negative upper bound"),
+        ("two-rhs-sets.mps", "line 11: 'r2' begins a second set of RHS"),
+        ("undefined-column.mps", "line 10: a bound on 'xx'"),
+    ],
+)
+def test_what_solvers_read_differently_is_refused(name, cause):
+    with pytest.raises(InputError, match=f"{name}, {cause}"):
+        read_model(CASES / "models" / name)
+
+
+def test_fixed_mps_may_have_spaces_in_names_and_no_set_names(tmp_path):
+    text = f"""\
+NAME          FIXED
+ROWS
+ N  COST
+ L  MY ROW
+COLUMNS
+    {"MY X":10}{"COST":10}{-1:12}   {"MY ROW":10}{2:12}
+RHS
+    {"":10}{"MY ROW":10}{7:12}
+ENDATA
+"""
+    model = read_model(saved(tmp_path, text))
+    assert (model.column_names, optimum(model)) == (("MY_X",), -3.5)
 
 
 FORMS = {
@@ -136,7 +195,7 @@ def test_what_cannot_be_read_is_not_a_model(tmp_path):
         (MPS.replace("ENDATA", "QCMATRIX both\n y y 1\nENDATA"), "quadratic constraints"),
         (MPS.replace("ENDATA", "SOS\n S1 SOS s 1\n y 1\nENDATA"), "SOS constraints"),
         (MPS.replace("ENDATA", "INDICATORS\n IF both y 1\nENDATA"), "indicator constraints"),
-        (MPS.replace("UP BND x", "SC BND x"), r"'x\[1\]' is semi-continuous"),
+        (MPS.replace("UP BND x", "SC BND x"), r"'x\[1\]' that is semi-continuous"),
         (MPS + "NAME q\nQUADOBJ\n y y 1\nENDATA\n", "more than one ENDATA"),
         ("NAME answer\n C x 1\nENDATA\n", "is it a solution file"),
         (MPS.replace("ROWS", "OBJNAME\n spare\nROWS"), "OBJNAME"),
@@ -146,10 +205,28 @@ def test_what_cannot_be_read_is_not_a_model(tmp_path):
         (LP.replace("+ 10", "+ [ x^2 ] / 2"), "quadratic objective"),
         (LP.replace("x + y <=", "[ x^2 ] <="), "quadratic constraints"),
         (LP.replace("End", "SOS\n s: S1:: x:1 y:2\nEnd"), "SOS constraints"),
-        (LP.replace("End", "Semi-continuous\n x\nEnd"), "'x' is semi-continuous"),
+        (LP.replace("End", "Semi-continuous\n x\nEnd"), "'x' that is semi-continuous"),
         (LP.replace("Bounds", "Lazy Constraints\n x <= 1\nBounds"), "lazy constraints"),
         (LP.replace("x + y <=", "x + y + 1 <="), "line 5: .*constant on the left"),
         (LP.replace(">= 2", ">= two"), "line 6: .*two"),
+        (MPS.replace("ENDATA", " UP BND y 8\nENDATA"), "'y' has two upper bounds"),
+        (MPS.replace("UP BND y", "UP OTHER y"), "line 21: 'OTHER' begins a second set of BOUNDS"),
+        (MPS.replace("RANGES", " RHS both 5\nRANGES"), "'both' has two values in RHS"),
+        (MPS.replace("spare 1", "both 1"), "line 11: a second value for the row 'both'"),
+        (MPS.replace("N spare", "L both"), "line 8: two rows have the same name"),
+        (MPS.replace("'INTORG'", "'INTEND'"), "line 12: the marker"),
+        (MPS.replace("RANGES", "RANGE"), "line 17: 'RANGE' is no section"),
+        (MPS.replace("profit 3", "profit 1e30"), "line 10: .*infinite"),
+        (LP.replace("+ 10", "+ 10,5"), "line 3: .*','"),
+        (LP.replace("3 x", "3 * x"), r"line 3: .*'\*'"),
+        (LP.replace("3 x", "\u2212x"), "line 3: "),
+        (LP.replace("4.5\n least:", "4.5 + y\n +"), "line 5: .*must be one number"),
+        (LP.replace("x <= 3", "x <= 3\n x free"), "line 9: this takes back a bound on 'x'"),
+        (LP.replace("General", "Integers"), "line 10: 'y' is under Integers"),
+        (LP.replace("Bounds", "Binary\n x\nBounds"), "line 10: the binary 'x' gets a wider bound"),
+        (LP.replace(" y", " bin"), "'bin' is both a column and a keyword"),
+        (LP.replace("General\n y", "General y Binary x"), "'Binary' must begin a line"),
+        (LP.replace("most:", "most: y = 1 ->"), "indicator constraints"),
     ],
     ids=lambda value: value if "\n" not in value else "",
 )
@@ -178,6 +255,38 @@ def test_sizes_are_limited_also_when_unpacked(tmp_path, monkeypatch):
         write_model(compiled_case("five-01").model, tmp_path / f"m{suffix}")
         with pytest.raises(InputError, match=f"is too {cause}"):
             read_model(tmp_path / f"m{suffix}")
+
+
+@pytest.mark.parametrize("suffix", [".mps", ".lp.gz", ".mat", ".npz"])
+def test_a_model_too_large_to_read_is_known_before_it_is_written(tmp_path, monkeypatch, suffix):
+    model, path = compiled_case("five-01").model, tmp_path / f"m{suffix}"
+    assert not too_large_to_read(model, path) and not path.exists()
+    write_model(model, path)
+    verdicts = set()
+    for limit in 2 ** np.arange(13, 23):
+        for module in (reading, archive, writing):
+            monkeypatch.setattr(module, "MAX_MODEL_BYTES", limit)
+        verdicts.add(refused := too_large_to_read(model, path))
+        if not refused:
+            read_model(path)
+    assert verdicts == {True, False}
+
+
+@pytest.mark.parametrize("suffix", [".mps", ".mps.gz", ".lp"])
+def test_a_large_file_is_read_in_pieces_to_the_same_end(tmp_path, monkeypatch, suffix):
+    model, path = compiled_case("five-01").model, tmp_path / f"m{suffix}"
+    write_model(model, path)
+    whole = reading.open_model(path)
+    for module in (tokens, streaming):
+        monkeypatch.setattr(module, "LARGE_BYTES", 0)
+        monkeypatch.setattr(module, "PIECE_BYTES", 500)
+    travelled = saved(tmp_path, whole.source.replace(b"\n", b"\r\n"))
+    assert isinstance(reading.open_model(path).source, tokens.Tokens)
+    for file in map(reading.open_model, (path, travelled)):
+        assert file.fingerprint == whole.fingerprint
+        assert_same_model(file.parse(), model)
+    with pytest.raises(InputError, match=r"cut.off"):
+        read_model(saved(tmp_path, path.read_bytes()[:-9]))
 
 
 def test_a_newer_version_is_refused_by_name(tmp_path):

@@ -54,7 +54,7 @@ def assert_scip_reads(path, model):
 
 
 @given(compiled_models("random"))
-def test_highs_and_scip_read_the_same_matrix_in_the_same_order(tmp_path, model):
+def test_we_and_scip_read_the_same_matrix_in_the_same_order(tmp_path, model):
     for path in (tmp_path / "m.mps", tmp_path / "m.lp"):
         write_model(model, path)
         assert_same_model(read_model(path), model)
@@ -87,6 +87,40 @@ def test_all_seven_readers_take_degenerate_models(tmp_path, reader):
             write_model(model, tmp_path / f"m{suffix}")
             shape = tuple(max(least, size) for size in model.matrix.shape)
             assert READERS[reader](tmp_path / f"m{suffix}")[:2] == shape, (case, suffix)
+
+
+ROWS_OF_ALL_KINDS = model_of(
+    [1, -1, 0, 0, 0, 0, 0],
+    [
+        (-INF, [1e-7, -2, 3, 4, 5, 6, 7.5], INF),
+        (0.1, [1, 0, 0, 0, 0, 0, 0], 0.3),
+        (-INF, [0] * 7, INF),
+        (2, [0, 0, 1, 1, 0, 0, 0], 2),
+        (-5, [0, 1, 0, 0, 0, 0, 0], 4),
+    ],
+)
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize("rows", [[0, 1, 2, 3, 4], [0], [1], [4, 2]])
+def test_ranged_and_free_rows_come_back(tmp_path, suffix, rows):
+    model = ROWS_OF_ALL_KINDS.with_rows_in(np.array(rows))
+    write_model(model, tmp_path / f"m{suffix}")
+    assert_same_model(read_model(tmp_path / f"m{suffix}"), model)
+
+
+@pytest.mark.parametrize("reader", READERS)
+def test_all_seven_readers_see_ranged_rows_twice_and_free_ones_not(tmp_path, reader):
+    for path in (tmp_path / "m.mps", tmp_path / "m.lp"):
+        write_model(ROWS_OF_ALL_KINDS, path)
+        assert READERS[reader](path) == (5, 7, 0, 6)
+
+
+def test_an_edit_outdates_the_notes_on_ranged_rows(tmp_path):
+    path = tmp_path / "m.lp"
+    write_model(ROWS_OF_ALL_KINDS, path)
+    path.write_text(path.read_text().replace("Subject To\n", "Subject To\n mine: z >= 1\n"))
+    assert read_model(path).row_lower.tolist() == [1, 0.1, -INF, 2, -5, -INF]
 
 
 numbers = st.one_of(st.floats(1e-11, 1e14), st.floats(-1e14, -1e-11), st.sampled_from([0.0, -0.0, 1.0, -1.0]))

@@ -1,0 +1,102 @@
+"""Finds the sections of an MPS file, and what they say of the objective."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ....infra_specs.errors import InputError
+from .tokens import Indices, Tokens, unsupported
+
+_READ = ("OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS")
+_UNSUPPORTED = {
+    **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION"), "a quadratic objective"),
+    **dict.fromkeys(("QCMATRIX", "CSECTION"), "quadratic constraints"),
+    **dict.fromkeys(("SOS", "SETS"), "SOS constraints"),
+    **dict.fromkeys(("LAZYCONS", "USERCUTS", "DELAYEDROWS", "MODELCUTS"), "lazy constraints or user cuts"),
+    "INDICATORS": "indicator constraints",
+    "GENCONS": "general constraints",
+    "PWLOBJ": "a piecewise-linear objective",
+}
+TITLES = (*_READ, *_UNSUPPORTED, "ENDATA")
+_WITH_ARGUMENT = [TITLES.index(title) for title in ("OBJSENSE", "OBJNAME", "QSECTION", "QCMATRIX")]
+_SENSE = re.compile(r"(MIN|MAX)(?:IMI[SZ]E|IMUM)?")
+_SENSE_COMMENT = re.compile(rb"\s*(?:OBJ)?SENSE\W*MAX", re.IGNORECASE)
+# The six fields of fixed MPS.
+_FIXED_LINE = re.compile(r" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.{12})")
+_FIXED_WIDTH = 61
+
+
+class Lines(NamedTuple):
+    """The first token of each line, and how many it has."""
+
+    first: Indices
+    count: Indices
+
+    def where(self, chosen: np.ndarray) -> "Lines":
+        return Lines(self.first[chosen], self.count[chosen])
+
+
+def sections(tokens: Tokens) -> dict[str, Lines]:
+    """A title stands alone on its line, as no data does: so a row or a column may have any name."""
+    lines = Lines(tokens.line_starts[:-1], np.diff(tokens.line_starts))
+    lines = lines.where(lines.count > 0)
+    if lines.first.size and tokens.word(0).upper() == "NAME":
+        lines = Lines(lines.first[1:], lines.count[1:])
+    short = np.flatnonzero(lines.count <= 2)
+    which = tokens.which_of(lines.first[short], TITLES)
+    is_title = (which >= 0) & ((lines.count[short] == 1) | np.isin(which, _WITH_ARGUMENT))
+    places, titles = short[is_title].tolist(), [TITLES[index] for index in which[is_title]]
+    if "ENDATA" not in titles:
+        raise InputError(f"{tokens.path}: does not finish with ENDATA; is the file cut off?")
+    if titles.count("ENDATA") > 1:
+        raise InputError(f"{tokens.path}: has more than one ENDATA; a file may hold only one linear model")
+    if "ROWS" not in titles:
+        # As with an Xpress solution, which also runs from NAME to ENDATA.
+        raise InputError(f"{tokens.path}: has no ROWS section, so it is not a model; is it a solution file?")
+    tokens.refuse_any(lines.first[: places[0]], "{} stands before the first section")
+    # Notes may follow ENDATA, but no section.
+    tokens.refuse_any(lines.first[places[titles.index("ENDATA") + 1 :]], "the section {} follows ENDATA")
+
+    found: dict[str, Lines] = {}
+    for title, start, end in zip(titles, places, places[1:], strict=False):
+        body = Lines(lines.first[start + 1 : end], lines.count[start + 1 : end])
+        if title in _UNSUPPORTED and body.first.size:
+            raise tokens.refusal(lines.first[start], unsupported(_UNSUPPORTED[title]))
+        if title in found and title in _READ:
+            raise tokens.refusal(lines.first[start], "a second {} section")
+        if title in ("OBJSENSE", "OBJNAME"):
+            words = np.arange(lines.first[start] + 1, lines.first[end])
+            if len(words) != 1:
+                raise tokens.refusal(lines.first[start], "{} must be followed by one word")
+            body = Lines(words, np.ones_like(words))
+        else:
+            tokens.refuse_any(body.first[body.count == 1], "{} is no section that railmilp knows")
+        found[title] = body
+    return dict.fromkeys(_READ, Lines(lines.first[:0], lines.count[:0])) | found
+
+
+def objective_sign(tokens: Tokens, stated: Lines) -> tuple[float, tuple[str, ...]]:
+    """With a warning if only a comment asks for a maximum, as in PuLP's files."""
+    for token in stated.first:
+        if not (sense := _SENSE.fullmatch(tokens.word(token).upper())):
+            raise tokens.refusal(token, "OBJSENSE must be MIN or MAX, not {}")
+        return (-1.0 if sense[1] == "MAX" else 1.0), ()
+    if not any(map(_SENSE_COMMENT.match, tokens.comments)):
+        return 1.0, ()
+    return 1.0, (
+        f"{tokens.path}: a comment says to maximise, but solvers pass over comments, so the objective is "
+        "minimised. To maximise it, put the lines `OBJSENSE` and ` MAX` before ROWS",
+    )
+
+
+def without_spaces_in_names(content: bytes) -> bytes | None:
+    """Fixed MPS with `_` for each space in a name, as SCIP reads it. None if it is no such file."""
+    lines, changed = content.decode().split("\n"), False
+    for place, line in enumerate(lines):
+        if line.startswith(" ") and "'MARKER'" not in line:
+            if not (found := _FIXED_LINE.fullmatch(line.rstrip().ljust(_FIXED_WIDTH))):
+                return None
+            lines[place] = " " + " ".join(field.strip().replace(" ", "_") for field in found.groups())
+            changed |= lines[place].split() != line.split()
+    return "\n".join(lines).encode() if changed else None
