@@ -8,6 +8,7 @@ from .commands import stopping
 COMMANDS = {
     "compile": "compile",
     "solve": "solve",
+    "replan": "replan",
     "check": "check",
     "decode": "decode",
     "info": "info",

@@ -1,5 +1,6 @@
 """railmilp compile"""
 
+from dataclasses import replace
 from math import inf
 from pathlib import Path
 from time import perf_counter
@@ -19,7 +20,6 @@ from ..compiler.matrix.sparsity import check_sparsity_path, draw_sparsity
 from ..compiler.translate import graph_of, schedule_of_plan
 from ..infra_specs.atomic import refuse_overwriting, refuse_unwritable
 from ..infra_specs.errors import InputError
-from ..infra_specs.load import load_problem
 from ..infra_specs.problem import Problem, origin_of, with_rules
 from ..solvers.offline.start_files import START_FORMATS, start_suffix, write_start
 from ..solvers.offline.start_values import start_values
@@ -35,16 +35,21 @@ from .common import (
     print_table,
     warn,
 )
+from .inputs import read_problem
 from .model_options import FormulationOption, RowOrder, Start, read_start
+from .option_groups import option_group
 from .rule_options import NO_RULES, RuleValues, rule_options
+from .what_if_options import WhatIfOptions
 
 _FIRST_PLAN_SECONDS = 30.0
 _START_SECONDS = 600.0
 
 
 @rule_options()
+@option_group("asked", WhatIfOptions)
 def run(
     scenario: Annotated[str, typer.Argument(metavar="SCENARIO", help="A scenario or a DISPLIB problem.")],
+    asked: WhatIfOptions,
     output: Output = None,
     formulation: FormulationOption = None,
     row_order: RowOrder = None,
@@ -74,7 +79,9 @@ def run(
         raise InputError(f"--start needs --start-format, one of {', '.join(START_FORMATS)}")
     if tighten and formulation == "paper":
         raise InputError("--tighten needs --formulation compact: the paper's has one constant M")
-    problem = with_rules(load_problem(scenario), **rules)
+    problem = with_rules(read_problem(scenario), **rules)
+    what_if = asked.read_for(problem)
+    problem = what_if.apply(problem)
     inputs = [*problem.sources, *([start] if start else [])]
     output = output_path(output, f"{plain_stem(problem.sources[0])}.mps", inputs)
     kind_for(output)
@@ -99,7 +106,7 @@ def run(
     )
     built = perf_counter()
 
-    write_compiled(compiled, output)
+    write_compiled(replace(compiled, what_if=what_if), output)
     if dec:
         write_decomposition(compiled.model, files["dec"])
     if sparsity is not None:

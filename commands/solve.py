@@ -62,10 +62,11 @@ def run(
         problem = what_if.apply(problem)
     else:
         _refuse_changes(path, stored, problem, what_if, options)
+        what_if = stored.what_if
     output = solving.output_path(f"{plain_stem(path)}.plan.json", [*problem.sources, *filter(None, [start])])
     search = partial(solve, stored or problem, start=read_start(problem, start))
     result = solving.find_plan(problem, what_if, search, output)
-    if result.status == "infeasible" and isinstance(problem, Scenario):
+    if result.status == "infeasible" and isinstance(problem, Scenario) and not (stored and stored.changed):
         solving.finish(problem, result, solving.explain(problem))
     solving.finish(problem, result)
 
@@ -106,7 +107,7 @@ def _refuse_changes(
 ) -> None:
     if (
         getattr(problem, "rules", None) != getattr(stored.problem, "rules", None)
-        or what_if
+        or stored.what_if.then(what_if) != stored.what_if
         or options.formulation not in (None, stored.formulation)
         or options.row_order not in (None, stored.row_order)
     ):
