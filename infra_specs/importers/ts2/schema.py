@@ -3,7 +3,7 @@
 import json
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 from pydantic.alias_generators import to_camel
 
 from ...clock import parse_clock
@@ -13,7 +13,7 @@ from ..network import tidy
 
 
 def _seconds(value: Any) -> float | None:
-    if value in (None, ""):
+    if value == "":
         return None
     try:
         return parse_clock(str(value))
@@ -25,7 +25,7 @@ def _bands(value: Any) -> Any:
     """Version 0.6 has a distribution as text, in Python's brackets. A number stands for itself."""
     if isinstance(value, str):
         try:
-            value = json.loads(value.replace("(", "[").replace(")", "]").strip() or "0")
+            value = json.loads(value.replace("(", "[").replace(")", "]").strip().removeprefix("None") or "0")
         except (ValueError, RecursionError):
             raise ValueError(f"must be seconds or [[from, to, percent], ...], not {shown(value)}") from None
     if not value:
@@ -39,8 +39,8 @@ def _possible(bands: list[tuple[float, float, float]]) -> list[tuple[float, floa
     return [band for band in bands if band[2]]
 
 
-# The editor writes null, 0 and "" alike for what is not set.
-Text = Annotated[str, BeforeValidator(lambda value: "" if value is None else value), AfterValidator(tidy)]
+Text = Annotated[str, AfterValidator(tidy)]
+# The editor writes 0 and "" alike for a link or a speed that is not set.
 Link = Annotated[str, BeforeValidator(lambda value: value or "")]
 Time = Annotated[float | None, BeforeValidator(_seconds)]
 Speed = Annotated[float, Field(ge=0, le=MAX_SPEED / 3.6), BeforeValidator(lambda value: value or 0)]
@@ -54,6 +54,15 @@ Distribution = Annotated[
 
 class _Part(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True, alias_generator=to_camel)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_nulls(cls, data: Any) -> Any:
+        return (
+            {key: value for key, value in data.items() if value is not None}
+            if isinstance(data, dict)
+            else data
+        )
 
 
 class Options(_Part):
@@ -121,7 +130,7 @@ class TrainType(_Part):
 
 
 class ServiceLine(_Part):
-    place_code: Text
+    place_code: Text = ""
     track_code: Text = ""
     must_stop: bool = False
     scheduled_arrival_time: Time = None
@@ -159,7 +168,7 @@ class Vehicles(_Part):
     """What the simulator calls a train: it appears once, and runs one service after another."""
 
     service_code: Text = ""
-    train_type_code: Text
+    train_type_code: Text = ""
     appear_time: Time = None
     initial_delay: Distribution = []
     initial_speed: Speed = 0

@@ -104,7 +104,9 @@ class TrainMaker:
             if call.arrival is not None and call.departure is not None:
                 dwell = min(dwell, max(call.departure - call.arrival, 0.0))
             platforms = tuple(berth.id for berth in berths)
-            yield Stop(platforms, dwell, call.departure, call.place, call.arrival, booked and booked.id)
+            yield Stop(
+                platforms, dwell, call.departure, call.place, call.arrival, booked.id if booked else None
+            )
 
     def _routed(self, chain: Chain, train: Train, run: Run, last: bool) -> Chain:
         """The chain with this train. It is cut short only if it would otherwise have no route."""
