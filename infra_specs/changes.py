@@ -7,19 +7,20 @@ from dataclasses import dataclass, replace
 from math import inf, isfinite
 from typing import Any
 
-from .clock import DAY, digits_as_clock, exact_clock, format_time, looks_wrapped
+from .clock import DAY, digits_as_clock, exact_clock, format_time
 from .dump import closure_to_data, connection_to_data, train_to_data
 from .errors import InputError
 from .limits import MAX_DURATION, MAX_TIME
 from .problem import Problem, origin_of
-from .reading.parse import reread
+from .reading.read_scenario import with_trains
 from .scenario import Closure, Scenario, Train
 from .schemas.keys import WHAT_IF
 from .schemas.records import Validator
 from .text.faults import Faults, Location, fold_key, shown, suggestion
 from .text.objects import plain
 from .text.spellings import Spellings
-from .text.values import Seconds, is_clock, to_duration, to_id, to_time
+from .text.times import TypedTime, to_typed_time
+from .text.values import Seconds, is_clock, to_duration, to_id
 
 _PERIOD = re.compile(r"\s*(-?[^-]+?)?\s*(?:-|\u2013|\.\.)\s*(-?[^-]+?)?\s*")
 # Giving one of a group takes the others away.
@@ -87,8 +88,13 @@ def with_closure(
 def time_in(scenario: Scenario, typed: object) -> float:
     """A further time, such as an option's, read as the scenario's own are. Raises ValueError with a cause."""
     value, stated = plain(typed, origin_of(scenario)), scenario.conventions
-    seconds, clock = to_time(value), is_clock(value)
-    if isinstance(value, str) and not clock and stated.times != "seconds":
+    time = to_typed_time(value)
+    seconds, clock = float(time), is_clock(value)
+    if isinstance(time, TypedTime) and time.day is not None:
+        if stated.first_day is None:
+            raise ValueError(f"{shown(value)} has a date, but the trains' times have none")
+        seconds, clock = seconds + (time.day - stated.first_day) * DAY, False
+    elif isinstance(value, str) and not clock and stated.times != "seconds":
         text = value.strip()
         dotted = re.fullmatch(r"\d\d?[.,]\d\d", text) is not None
         if (as_clock := digits_as_clock(text, dotted)) is not None:
@@ -246,12 +252,8 @@ def _closure(
         -inf if start is None else _valued("the start", lambda: time_in(scenario, start)),
         inf if until is None else _valued("the end", lambda: time_in(scenario, until)),
     )
-    if not closure.circuits and not closure.platforms:
-        raise ValueError("a closure needs a platform or a circuit")
-    if closure.end <= closure.start:
-        wrapped = looks_wrapped(closure.end, closure.start)
-        fix = f"; for the next day write {exact_clock(closure.end + DAY)}" if wrapped else ""
-        raise ValueError(f"the closure must end after it begins{fix}")
+    if flaw := closure.flaw():
+        raise ValueError(f"the closure {flaw}")
     return closure
 
 
@@ -274,4 +276,4 @@ def _closed(scenario: Scenario, closures: Iterable[Closure]) -> Scenario:
 
 def _with_traffic(scenario: Scenario, trains: Mapping[str, Any]) -> Scenario:
     links = list(map(connection_to_data, scenario.connections))
-    return reread(scenario, {"trains": list(trains.values()), "connections": links})
+    return with_trains(scenario, list(trains.values()), links)

@@ -76,6 +76,11 @@ def exact_clock(seconds: float) -> str:
     return f"{'-' if seconds < 0 else ''}{minutes // 60}:{minutes % 60:02}:{second:02}{decimals}"
 
 
+def short_clock(seconds: float) -> str:
+    """H:MM, with seconds only if there are any."""
+    return exact_clock(seconds).removesuffix(":00")
+
+
 def format_time(seconds: float, clock: bool) -> str:
     """For people to read: H:MM:SS to the second, or seconds to a tenth."""
     if seconds - seconds != 0:

@@ -98,6 +98,15 @@ class Layout:
     def boundary_at(self) -> Mapping[str, Boundary]:
         return {boundary.node: boundary for boundary in self.boundaries.values()}
 
+    @cached_property
+    def stations(self) -> Mapping[str, tuple[str, ...]]:
+        """The platforms of each."""
+        stations: dict[str, tuple[str, ...]] = {}
+        for platform in self.platforms.values():
+            if platform.station is not None:
+                stations[platform.station] = (*stations.get(platform.station, ()), platform.id)
+        return stations
+
     def entering(self, boundary: str) -> Heading:
         node = self.boundaries[boundary].node
         track = self.tracks_at[node][0]

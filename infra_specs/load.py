@@ -10,13 +10,14 @@ from .dump import layout_to_data, problem_to_data
 from .errors import InputError
 from .layout import Layout
 from .problem import Problem
-from .reading.parse import Neighbours, kind_of, layout_from_document, not_a_problem, problem_from_document
+from .reading.parse import kind_of, layout_from_document, not_a_problem, problem_from_document
+from .reading.read_scenario import Neighbours, TableOptions
 from .reading.read_trains import Timetable
 from .scenario import Scenario
 from .text.decoding import interpret_decoded
 from .text.documents import Document, parse_document, read_bytes
 from .text.faults import Faults, nearest, shown
-from .text.objects import plain
+from .text.objects import Frame, plain
 
 _IN_MEMORY = "scenario"
 _FOLDER = Path(__file__).parent / "bundled"
@@ -115,7 +116,7 @@ def _refuse_other_kinds(raw: bytes, path: Path) -> None:
 
 
 def _neighbours(folder: Path) -> Neighbours:
-    return Neighbours(partial(_named_layout, folder), partial(_named_timetable, folder))
+    return Neighbours(partial(_named_layout, folder), partial(_named_timetable, folder), _frame_timetable)
 
 
 def _named_layout(folder: Path, name: str) -> Layout:
@@ -124,10 +125,14 @@ def _named_layout(folder: Path, name: str) -> Layout:
     return layout
 
 
-def _named_timetable(
-    folder: Path, name: str, layout: Layout | None, encoding: str | None, sheet: str | None
-) -> tuple[Timetable, Path]:
+def _named_timetable(folder: Path, name: str, options: TableOptions) -> tuple[Timetable, Path]:
     from .tables.timetable import read_timetable
 
     path = _find(name, folder, {})
-    return read_timetable(path, layout, encoding, sheet), path
+    return read_timetable(path, options), path
+
+
+def _frame_timetable(frame: Frame, options: TableOptions) -> Timetable:
+    from .tables.timetable import read_frame
+
+    return read_frame(frame, options)

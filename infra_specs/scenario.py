@@ -7,6 +7,7 @@ from math import inf
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
+from .clock import DAY, looks_wrapped, short_clock
 from .layout import Heading, Layout
 from .past import Past
 
@@ -82,6 +83,16 @@ class Closure:
         circuits, platforms = tuple(keys.get("circuits", ())), tuple(keys.get("platforms", ()))
         return cls(circuits, platforms, keys.get("from", -inf), keys.get("until", inf))
 
+    def flaw(self) -> str | None:
+        """Why it is no closure, as the end of a sentence about it."""
+        if not self.circuits and not self.platforms:
+            return "needs 'circuits' or 'platforms'"
+        if looks_wrapped(self.end, self.start):
+            return f"ends before it begins; for the next day write {short_clock(self.end + DAY)}"
+        if self.end <= self.start:
+            return f"ends {'before' if self.end < self.start else 'as'} it begins"
+        return None
+
     def closed_circuits(self, layout: Layout) -> tuple[str, ...]:
         return tuple(
             dict.fromkeys([*self.circuits, *(layout.platforms[name].circuit for name in self.platforms)])
@@ -106,13 +117,17 @@ class Connection:
 
 @dataclass(frozen=True)
 class Conventions:
-    """How a scenario says that it is written: what its spellings mean, and what fills its gaps."""
+    """How a scenario says that it is written: what its spellings mean, and what fills its gaps.
+
+    `first_day` is the ordinal of the date from whose midnight its times count, if they have dates.
+    """
 
     times: Literal["seconds", "clock"] | None = None
     durations: Literal["h:mm", "m:ss"] | None = None
     day_begins: float | None = None
     dwell: float = 30.0
     types: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    first_day: int | None = None
 
 
 @dataclass(frozen=True, eq=False)

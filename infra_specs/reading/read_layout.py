@@ -8,6 +8,8 @@ from ..layout import Boundary, Layout, Platform, Signal, Switch, Track
 from ..schemas.keys import LAYOUT, declared_format
 from ..schemas.records import Validator
 from ..text.faults import Faults, Location, shown
+from .items import entries, listed, report_repeats
+from .route_table import check_route_table
 
 DEFAULT_OVERLAP_TIME = 60.0
 
@@ -26,7 +28,7 @@ def build_layout(
         _Checks(fields, faults, at).run()
     if faults.count > before:
         return None
-    return Layout(
+    layout = Layout(
         name=fields.get("name", default_name),
         formation_time=fields["formation_time"],
         release_time=fields["release_time"],
@@ -47,24 +49,8 @@ def build_layout(
         positions={node: (x, y) for node, (x, y) in fields.get("positions", {}).items()},
         sources=sources,
     )
-
-
-def entries(items: list[Any] | None, at: Location) -> Iterator[tuple[Location, Any]]:
-    """The items that could be read, each with its location."""
-    return (((*at, index), item) for index, item in enumerate(items or ()) if item is not None)
-
-
-def report_repeats(items: list[Any] | None, at: Location, key: str, faults: Faults, complaint: str) -> None:
-    seen = set()
-    for location, item in entries(items, at):
-        if item[key] in seen:
-            faults.add((*location, key), complaint.format(shown(item[key])))
-        elif item[key] is not None:
-            seen.add(item[key])
-
-
-def _names(ids: Collection[str]) -> str:
-    return ", ".join(map(shown, list(ids)[:10])) + (", ..." if len(ids) > 10 else "")
+    check_route_table(layout, faults, at)
+    return layout if faults.count == before else None
 
 
 class _Checks:
@@ -113,8 +99,8 @@ class _Checks:
                     continue
                 here = self._tracks_at[node]
                 if strangers := [track for track in move if track not in here]:
-                    tracks = f"its tracks are {_names(here)}"
-                    self._faults.add(place, f"track {_names(strangers)} does not end at this node; {tracks}")
+                    tracks = f"its tracks are {listed(here)}"
+                    self._faults.add(place, f"track {listed(strangers)} does not end at this node; {tracks}")
                 elif move[0] == move[1]:
                     self._faults.add(
                         place, f"leads from track {shown(move[0])} to itself; trains never reverse"
@@ -129,7 +115,7 @@ class _Checks:
             if len(here) > 2 and node not in self._moves:
                 self._faults.add(
                     (*self._at, "tracks", index_of[list(here)[2]]),
-                    f"node {shown(node)} joins {len(here)} tracks ({_names(here)}), so it needs an entry "
+                    f"node {shown(node)} joins {len(here)} tracks ({listed(here)}), so it needs an entry "
                     "in 'switches' with its moves",
                 )
 
@@ -168,7 +154,7 @@ class _Checks:
             if self._known_node((*location, "node"), node) and len(here := self._tracks_at[node]) > 1:
                 self._faults.add(
                     location,
-                    f"node {shown(node)} joins {len(here)} tracks ({_names(here)}); "
+                    f"node {shown(node)} joins {len(here)} tracks ({listed(here)}); "
                     "a boundary must be at a node with one",
                 )
 

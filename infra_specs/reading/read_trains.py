@@ -1,136 +1,134 @@
-"""From the trains of a scenario or timetable to Train objects, each of which has a route."""
+"""From the trains of a scenario or timetable to whole Train objects, each chain of which has a route."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ..clock import DAY, exact_clock, looks_wrapped
 from ..layout import Heading, Layout
-from ..routing.routes import itinerary_between
-from ..scenario import Stop, Train
-from ..schemas.keys import TRAINS, value_at
+from ..routing.no_route import why_no_route
+from ..routing.routes import itinerary_of
+from ..scenario import Conventions, Stop, Train
+from ..schemas.keys import TRAIN_KEYS, TRAINS
 from ..schemas.records import Validator
-from ..text.faults import Faults, Location, shown
-from ..text.values import is_clock
-from .read_layout import entries, report_repeats
+from ..text.faults import MAX_FAULTS_SHOWN, Faults, Location, fold_key, nearest
+from ..text.values import NullWord
+from .filling import fill_dwells, fill_type, first_booked_time, latest_entry
+from .items import drop_unread, entries, report_repeats
+from .link_chains import Item, link_chains
+from .settle_times import Form, Slot, settle_durations, settle_times
+from .train_keys import check_keys
+from .train_names import Names
 
 _AT: Location = ("trains",)
 _VALIDATOR = Validator(TRAINS)
 
 
 class Timetable(NamedTuple):
+    """`first_day` is the ordinal of the date from whose midnight the times count, if they have dates."""
+
     trains: tuple[Train, ...]
     clock_times: bool
+    first_day: int | None = None
+    warnings: tuple[str, ...] = ()
 
 
-def build_trains(data: Any, layout: Layout | None, faults: Faults) -> Timetable:
-    """Complete only if `faults` stays empty. With no layout, the checks that need none are still made."""
-    before = faults.count
-    items = _VALIDATOR.read(data, faults, _AT)
-    sound = faults.count == before
-    report_repeats(items, _AT, "id", faults, "the id {} is used twice")
-    clock_times = False
-    for location, fields in entries(items, _AT):
-        typed = data[location[-1]]
-        fields.setdefault("exit", None)
-        if fields.get("formed_from") is not None:
-            fields |= {"originates": True, "entry_time": 0.0}
-        if not fields.get("originates"):
-            _check_origin(typed, fields, location, faults)
-        for key, replaced in (("exit", fields.get("terminates")), ("entry_time", fields.get("formed_from"))):
-            if not replaced and value_at(typed, key) is None:
-                faults.add(location, f"{key!r} is missing")
-        fields.setdefault("entry_time", None)
-        for place, time in _clock_times(typed, fields, location):
-            clock_times = True
-            if fields["entry_time"] is not None and looks_wrapped(time, fields["entry_time"]):
-                fix = f"for the next day write {exact_clock(time + DAY)}"
-                faults.add(place, f"{exact_clock(time)} is long before the entry; {fix}")
-        if layout is not None and _check_names(fields, layout, location, faults):
-            _check_route(fields, layout, location, faults)
-    return Timetable(tuple(map(_train, items)) if sound else (), clock_times)
+def build_trains(
+    data: Any, layout: Layout | None, stated: Conventions, faults: Faults, form: Form = "list"
+) -> Timetable:
+    """It has no trains if any has a fault. With no layout, the checks that need none are still made."""
+    read = _VALIDATOR.read(data, faults, _AT)
+    report_repeats(read, _AT, "id", faults, "the id {} is used twice")
+    items = list(entries(read, _AT))
+    for at, fields in items if faults.within(_AT) else ():
+        for _, part in [(at, fields), *entries(fields.get("stops"), at)]:
+            drop_unread(part)
+    times = {at: list(_times(at, fields)) for at, fields in items}
+    settled = settle_times([slot for slots in times.values() for slot in slots], stated, faults, form)
+    settle_durations([slot for item in items for slot in _durations(*item)], stated, faults)
+
+    names, untimed = layout and Names(layout, faults), set()
+    for at, fields in items:
+        given = _given_keys(data[at[-1]], faults) if faults.within(at) else fields.keys()
+        if "entry_time" not in given and "formed_from" not in given:
+            untimed.add(at)
+        check_keys(fields, given, at, faults)
+        fill_type(fields, given, stated, at, faults)
+        if names is not None:
+            names.resolve(fields, at)
+    trains: dict[Location, Train] = {}
+    for chain in link_chains(items, faults):
+        _check_midnight([times[at] for at, _ in chain], settled.clock, faults)
+        for at, fields in chain:
+            fill_dwells(fields, stated, at, faults)
+        if layout is not None and not any(faults.within(at) for at, _ in chain):
+            trains |= _whole_chain(chain, chain[0][0] in untimed, layout, faults)
+    whole = (
+        tuple(trains[at] for at, _ in items) if len(trains) == len(items) and not faults.within(_AT) else ()
+    )
+    return Timetable(whole, bool(settled.clock), settled.first_day)
+
+
+def _times(at: Location, fields: dict[str, Any]) -> Iterator[Slot]:
+    """A train's times, in the order in which they come."""
+    if "entry_time" in fields:
+        yield Slot(at, fields, "entry_time")
+    for location, stop in entries(fields.get("stops"), (*at, "stops")):
+        yield from (Slot(location, stop, key) for key in ("arrival", "earliest_departure") if key in stop)
+    if "exit_time" in fields:
+        yield Slot(at, fields, "exit_time")
+
+
+def _durations(at: Location, fields: dict[str, Any]) -> Iterator[Slot]:
+    if "delay" in fields:
+        yield Slot(at, fields, "delay")
+    for location, stop in entries(fields.get("stops"), (*at, "stops")):
+        if "dwell" in stop:
+            yield Slot(location, stop, "dwell")
+
+
+def _given_keys(typed: Mapping[Any, Any], faults: Faults) -> Collection[str]:
+    """With those that are misspelt or have a bad value, so that none is also reported as missing."""
+    keys = {fold_key(key) for key, value in typed.items() if not isinstance(value, NullWord | None)}
+    misspelt = keys - TRAIN_KEYS if faults.count <= MAX_FAULTS_SHOWN else ()
+    return keys | {nearest(key, TRAIN_KEYS) or key for key in misspelt}
+
+
+def _check_midnight(chain: list[list[Slot]], clock: set[Location], faults: Faults) -> None:
+    """A train's times are held against its first; a formed train's, against the last before them."""
+    latest = None
+    for slots in filter(None, chain):
+        first = latest or slots[0]
+        for slot in slots:
+            if looks_wrapped(slot.value, first.value) and slot.location in clock:
+                what = "the entry" if first.key == "entry_time" else exact_clock(first.value)
+                faults.add(
+                    slot.location,
+                    f"{exact_clock(slot.value)} is long before {what}; for the next day write "
+                    f"{exact_clock(slot.value + DAY)}, or say in the scenario when the day begins, as in "
+                    "'day_begins: 4:00'",
+                )
+        latest = slots[-1]
+
+
+def _whole_chain(items: list[Item], untimed: bool, layout: Layout, faults: Faults) -> dict[Location, Train]:
+    places, chain = [at for at, _ in items], tuple(_train(fields) for _, fields in items)
+    booked = first_booked_time(chain[0]) if untimed else None
+    if untimed and booked is None:
+        faults.add(places[0], "'entry_time' is missing, and no first stop has a time to work it out from")
+    if not itinerary_of(layout, *chain).stages:
+        if faults.count >= MAX_FAULTS_SHOWN:
+            faults.add(places[0], "no route")
+        else:
+            member, place, cause = why_no_route(layout, chain)
+            faults.add((*places[member], *place), f"no route: {cause}")
+    elif booked is not None:
+        chain = (replace(chain[0], entry_time=latest_entry(layout, chain, booked)), *chain[1:])
+    return dict(zip(places, chain, strict=True))
 
 
 def _train(fields: dict[str, Any]) -> Train:
     start = Heading(**fields["start"]) if "start" in fields else None
     stops = tuple(Stop(**{**stop, "platforms": tuple(stop["platforms"])}) for stop in fields.get("stops", ()))
-    return Train(**{**fields, "start": start, "stops": stops})
-
-
-def _check_origin(typed: Mapping[str, Any], fields: dict[str, Any], at: Location, faults: Faults) -> None:
-    if fields.get("entry") and fields.get("start"):
-        faults.add(at, "has both 'entry' and 'start'; give one")
-    elif all(value_at(typed, key) in (None, "null", "Null", "NULL", "~") for key in ("entry", "start")):
-        faults.add(at, "needs 'entry' (a boundary) or 'start' (where it is, if it is already inside)")
-
-
-def _clock_times(
-    typed: Mapping[str, Any], fields: dict[str, Any], at: Location
-) -> list[tuple[Location, float]]:
-    """The train's times that were typed as times of day."""
-    slots = [(at, typed, fields, key) for key in ("entry_time", "exit_time")]
-    for location, stop in entries(fields.get("stops"), (*at, "stops")):
-        slots.append((location, value_at(typed, "stops")[location[-1]], stop, "earliest_departure"))
-    return [
-        ((*location, key), read[key])
-        for location, given, read, key in slots
-        if read.get(key) is not None and is_clock(value_at(given, key))
-    ]
-
-
-def _check_names(fields: dict[str, Any], layout: Layout, at: Location, faults: Faults) -> bool:
-    """Whether everything that a route depends on is there and valid."""
-    before = faults.count
-    for key, barred in (("entry", "out"), ("exit", "in")):
-        if (name := fields.get(key)) is None:
-            continue
-        if name not in layout.boundaries:
-            faults.unknown((*at, key), "boundary", name, layout.boundaries)
-        elif layout.boundaries[name].direction == barred:
-            faults.add((*at, key), f"boundary {shown(name)} has direction {barred!r}, so it is no {key}")
-    if fields["exit"] is not None and fields["exit"] == fields.get("entry"):
-        faults.add((*at, "exit"), f"{shown(fields['exit'])} is also its entry, but a train never reverses")
-    start = fields.get("start")
-    if start and start["track"] is not None:
-        track = layout.tracks.get(start["track"])
-        if track is None:
-            faults.unknown((*at, "start", "track"), "track", start["track"], layout.tracks)
-        elif start["towards"] not in (None, track.from_node, track.to_node):
-            ends = f"{shown(track.from_node)} and {shown(track.to_node)}"
-            message = f"track {shown(track.id)} ends at {ends}, not at {shown(start['towards'])}"
-            faults.add((*at, "start", "towards"), message)
-    for location, stop in entries(fields.get("stops"), (*at, "stops")):
-        for place, platform in entries(stop["platforms"], (*location, "platforms")):
-            if platform not in layout.platforms:
-                faults.unknown(place, "platform", platform, layout.platforms)
-    has_origin = all(start.values()) and not fields.get("entry") if start else fields.get("entry")
-    has_stops = all(stop and all(stop["platforms"] or [None]) for stop in fields.get("stops") or ())
-    return faults.count == before and bool(has_origin and fields["exit"] and has_stops)
-
-
-def _check_route(fields: dict[str, Any], layout: Layout, at: Location, faults: Faults) -> None:
-    start, exit_id = fields.get("start"), fields["exit"]
-    origin = Heading(**start) if start else layout.entering(fields["entry"])
-    stops = tuple(tuple(stop["platforms"]) for stop in fields.get("stops") or ())
-    itinerary = itinerary_between(layout, origin, exit_id, stops)
-    if itinerary.stages:
-        return
-    whence = (
-        f"track {shown(origin.track)}, heading towards {shown(origin.towards)},"
-        if start
-        else f"entry {shown(fields['entry'])}"
-    )
-    made = itinerary.stops_reached
-    if not itinerary_between(layout, origin, exit_id).stages:
-        faults.add((*at, "exit"), f"no route: from {whence} the train cannot reach exit {shown(exit_id)}")
-        return
-    whence = _stop_name(made - 1, stops) if made else whence
-    if made < len(stops):
-        faults.add(
-            (*at, "stops", made), f"no route: from {whence} the train cannot reach {_stop_name(made, stops)}"
-        )
-    else:
-        faults.add((*at, "exit"), f"no route: from {whence} the train cannot reach exit {shown(exit_id)}")
-
-
-def _stop_name(index: int, stops: tuple[tuple[str, ...], ...]) -> str:
-    return f"its stop {index + 1} (platform {' or '.join(map(shown, stops[index][:10]))})"
+    keys: dict[str, Any] = {"exit": None, "entry_time": 0.0, **fields, "start": start, "stops": stops}
+    return Train(**keys)

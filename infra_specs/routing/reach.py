@@ -1,13 +1,17 @@
-"""How many routes a layout has, and which parts of it none of them uses."""
+"""How many routes a layout has, and which parts of it no train can use."""
 
 from typing import NamedTuple
 
 from ..layout import Layout
-from .blocks import Place, block_finder, children_first
+from .blocks import Block, Place, block_finder, children_first
 
 
 class Reach(NamedTuple):
+    """`routes` lead from boundary to boundary. `bays` are the platforms that none of them passes, but in
+    which a train can terminate or originate. The rest is what no train of any kind can use."""
+
     routes: int
+    bays: tuple[str, ...]
     unused_tracks: tuple[str, ...]
     unreached_platforms: tuple[str, ...]
     dead_entries: tuple[str, ...]
@@ -15,34 +19,32 @@ class Reach(NamedTuple):
 
 
 def survey(layout: Layout) -> Reach:
-    """One search from each entry, which counts the routes without listing them."""
+    """One search from each entry, which counts routes without listing them, and one from the platforms."""
     finder = block_finder(layout)
-    routes = 0
-    tracks: set[str] = set()
-    exits: set[str] = set()
-    dead_entries = []
+    routes, dead_entries = 0, []
+    through: set[Block] = set()
+    used: set[Block] = set()
     for entry in layout.boundaries.values():
         if entry.direction == "out":
             continue
         origin = Place((layout.entering(entry.id),))
-        ways: dict[Place, int] = {}
-        for place in children_first(
-            [origin],
-            lambda at: [block.onward for block in finder.blocks_from(at) if block.onward is not None],
-        ):
-            ways[place] = 0
-            for block in finder.blocks_from(place):
-                if count := int(block.exit != entry.id) if block.onward is None else ways[block.onward]:
-                    ways[place] += count
-                    tracks.update(track.id for section in block.sections for track in section.tracks)
-                    if block.exit is not None:
-                        exits.add(block.exit)
+        ways = _ways(layout, [origin], entry.id, through)
         routes += ways[origin]
-        if not ways[origin]:
+        if not _ways(layout, [origin], entry.id, used, terminating=True)[origin]:
             dead_entries.append(entry.id)
-    circuits = {layout.tracks[track].circuit for track in tracks}
+    platforms = dict.fromkeys(platform.circuit for platform in layout.platforms.values())
+    standings = [block for circuit in platforms for block in finder.standings_in(circuit)]
+    ways = _ways(layout, [block.onward for block in standings if block.onward], None, used, terminating=True)
+    used.update(block for block in standings if block.onward is None or ways[block.onward])
+
+    passed = {section.circuit for block in through for section in block.sections}
+    sections = {section for block in used for section in block.sections}
+    tracks = {track.id for section in sections for track in section.tracks}
+    circuits, exits = {section.circuit for section in sections}, {block.exit for block in used}
+    bays = circuits - passed
     return Reach(
         routes,
+        tuple(item.id for item in layout.platforms.values() if item.circuit in bays),
         tuple(track for track in layout.tracks if track not in tracks),
         tuple(platform.id for platform in layout.platforms.values() if platform.circuit not in circuits),
         tuple(dead_entries),
@@ -50,3 +52,23 @@ def survey(layout: Layout) -> Reach:
             item.id for item in layout.boundaries.values() if item.direction != "in" and item.id not in exits
         ),
     )
+
+
+def _ways(
+    layout: Layout, origins: list[Place], entry: str | None, used: set[Block], terminating: bool = False
+) -> dict[Place, int]:
+    """How many lead on from each place to an exit, or to a platform. Their blocks are added to `used`."""
+    finder, ways = block_finder(layout), dict[Place, int]()
+    for place in children_first(
+        origins, lambda at: [block.onward for block in finder.blocks_from(at) if block.onward is not None]
+    ):
+        ways[place] = 0
+        for block in finder.blocks_from(place) + (finder.endings_from(place) if terminating else ()):
+            if (
+                count := int(entry is None or block.exit != entry)
+                if block.onward is None
+                else ways[block.onward]
+            ):
+                ways[place] += count
+                used.add(block)
+    return ways

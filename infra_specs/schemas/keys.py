@@ -10,7 +10,8 @@ from .. import limits
 from ..errors import InputError
 from ..scenario import AspectRule, EntryRule, OverlapRule, ReleaseRule
 from ..text.faults import fold_key, key_in, shown
-from ..text.values import to_choice, to_duration, to_fraction, to_id, to_name, to_number, to_time, to_truth
+from ..text.times import to_time_of_day, to_typed_duration, to_typed_time
+from ..text.values import to_choice, to_duration, to_fraction, to_id, to_name, to_number, to_truth
 from .records import Key, listing, optional, record, scalar
 
 LAYOUT_FORMAT = "railmilp-infrastructure/1"
@@ -66,6 +67,11 @@ def _format(name: str) -> Key:
     return optional(scalar(check, const=name), "The kind of file, and the version of its format.")
 
 
+def _to_durations(value: Any) -> str:
+    spelling = to_id(value).strip().lower()
+    return to_choice({"hh:mm": "h:mm", "mm:ss": "m:ss"}.get(spelling, spelling), ("h:mm", "m:ss"))
+
+
 def _to_encoding(value: Any) -> str:
     name = to_id(value).strip()
     try:
@@ -93,9 +99,11 @@ _WEIGHT = _ranged(to_fraction, 0, limits.MAX_WEIGHT, "", type=["number", "string
 _TRUTH = scalar(to_truth, type="boolean")
 _COST = _ranged(to_number, 0, limits.MAX_WEIGHT, "")
 _CLOCK = {"type": ["number", "string"], "pattern": r"^-?\d+:[0-5]\d(:[0-5]\d(\.\d+)?)?$"}
-_TIME = _ranged(to_time, -limits.MAX_TIME, limits.MAX_TIME, " s", **_CLOCK)
-_DELAY = _ranged(to_time, -limits.MAX_DURATION, limits.MAX_DURATION, " s", **_CLOCK)
-_DURATION = _ranged(to_duration, 0, limits.MAX_DURATION, " s", **_CLOCK)
+_TIME = _ranged(to_typed_time, -limits.MAX_TIME, limits.MAX_TIME, " s", **_CLOCK)
+_SPAN = {**_CLOCK, "pattern": rf"{_CLOCK['pattern']}|^-?(\d+(\.\d+)? ?(h|min|s) ?)+$"}
+_DELAY = _ranged(to_typed_duration, -limits.MAX_DURATION, limits.MAX_DURATION, " s", **_SPAN)
+_WAIT = _ranged(to_typed_duration, 0, limits.MAX_DURATION, " s", **_SPAN)
+_DURATION = _ranged(to_duration, 0, limits.MAX_DURATION, " s", **_SPAN)
 _COORDINATE = _ranged(to_number, -limits.MAX_COORDINATE, limits.MAX_COORDINATE, "")
 # A track has two ends, and an end has at most one of each thing.
 _MOST = 2 * limits.MAX_TRACKS
@@ -162,23 +170,33 @@ _START = {
     "towards": Key(_ID, "Towards this node."),
 }
 _STOP = {
-    "platforms": Key(listing(_ID, _MOST, 1, bare=True), "The train stops at one of these."),
-    "dwell": Key(_DURATION, "Seconds for which it stands at least."),
+    "platforms": optional(
+        listing(_ID, _MOST, 1, bare=True), "The train stops at one of these. Default: all of its station's."
+    ),
+    "dwell": optional(
+        _WAIT, "Seconds for which it stands at least. Default: the scenario's, or as booked if less."
+    ),
     "earliest_departure": optional(_TIME, "The timetabled departure: seconds, or H:MM[:SS]."),
-    "station": optional(_ID, "A name for the stop, for connections and reports."),
+    "station": optional(_ID, "The layout's station, or a name for the stop, for connections and reports."),
     "arrival": optional(_TIME, "The timetabled arrival. Lateness here costs as it does at the exit."),
     "planned": optional(_ID, "The booked platform. Stopping on another circuit costs platform_change_cost."),
 }
+_TYPE = {
+    "speed": optional(_SPEED, "Its top speed, in km/h."),
+    "length": optional(_LENGTH, "Metres."),
+    "weight": optional(_WEIGHT, "What a second of its delay costs. Default 1."),
+}
 _TRAIN = {
     "id": Key(_ID, "The train's name."),
-    "speed": Key(_SPEED, "Its top speed, in km/h."),
-    "length": Key(_LENGTH, "Metres."),
-    "weight": optional(_WEIGHT, "What a second of its delay costs. Default 1."),
-    "entry": optional(_ID, "The boundary at which it enters. Give this or start."),
-    "start": optional(record(_START), "Where it is, if it is already inside. Give this or entry."),
+    "type": optional(_ID, "One of the scenario's types, which gives what the train leaves out."),
+    **_TYPE,
+    "entry": optional(_ID, "The boundary at which it enters. Or: start, originates or formed_from."),
+    "start": optional(record(_START), "Where it is, if it is already inside."),
     "exit": optional(_ID, "The boundary at which it leaves. Give this or terminates."),
-    "entry_time": optional(_TIME, "Its scheduled entry: seconds, or H:MM[:SS]."),
-    "delay": optional(_DELAY, "Its primary delay: seconds, or H:MM[:SS]. Default 0."),
+    "entry_time": optional(
+        _TIME, "Its scheduled entry: seconds, or H:MM[:SS]. Default: just in time for its first stop."
+    ),
+    "delay": optional(_DELAY, "Its primary delay: seconds, H:MM:SS, or as 5min. Default 0."),
     "stops": optional(listing(record(_STOP), limits.MAX_STOPS), "Its stops, in order."),
     "exit_time": optional(
         _TIME, "Delay counts from here. Default: the earliest exit that it could make alone."
@@ -196,7 +214,7 @@ _CLOSURE = {
 _CONNECTION = {
     "from": Key(_ID, "The train that brings the passengers."),
     "to": Key(_ID, "The train that waits for them."),
-    "transfer": Key(_DURATION, "Seconds from the one's arrival to the other's departure."),
+    "transfer": Key(_WAIT, "Seconds from the one's arrival to the other's departure."),
     "station": optional(_ID, "Picks each train's first stop of this name. Not needed if each has one stop."),
     "cost": optional(_COST, "What it costs to break it. Default: it must hold."),
 }
@@ -221,6 +239,7 @@ WHAT_IF = record(
         ),
     }
 )
+TRAIN_KEYS = frozenset(_TRAIN)
 TRAINS = listing(record(_TRAIN), limits.MAX_TRAINS, 1)
 
 
@@ -245,6 +264,15 @@ SCENARIO = record(
         ),
         "platform_change_cost": optional(
             _COST, "Of each stop that is not at its planned platform. Default 60."
+        ),
+        "types": optional(core_schema.dict_schema(_ID, record(_TYPE)), "Kinds of train, by name."),
+        "dwell": optional(_WAIT, "Of a stop that gives none. Default 30."),
+        "times": optional(_choice("seconds", "clock"), "What a time such as 1705 or 7.05 is."),
+        "durations": optional(
+            scalar(_to_durations, enum=["h:mm", "m:ss"]), "What a delay, dwell or transfer such as 2:30 is."
+        ),
+        "day_begins": optional(
+            scalar(to_time_of_day, **_CLOCK), "A time of day before this one belongs to the next day."
         ),
         "encoding": optional(
             scalar(_to_encoding, type="string", examples=["windows-1250", "windows-1252"]),

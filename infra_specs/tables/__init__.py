@@ -1,1 +1,1 @@
-"""Timetables in CSV files and workbooks."""
+"""Timetables in CSV files, workbooks and data frames."""

@@ -1,4 +1,4 @@
-"""A table as it comes from a CSV file or a sheet: numbered rows of cells."""
+"""A table as it comes from a CSV file, a sheet or a data frame: numbered rows of cells."""
 
 import csv
 import io
@@ -8,6 +8,9 @@ from typing import NamedTuple, TypeAlias
 
 from ..errors import InputError
 from ..limits import MAX_TIMETABLE_COLUMNS, MAX_TIMETABLE_ROWS
+from ..text.faults import shown
+from ..text.objects import Frame
+from ..text.spellings import trimmed
 from ..text.values import SpeltNumber
 
 # The header is looked for this far down.
@@ -38,8 +41,8 @@ class Sheet(NamedTuple):
     separator: str | None = None
 
 
-def trimmed(text: str) -> str:
-    return text.replace("\xa0", " ").strip().strip("\u200b\ufeff").strip()
+def text_of(cell: Cell) -> str:
+    return cell.text if isinstance(cell, SpeltNumber) else str(cell)
 
 
 def refuse_size(origin: str, row: int, columns: int) -> None:
@@ -82,5 +85,26 @@ def csv_table(text: str, origin: str, score: HeaderScore) -> Sheet:
 
 
 def _unwrapped(cell: str) -> str:
-    """People write ="007" to stop a spreadsheet from dropping the zeros."""
+    """People write ="007" to stop a spreadsheet from dropping the zeros, and '=x to stop it from running."""
+    if re.match(r"'+[=+\-@]", cell):
+        return cell[1:]
     return cell[2:-1] if re.fullmatch(r'="[^"]*"', cell) else cell
+
+
+def frame_table(frame: Frame, origin: str) -> Sheet:
+    """Its first row of values is row 1."""
+    refuse_size(origin, len(frame.rows), len(frame.titles))
+    rows = (Row(number, list(map(_cell, row))) for number, row in enumerate([frame.titles, *frame.rows]))
+    return Sheet(list(rows))
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, bool | str):
+        return trimmed(str(value))
+    if isinstance(value, int | float):
+        number = SpeltNumber(str(value))
+        number.text = str(value)
+        return number
+    if isinstance(value, list):
+        return "|".join(text_of(_cell(item)) for item in value)
+    return "" if value is None else UnreadableCell(f"must be text, a number or a time, not {shown(value)}")

@@ -17,8 +17,9 @@ from ..clock import DAY, exact_clock
 from ..errors import InputError
 from ..limits import MAX_TIMETABLE_COLUMNS, MAX_TIMETABLE_ROWS, MAX_VALUES, MAX_WORKBOOK_BYTES, MEGABYTE
 from ..text.faults import shown, suggestion
+from ..text.spellings import trimmed
 from ..text.values import SpeltNumber
-from .table import MAX_TITLE_ROWS, Cell, HeaderScore, Row, Sheet, UnreadableCell, refuse_size, trimmed
+from .table import MAX_TITLE_ROWS, Cell, HeaderScore, Row, Sheet, UnreadableCell, refuse_size
 
 _LAST_ROW = 2**20
 # A sheet with fewer known columns than this is taken for notes.

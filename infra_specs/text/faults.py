@@ -85,7 +85,7 @@ def describe(data: Any, location: Location) -> str:
         noun, key = _ITEM_NAMES.get(parent, ("", ""))
         name = data.get(key_in(data, key)) if noun and isinstance(data, Mapping) else None
         if isinstance(name, str | int | float) and name != "":
-            text, joint = f"{text.removesuffix(parent)}{noun} {shown(name)}", ", "
+            text, joint = f"{text.removesuffix(parent)}{noun} {shown(getattr(name, 'text', name))}", ", "
         else:
             text += f"[{step}]"
         parent = ""
@@ -93,7 +93,7 @@ def describe(data: Any, location: Location) -> str:
 
 
 class Faults:
-    """The faults found so far in one file. `line_of` gives a value's line, or row, where it is known."""
+    """A file's faults and warnings so far. `line_of` gives a value's line, or row, where it is known."""
 
     def __init__(
         self,
@@ -104,20 +104,36 @@ class Faults:
     ) -> None:
         self.origin = origin
         self.count = 0
+        self.warnings: list[str] = []
         self._data = data
         self._line_of = line_of
         self._unit = unit
         self._messages: list[tuple[int, str]] = []
         self._elsewhere: list[str] = []
         self._compared = 0
+        self._faulty: set[Location] = set()
+        self._warned: set[str] = set()
 
     def add(self, location: Location, message: str, line: int | None = None) -> None:
         self.count += 1
+        self._faulty.update(location[:length] for length in range(1, len(location) + 1))
         if self.count <= MAX_FAULTS_SHOWN:
-            line = line or self._line_of(location)
-            where = f"{self.origin}, {self._unit} {line}" if line else self.origin
-            parts = (where, describe(self._data, location), message)
-            self._messages.append((line or 0, ": ".join(filter(None, parts))))
+            self._messages.append(self._placed(location, message, line))
+
+    def warn(self, location: Location, message: str, line: int | None = None, once: str = "") -> None:
+        """Of the warnings with one `once`, only the first is kept."""
+        if not once or once not in self._warned:
+            self._warned.add(once)
+            self.warnings.append(self._placed(location, message, line)[1])
+
+    def within(self, location: Location) -> bool:
+        """Whether a fault was found at a location, or inside it."""
+        return location in self._faulty
+
+    def _placed(self, location: Location, message: str, line: int | None) -> tuple[int, str]:
+        line = line or self._line_of(location)
+        where = f"{self.origin}, {self._unit} {line}" if line else self.origin
+        return line or 0, ": ".join(filter(None, (where, describe(self._data, location), message)))
 
     def unknown(
         self, location: Location, kind: str, name: str, valid: Collection[str], line: int | None = None

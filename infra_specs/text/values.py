@@ -28,7 +28,7 @@ class NullWord(str):
 
 
 class Seconds(float):
-    """A time or duration that is known to be in seconds, however the file writes its others."""
+    """A time that is known to be in seconds, however the file writes its others."""
 
 
 class SpeltNumber(float):

@@ -104,13 +104,13 @@ def test_a_code_page_is_told_by_the_layout_or_by_the_scenario(tmp_path, name, pa
     [
         (CLEAN.replace("speed", "sped"), "row 1: unknown column 'sped'; did you mean 'speed'?"),
         (CLEAN.replace("weight", "Length"), "the column 'length' is repeated"),
-        (CLEAN.replace("delay", "delay (min)"), "the column 'delay' must be in s, not 'min'"),
+        (CLEAN.replace("delay", "delay (kg)"), "the column 'delay' may be in s, min, h, hours, not 'kg'"),
         ("Title\n\n" + CLEAN.replace("1|2", "1|3"), "row 5: train '007', stops[0].platforms[1]: unknown"),
-        (CLEAN.replace("1|2,40", "1|2,"), "row 3: train '007', stops[0]: 'dwell' is missing"),
+        (CLEAN.replace("1|2,40", ",40"), "row 3: train '007', stops[0]: needs 'platforms'"),
         (CLEAN.replace("NO,", "IC 912,"), "row 4: train 'IC 912', id: the id 'IC 912' is used twice"),
         (CLEAN + "007,99,,,,,,,,,,1,5", "row 5: train '007', speed: differs from row 3"),
         (CLEAN.replace("NO,", ","), "row 4: trains[2]: 'id' is missing"),
-        (CLEAN.replace("23:55", "23.55"), "row 2: entry_time: '23.55' would be seconds"),
+        (CLEAN.replace("23:55", "23.75"), "row 2: train 'IC 912', entry_time: '23.75' would be seconds"),
         (CLEAN.replace("24:03", "0:03"), "for the next day write 24:03:00"),
         (CLEAN.replace("23:55", "2026-12-31 23:55"), "has no date"),
         (CLEAN.replace("1200", '"1,200"'), "row 4: length: '1,200' is ambiguous"),
@@ -182,7 +182,7 @@ def test_xlsx_sheets(tmp_path):
     [
         ("J4", "=60+30", "row 4: delay: is a formula with no stored result"),
         ("J4", "#DIV/0!", "row 4: delay: holds the error '#DIV/0!'"),
-        ("K5", 0.7118, "row 5: exit_time: '0.7118' would be seconds"),
+        ("K5", 0.7118, "row 5: train '007', exit_time: '0.7118' would be seconds"),
         ("B6", -80, "row 6: train 'NO', speed: must be more than 0"),
     ],
 )
