@@ -39,11 +39,11 @@ def run(
     path = locate(file)
     loaded = _model_in(path) or load(file)
     layout = loaded.layout if isinstance(loaded, Scenario) else loaded
-    warnings = []
+    warnings = list(getattr(loaded, "warnings", ()))
     if isinstance(layout, Layout):
         reach = survey(layout)
         facts = _layout_facts(layout, reach)
-        warnings = _warnings(reach)
+        warnings += _warnings(reach)
         if isinstance(loaded, Scenario):
             facts = _scenario_facts(loaded, facts)
         if output is not None:
@@ -88,21 +88,31 @@ def _layout_facts(layout: Layout, reach: Reach) -> Facts:
         "switches": len(layout.switches),
         "circuits": len(layout.circuits),
         "signals": len(layout.signals),
+        **_if_any(signals_with_routes=sum(signal.routes is not None for signal in layout.signals.values())),
         "platforms": len(layout.platforms),
+        **_if_any(bays=len(reach.bays), stations=len(layout.stations)),
         "boundaries": len(layout.boundaries),
         "routes": reach.routes,
+        **_if_any(terminating_routes=reach.terminating_routes),
     }
 
 
 def _scenario_facts(scenario: Scenario, of_layout: Facts) -> Facts:
     trains = scenario.trains
-    times = [train.ready_time for train in trains]
+    times = [chain[0].ready_time for chain in scenario.chains]
     return {
         "kind": "scenario",
         "name": scenario.name,
         "trains": len(trains),
         "trains_inside": sum(train.start is not None for train in trains),
         "stops": sum(len(train.stops) for train in trains),
+        **_if_any(
+            trains_originating=sum(train.originates and train.formed_from is None for train in trains),
+            trains_terminating=sum(train.terminates for train in trains),
+            turnarounds=len(trains) - len(scenario.chains),
+            closures=len(scenario.closures),
+            connections=len(scenario.connections),
+        ),
         "train_routes": sum(itinerary_of(scenario.layout, train).count_routes() for train in trains),
         "first_entry": _Time(min(times), scenario.clock_times),
         "last_entry": _Time(max(times), scenario.clock_times),
@@ -110,6 +120,10 @@ def _scenario_facts(scenario: Scenario, of_layout: Facts) -> Facts:
         "layout": scenario.layout.name,
         **{key: value for key, value in of_layout.items() if key not in ("kind", "name")},
     }
+
+
+def _if_any(**counts: int) -> Facts:
+    return {key: count for key, count in counts.items() if count}
 
 
 def _displib_facts(problem: DisplibProblem) -> Facts:

@@ -177,6 +177,9 @@ def _given(
     given, passed_over = read_given(path, design.rules())
     if passed_over:
         warn(f"{path}: left out, for they are no scenarios: {', '.join(passed_over)}")
+    for scenario, _ in given:
+        for warning in scenario.warnings:
+            warn(warning)
     count = scenarios or len(given)
     if count > len(given):
         raise InputError(f"--scenarios {count}: {path} holds only {len(given)}")

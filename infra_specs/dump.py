@@ -55,7 +55,7 @@ def problem_to_data(problem: Problem) -> dict[str, Any]:
             "trains": [[_operation(operation) for operation in train] for train in problem.trains],
             "objective": [{"type": "op_delay", **cost._asdict()} for cost in problem.objective],
         }
-    data = {
+    data: dict[str, Any] = {
         "format": SCENARIO_FORMAT,
         "name": problem.name,
         "infrastructure": layout_to_data(problem.layout),

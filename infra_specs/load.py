@@ -21,7 +21,12 @@ from .text.objects import Frame, plain
 
 _IN_MEMORY = "scenario"
 _FOLDER = Path(__file__).parent / "bundled"
-_LAYOUTS = {"station-89": "station-89.json", "line-3": "line-3.json", "example": "example.yaml"}
+_LAYOUTS = {
+    "station-89": "station-89.json",
+    "line-3": "line-3.json",
+    "example": "example.yaml",
+    "terminus": "terminus.yaml",
+}
 BUNDLED_LAYOUTS = {name: _FOLDER / file for name, file in _LAYOUTS.items()}
 BUNDLED_SCENARIOS = {f"{name}-demo": path.with_stem(f"{name}-demo") for name, path in BUNDLED_LAYOUTS.items()}
 

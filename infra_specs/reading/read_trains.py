@@ -47,7 +47,7 @@ def build_trains(
     settled = settle_times([slot for slots in times.values() for slot in slots], stated, faults, form)
     settle_durations([slot for item in items for slot in _durations(*item)], stated, faults)
 
-    names, untimed = layout and Names(layout, faults), set()
+    names, untimed = Names(layout, faults) if layout else None, set()
     for at, fields in items:
         given = _given_keys(data[at[-1]], faults) if faults.within(at) else fields.keys()
         if "entry_time" not in given and "formed_from" not in given:

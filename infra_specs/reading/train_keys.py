@@ -33,7 +33,7 @@ def check_keys(fields: dict[str, Any], given: Collection[str], at: Location, fau
 
 
 def _check_beginning(fields: dict[str, Any], given: Collection[str], at: Location, faults: Faults) -> None:
-    ways = [key for key in ("entry", "start", "formed_from") if key in fields]
+    ways: list[str] = [key for key in ("entry", "start", "formed_from") if key in fields]
     if "formed_from" in fields:
         if not fields.setdefault("originates", True):
             faults.add((*at, "originates"), "is false, but a train that is formed from another originates")

@@ -8,8 +8,8 @@ TIMES = ("entry_time", "exit_time", "arrival", "earliest_departure")
 DURATIONS = ("delay", "dwell")
 
 _MINUTES = ("min", "mins", "minutes")
-_AMOUNTS = {"s": 1.0, "min": 60.0, "h": 3600.0, "hours": 3600.0} | dict.fromkeys(_MINUTES, 60.0)
-_AMOUNTS |= dict.fromkeys(("sec", "secs", "seconds"), 1.0)
+_AMOUNTS: dict[str, float | None] = {"s": 1.0, "min": 60.0, "h": 3600.0, "hours": 3600.0}
+_AMOUNTS |= {"mins": 60.0, "minutes": 60.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0}
 _HOURS_FIRST, _MINUTES_FIRST = ("h:mm", "hh:mm"), ("m:ss", "mm:ss", "min:s", "min:sec")
 _DIGITS = ("hhmm", "hhmmss", "h.mm", "hh.mm")
 _CLOCKS = (*_HOURS_FIRST, "h:mm:ss", "hh:mm:ss")

@@ -53,16 +53,40 @@ def test_displib_and_a_model(railmilp, tmp_path):
 def test_what_no_route_reaches(railmilp, tmp_path):
     data = layout_data()
     data["switches"][1]["moves"].pop()
+    data["platforms"].append({"id": "yard", "circuit": "Y"})
+    data["tracks"].append({"id": "yard", "from": "y", "to": "z", "length": 50, "speed": 20, "circuit": "Y"})
     data["tracks"].append({"id": "spur", "from": "p", "to": "q", "length": 50, "speed": 20, "circuit": "S"})
     data["boundaries"].append({"id": "Depot", "node": "p"})
     outcome = railmilp("info", saved(tmp_path, "l.json", data), "--json")
     assert (outcome.code, outcome.json["routes"]) == (0, 2)
     assert outcome.err.splitlines() == [
-        "warning: no route uses tracks 'w2', 'loop', 'e2', 'spur'",
-        "warning: no route reaches platform '2'",
+        "warning: no route uses tracks 'e2', 'yard', 'spur'",
+        "warning: no route reaches platform 'yard'",
         "warning: no route leads in from boundary 'Depot'",
         "warning: no route leads out to boundary 'Depot'",
     ]
+
+
+def test_a_terminus_is_reached_by_trains_that_end_there(railmilp):
+    facts = railmilp("info", "terminus-demo", "--json").json
+    counts = {
+        "routes": 0,
+        "terminating_routes": 8,
+        "bays": 4,
+        "stations": 2,
+        "signals_with_routes": 1,
+        "turnarounds": 3,
+    }
+    counts |= {"trains_originating": 1, "trains_terminating": 3, "closures": 1, "connections": 1}
+    assert {key: facts[key] for key in counts} == counts
+    assert facts["warnings"] == []
+    assert facts["first_entry"] > 6 * 3600
+
+
+def test_the_warnings_of_reading_are_shown(railmilp):
+    outcome = railmilp("info", CASES / "timetables" / "dots.yaml", "--json")
+    assert "'7.05' is read as 7.05 seconds" in outcome.err
+    assert len(outcome.json["warnings"]) == 1
 
 
 def test_the_schematic(railmilp, tmp_path):
