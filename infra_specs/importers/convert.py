@@ -5,15 +5,22 @@ from itertools import groupby
 from ..errors import InputError
 from ..layout import Boundary, Layout, Platform, Signal, Switch, Track
 from ..limits import MAX_TRACKS
-from .conversion.borders import cut_around_switches, cut_at_detectors, cut_bypassed_circuits
+from .conversion.borders import (
+    cut_around_switches,
+    cut_at_detectors,
+    cut_between_names,
+    cut_bypassed_circuits,
+)
 from .conversion.boundaries import choose_boundaries
 from .conversion.circuits import name_circuits
 from .conversion.graph import TrackGraph, arms_of, length_of, middle_of
 from .conversion.names import Names
-from .conversion.platforms import guess_platforms, place_platforms
+from .conversion.platforms import choose_platforms, cut_around_halts
 from .conversion.positions import positions_of
+from .conversion.route_table import Way, keep_route_table
 from .conversion.signals import drop_signals_inside_circuits, place_signals
 from .conversion.speeds import cut_at_speed_changes, speeds_of
+from .conversion.suspects import note_loose_parts, note_shared_circuits
 from .network import METRE, Arm, Network, SourceName, Stretch, in_metres, millimetres
 from .notes import Notes
 from .settings import ImportSettings
@@ -24,10 +31,14 @@ def to_layout(network: Network, name: str, origin: str, settings: ImportSettings
     _refuse_too_many(len(graph.pieces()) + len(network.detectors) // 2, origin)
     cut_at_detectors(graph, notes)
     undetected = not graph.borders
+    for spot in network.assumed_borders:
+        graph.add_border(spot)
     signals = place_signals(graph, millimetres(settings.signal_reach), notes)
     if undetected:
         cut_around_switches(graph, notes)
-    cut_at_speed_changes(graph)
+    cut_between_names(graph, notes)
+    cut_around_halts(graph, notes)
+    cut_at_speed_changes(graph, settings.speed)
     _refuse_too_many(len(graph.pieces()), origin)
     cut_bypassed_circuits(graph, notes)
     _cut_rings(graph)
@@ -38,12 +49,17 @@ def to_layout(network: Network, name: str, origin: str, settings: ImportSettings
     nodes = _name_nodes(graph, rails, notes)
     circuits = name_circuits(graph, tracks, nodes)
     speeds = speeds_of(graph, settings.speed, notes)
-    platforms = place_platforms(graph, circuits, notes)
-    if not platforms and settings.guess_platforms:
-        platforms = guess_platforms(graph, signals, circuits, notes)
-    served = {circuit for _, circuit in platforms}
+    platforms = choose_platforms(graph, signals, circuits, settings.guess_platforms, notes)
+    served = {platform.circuit for platform in platforms}
     at_platform = {piece for piece, circuit in circuits.items() if circuit in served}
     ends = choose_boundaries(graph, signals, at_platform, settings.buffer_stops, notes)
+    blocks: dict[Arm, list[Way]] = {}
+    if network.routes and not settings.route_table:
+        notes.add("left out", "the route table, so that every way is open", f"{len(network.routes)} routes")
+    elif network.routes:
+        blocks, ends = keep_route_table(graph, signals, circuits, ends, settings.buffer_stops == "all", notes)
+    note_loose_parts(graph, notes)
+    note_shared_circuits(graph, circuits, notes)
 
     def node(arm: Arm) -> str:
         return nodes[graph.node(arm)]
@@ -55,13 +71,17 @@ def to_layout(network: Network, name: str, origin: str, settings: ImportSettings
         begin, end = map(node, arms_of(piece))
         return Track(tracks[piece], begin, end, length_of(piece) / METRE, speeds[piece], circuits[piece])
 
+    def whole_signal(id_: str, arm: Arm) -> Signal:
+        routes = tuple(tuple(map(track, way)) for way in blocks[arm]) if arm in blocks else None
+        return Signal(id_, track(arm), node(arm), signals[arm].aspects, routes)
+
     switches = [
         Switch(node(junction.moves[0][0]), tuple((track(one), track(other)) for one, other in junction.moves))
         for junction in network.junctions
         if len(junction.moves) > 1
     ]
-    signal_ids = Names().take_all(signals.values(), "signals", notes)
-    platform_ids = Names().take_all((label for label, _ in platforms), "platforms", notes)
+    signal_ids = Names().take_all((signal.label for signal in signals.values()), "signals", notes)
+    platform_ids = Names().take_all((platform.label for platform in platforms), "platforms", notes)
     return Layout(
         name=name,
         formation_time=settings.formation_time,
@@ -69,11 +89,12 @@ def to_layout(network: Network, name: str, origin: str, settings: ImportSettings
         overlap_time=settings.overlap_time,
         tracks={name: whole_track(piece) for piece, name in tracks.items()},
         switches={switch.node: switch for switch in switches},
-        signals={
-            id_: Signal(id_, track(arm), node(arm)) for id_, arm in zip(signal_ids, signals, strict=True)
+        signals={id_: whole_signal(id_, arm) for id_, arm in zip(signal_ids, signals, strict=True)},
+        boundaries={node(end.arm): Boundary(node(end.arm), node(end.arm), end.direction) for end in ends},
+        platforms={
+            id_: Platform(id_, placed.circuit, placed.station)
+            for id_, placed in zip(platform_ids, platforms, strict=True)
         },
-        boundaries={node(end.arm): Boundary(node(end.arm), node(end.arm)) for end in ends},
-        platforms={id_: Platform(id_, at) for id_, (_, at) in zip(platform_ids, platforms, strict=True)},
         positions=positions_of(graph, nodes, settings.keep_positions, notes),
     )
 

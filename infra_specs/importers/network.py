@@ -3,11 +3,15 @@
 Places are whole millimetres from a rail's beginning, so that equal places compare equal.
 """
 
+from bisect import bisect_left
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 from unicodedata import normalize
 
 METRE = 1000
+Direction = Literal["in", "out", "both"]
+# Passenger trains call in front of an `exit` signal, and do not in front of a `line` signal.
+SignalRole = Literal["exit", "line", "unknown"]
 
 
 def millimetres(metres: float) -> int:
@@ -61,6 +65,12 @@ class Rail(NamedTuple):
     length: int
     points: tuple[tuple[int, float, float], ...] = ()
 
+    def point_at(self, at: int) -> tuple[float, float]:
+        index = min(max(bisect_left(self.points, (at,)), 1), len(self.points) - 1)
+        (start, x0, y0), (end, x1, y1) = self.points[index - 1], self.points[index]
+        share = min(max((at - start) / (end - start), 0), 1) if end > start else 0
+        return round(x0 + share * (x1 - x0), 1), round(y0 + share * (y1 - y0), 1)
+
 
 class Junction(NamedTuple):
     """Where arms meet: a switch, a crossing, or a plain link between two rails."""
@@ -80,10 +90,11 @@ class End(NamedTuple):
     label: SourceName
     arm: Arm
     kind: Literal["open", "terminus", "buffer", "dead"]
+    direction: Direction = "both"
 
 
 class Detector(NamedTuple):
-    """`circuits` names the track circuits below and above it, where the source does."""
+    """`circuits` names the track circuits below and above it, where the source does. One may be empty."""
 
     label: SourceName
     spot: Spot
@@ -95,6 +106,9 @@ class MainSignal(NamedTuple):
 
     label: SourceName
     protects: Arm
+    aspects: int | None = None
+    role: SignalRole = "unknown"
+    station: str | None = None
 
 
 class Stretch(NamedTuple):
@@ -111,11 +125,27 @@ class SpeedLimit(NamedTuple):
 class StoppingPlace(NamedTuple):
     label: SourceName
     stretch: Stretch
+    station: str | None = None
+
+
+class TableRoute(NamedTuple):
+    """A route of the source's own table: where a train starts on each rail, and how far it runs there.
+
+    It has no `runs` if the source does not describe a way.
+    """
+
+    label: SourceName
+    runs: tuple[tuple[Arm, int], ...] = ()
 
 
 @dataclass
 class Network:
-    """An arm with no move at its junction has an `End`, and so has every rail end without a junction."""
+    """An arm with no move at its junction has an `End`, and so has every rail end without a junction.
+
+    Where `speed_limits` are silent, `carried_limits` hold. Where those are too, `speed_ceilings` lower the
+    default. `assumed_borders` end circuits, but are no sign that the source has detectors. `station_tracks`
+    lie in stations that have their platforms elsewhere.
+    """
 
     source_format: str
     drawn_as_schematic: bool = False
@@ -126,6 +156,12 @@ class Network:
     signals: list[MainSignal] = field(default_factory=list)
     speed_limits: list[SpeedLimit] = field(default_factory=list)
     platforms: list[StoppingPlace] = field(default_factory=list)
+    assumed_borders: list[Spot] = field(default_factory=list)
+    carried_limits: list[SpeedLimit] = field(default_factory=list)
+    speed_ceilings: list[SpeedLimit] = field(default_factory=list)
+    station_tracks: list[Stretch] = field(default_factory=list)
+    without_passengers: list[Stretch] = field(default_factory=list)
+    routes: list[TableRoute] = field(default_factory=list)
 
     def describe(self, spot: Spot) -> str:
         return f"{self.rails[spot.rail].label} at {in_metres(spot.at)} m"

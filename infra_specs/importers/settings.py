@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-BufferStops = Literal["auto", "all", "none"]
+BufferStops = Literal["auto", "no-bays", "all", "none"]
 
 
 @dataclass(frozen=True)

@@ -45,6 +45,10 @@ def attribute(element: Element, name: str) -> str:
     return tidy(element.get(name, ""))
 
 
+def flag(element: Element, name: str) -> bool | None:
+    return {"true": True, "1": True, "false": False, "0": False}.get(attribute(element, name).lower())
+
+
 def label_of(element: Element, fallback: str = "") -> SourceName:
     source_id = attribute(element, "id")
     name = attribute(element, "name") or attribute(element, "code") or source_id

@@ -10,6 +10,7 @@ from railmilp.infra_specs.routing.routes import itinerary_between
 
 LOOP = Path(__file__).parents[1] / "layouts" / "loop.railml"
 TERMINUS = LOOP.with_name("terminus.json")
+CASES = LOOP.parents[1] / "cases" / "imports"
 
 
 def imported(folder, source, **settings):
@@ -23,6 +24,7 @@ def journeys(layout):
     counts = {
         (entry, exit_): itinerary_between(layout, layout.entering(entry), exit_).count_routes()
         for entry, exit_ in permutations(layout.boundaries, 2)
+        if layout.boundaries[entry].direction != "out"
     }
     return {pair: count for pair, count in counts.items() if count}
 
@@ -39,6 +41,14 @@ def noted(result, action, words):
 
 def total_length(layout):
     return sum(track.length for track in layout.tracks.values())
+
+
+def profile(layout, rail):
+    return [(track.length, track.speed) for name, track in layout.tracks.items() if name.startswith(rail)]
+
+
+def case(name):
+    return (CASES / name).read_text(encoding="utf-8")
 
 
 def tag(name, inner="", /, **attributes):
@@ -84,6 +94,20 @@ def leg(name, reverse=False, **options):
 
 def signal(name, at, direction="up", type="main", **attributes):
     return tag("signal", id=name, pos=at, dir=direction, type=type, **attributes)
+
+
+def line(**options):
+    return track("m", open_end("W"), open_end("E"), **options)
+
+
+def passing_loop(main=(), loop=(), extra=""):
+    switches = tag("switch", plug("a", orientation="outgoing"), id="V1", pos=500)
+    switches += tag("switch", plug("b", orientation="incoming"), id="V2", pos=1300)
+    return railml(
+        line(length=2000, switches=switches, **dict(main)),
+        track("l", socket("a"), socket("b"), 800, **dict(loop)),
+        extra=extra,
+    )
 
 
 def railjson_star(kind, ports, reverse=(), **more):

@@ -1,11 +1,11 @@
 """Where track circuits end: at the source's detectors, and where they are plainly missing."""
 
-from collections import deque
 from heapq import heappop, heappush
+from itertools import combinations
 
-from ..network import METRE, Arm, Spot, Stretch
+from ..network import METRE, Arm, Stretch
 from ..notes import Notes
-from .circuits import group_into_circuits
+from .circuits import group_pieces, stated_names, way_inside
 from .graph import TrackGraph, arms_of, length_of, middle_of
 
 # From a switch to where its legs are clear of each other, at the usual 1:9 to 1:12.
@@ -44,18 +44,62 @@ def cut_around_switches(graph: TrackGraph, notes: Notes) -> None:
             continue
         if room < 2 * METRE or (room < 2 * CLEARANCE and not graph.at_switch(ahead[-1][1])):
             continue
-        wanted = min(CLEARANCE, room // 2)
-        distance, arm = next(step for step in ahead if step[0] >= wanted)
-        spot = Spot(arm.rail, arm.at + (distance - wanted) * (1 if arm.up else -1))
+        spot = graph.spot_ahead(start, min(CLEARANCE, room // 2))
         graph.add_border(spot)
         what = "circuit borders around the switches, for the file has no detectors"
         notes.add("assumed", what, graph.network.describe(spot))
 
 
+def cut_between_names(graph: TrackGraph, notes: Notes) -> None:
+    """Split each circuit to which the source gives several names: a border between them is missing."""
+    names, tried = stated_names(graph), set[tuple[Arm, Arm]]()
+    while True:
+        circuit_of, borders = group_pieces(graph), len(graph.borders)
+        named: dict[int, list[Arm]] = {}
+        for arm in names:
+            named.setdefault(circuit_of[graph.piece(arm)], []).append(arm)
+        for arms in named.values():
+            pairs = list(combinations(arms, 2))
+            clashes = [pair for pair in pairs if names[pair[0]] != names[pair[1]] and pair not in tried]
+            agreeing = [pair for pair in pairs if clashes and names[pair[0]] == names[pair[1]]]
+            whole = {graph.piece(arm) for pair in agreeing for arm in way_inside(graph, *pair)}
+            for first, second in clashes:
+                if piece := _best_cut(graph, first, second, whole):
+                    graph.add_border(middle_of(piece))
+                    item = f"{names[first]}/{names[second]} on {graph.network.describe(middle_of(piece))}"
+                    notes.add("assumed", "circuit borders where the names of circuits disagree", item)
+                    break
+                tried.add((first, second))
+        if len(graph.borders) == borders:
+            break
+    for arms in named.values():
+        if len(found := sorted({names[arm] for arm in arms})) > 1:
+            what = "circuits that became one, for no border fits between their names"
+            notes.add("suspect", what, " + ".join(found))
+
+
+def _best_cut(graph: TrackGraph, first: Arm, second: Arm, whole: set[Stretch]) -> Stretch | None:
+    """On the way between two border arms, outside `whole`: best on a crossover, else between switches."""
+    pieces = [graph.piece(arm) for arm in way_inside(graph, first, second)]
+    inner = _between_switches(graph, first, second)
+
+    def merit(piece: Stretch) -> tuple[bool, bool, int]:
+        is_crossover = all(
+            graph.at_switch(end) and len(graph.onward(end)) == 1
+            for arm in arms_of(piece)
+            for _, end in list(graph.along(arm))[-1:]
+        )
+        return piece in inner and is_crossover, piece in inner, length_of(piece)
+
+    return max(
+        (piece for piece in pieces if piece not in whole and length_of(piece) > 1), key=merit, default=None
+    )
+
+
 def cut_bypassed_circuits(graph: TrackGraph, notes: Notes) -> None:
     """Split each circuit that holds both ends of a loop: no route may enter a circuit twice."""
     while True:
-        circuit_of = group_into_circuits(graph)
+        circuit_of = group_pieces(graph)
         cuts: set[Stretch] = set()
         for arm in (arm for piece in circuit_of for arm in arms_of(piece) if graph.at_border(arm)):
             for back in _ways_back(graph, circuit_of, arm):
@@ -90,20 +134,7 @@ def _ways_back(graph: TrackGraph, circuit_of: dict[Stretch, int], leaving: Arm) 
 
 def _between_switches(graph: TrackGraph, first: Arm, second: Arm) -> list[Stretch]:
     """The pieces that join two border arms inside their circuit, from its first switch to its last."""
-    came_from: dict[Arm, Arm | None] = {first: None}
-    pending = deque([first])
-    while pending and graph.far_end(pending[0]) != second:
-        arm = pending.popleft()
-        if not graph.at_border(reached := graph.far_end(arm)):
-            for following in graph.touching(reached):
-                if following not in came_from:
-                    came_from[following] = arm
-                    pending.append(following)
-    way = []
-    step = pending[0] if pending else None
-    while step is not None:
-        way.append(step)
-        step = came_from[step]
+    way = way_inside(graph, first, second)
     after_switch = [index for index, arm in enumerate(way) if graph.at_switch(arm)]
     inner = way[after_switch[0] + 1 : after_switch[-1] + 1] if after_switch else []
     return [piece for piece in map(graph.piece, inner) if length_of(piece) >= 2 * METRE]

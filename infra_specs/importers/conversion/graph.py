@@ -105,6 +105,14 @@ class TrackGraph:
             reached = self.far_end(arm)
             distance += abs(reached.at - arm.at)
 
+    def spot_ahead(self, start: Arm, distance: int) -> Spot:
+        """It must lie before the first switch or end. A node within a metre of it is taken instead."""
+        reach, arm = next(step for step in self.along(start) if step[0] >= distance)
+        spot = Spot(arm.rail, arm.at + (reach - distance) * (1 if arm.up else -1))
+        nearest = self.nearest_cut(spot)
+        is_plain = not any(self.at_switch(arm) or arm in self.ends for arm in self.arms_at(nearest))
+        return nearest if is_plain and abs(nearest.at - spot.at) < METRE else spot
+
     def clear_of_switches(self, spot: Spot, up: bool) -> Spot:
         """The spot, or one beside the switch that it is on (above it if `up`, where there is a choice).
 

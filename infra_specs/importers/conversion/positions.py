@@ -1,9 +1,8 @@
 """Where to draw the nodes."""
 
-from bisect import bisect_left
 from collections.abc import Mapping
 
-from ..network import Arm, Rail
+from ..network import Arm
 from ..notes import Notes
 from .graph import TrackGraph, arms_of
 
@@ -15,7 +14,7 @@ def positions_of(
     are kept: they turn the automatic schematic the way that the railway lies.
     """
     rails = graph.network.rails
-    points = {node: _point_at(rails[node.rail], node.at) for node in node_names if rails[node.rail].points}
+    points = {node: rails[node.rail].point_at(node.at) for node in node_names if rails[node.rail].points}
     cause = f"{len(node_names) - len(points)} nodes have no position in the file"
     if points and not keep_positions and (not graph.network.drawn_as_schematic or _turns_back(graph, points)):
         points = {node: point for node, point in points.items() if node in graph.ends}
@@ -38,10 +37,3 @@ def _turns_back(graph: TrackGraph, points: Mapping[Arm, tuple[float, float]]) ->
         for arm in arms_of(piece)
         for other in graph.onward(arm)
     )
-
-
-def _point_at(rail: Rail, at: int) -> tuple[float, float]:
-    index = min(max(bisect_left(rail.points, (at,)), 1), len(rail.points) - 1)
-    (start, x0, y0), (end, x1, y1) = rail.points[index - 1], rail.points[index]
-    share = min(max((at - start) / (end - start), 0), 1) if end > start else 0
-    return round(x0 + share * (x1 - x0), 1), round(y0 + share * (y1 - y0), 1)

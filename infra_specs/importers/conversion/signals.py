@@ -1,17 +1,17 @@
 """Main signals, moved to where a track circuit ends."""
 
-from ..network import METRE, Arm, MainSignal, SourceName, in_metres
+from ..network import METRE, Arm, MainSignal, in_metres
 from ..notes import Notes
-from .circuits import group_into_circuits
+from .circuits import group_pieces
 from .graph import TrackGraph
 
 # A detector this close behind a signal is its own, surveyed a little apart.
 SURVEY_ERROR = 5 * METRE
 
 
-def place_signals(graph: TrackGraph, reach: int, notes: Notes) -> dict[Arm, SourceName]:
+def place_signals(graph: TrackGraph, reach: int, notes: Notes) -> dict[Arm, MainSignal]:
     """Each signal by the arm on which trains come up to it. One with no border in reach gets its own."""
-    found: list[tuple[int, Arm, SourceName]] = []
+    found: list[tuple[int, Arm, MainSignal]] = []
     for signal in graph.network.signals:
         spot = graph.clear_of_switches(signal.protects.spot, not signal.protects.up)
         protects = Arm(*spot, signal.protects.up)
@@ -24,16 +24,17 @@ def place_signals(graph: TrackGraph, reach: int, notes: Notes) -> dict[Arm, Sour
         if border is None:
             notes.add("left out", "main signals with no track in front of them", signal.label)
         else:
-            found.append((border[0] + _distance(signal, protects), border[1], signal.label))
+            found.append((border[0] + _distance(signal, protects), border[1], signal))
 
     nearest = {arm: index for index, (_, arm, _) in sorted(enumerate(found), key=lambda x: -abs(x[1][0]))}
-    placed: dict[Arm, SourceName] = {}
-    for index, (shift, arm, label) in enumerate(found):
+    placed: dict[Arm, MainSignal] = {}
+    for index, (shift, arm, signal) in enumerate(found):
+        label = signal.label
         if nearest[arm] != index:
             what = "main signals that repeat a nearer one at the same circuit border"
-            notes.add("left out", what, f"{label} repeats {found[nearest[arm]][2]}")
+            notes.add("left out", what, f"{label} repeats {found[nearest[arm]][2].label}")
             continue
-        placed[arm] = label
+        placed[arm] = signal
         if 0 < abs(shift) < METRE:
             notes.add("moved", "signals, by less than a metre", label)
         elif shift:
@@ -43,16 +44,16 @@ def place_signals(graph: TrackGraph, reach: int, notes: Notes) -> dict[Arm, Sour
 
 
 def drop_signals_inside_circuits(
-    graph: TrackGraph, signals: dict[Arm, SourceName], notes: Notes
-) -> dict[Arm, SourceName]:
+    graph: TrackGraph, signals: dict[Arm, MainSignal], notes: Notes
+) -> dict[Arm, MainSignal]:
     """On a ring or a balloon loop with a single border, one circuit lies on both sides of it."""
-    circuit_of = group_into_circuits(graph)
+    circuit_of = group_pieces(graph)
     kept = {}
-    for arm, label in signals.items():
+    for arm, signal in signals.items():
         if any(circuit_of[graph.piece(other)] == circuit_of[graph.piece(arm)] for other in graph.onward(arm)):
-            notes.add("left out", "main signals with the same circuit on both sides", label)
+            notes.add("left out", "main signals with the same circuit on both sides", signal.label)
         else:
-            kept[arm] = label
+            kept[arm] = signal
     return kept
 
 

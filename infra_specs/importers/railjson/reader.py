@@ -28,17 +28,28 @@ from ..network import (
 )
 from ..notes import Notes, place_on_rail
 from . import schema as source
+from .routes import RouteTracer
 
 _NEWEST_MINOR = 5
 _METRES_A_DEGREE = 111_195
 _CROSSING = [("A1", "B1"), ("A2", "B2")]
-_BUILT_IN_MOVES = {
-    "link": [("A", "B")],
-    "point_switch": [("A", "B1"), ("A", "B2")],
-    "crossing": _CROSSING,
-    "single_slip_switch": [*_CROSSING, ("A1", "B2")],
-    "double_slip_switch": [*_CROSSING, ("A1", "B2"), ("A2", "B1")],
+_SLIPS = [("A1", "B2"), ("A2", "B1")]
+
+
+def _one_each(*moves: tuple[str, str]) -> dict[str, list[tuple[str, str]]]:
+    return {"_".join(move): [move] for move in moves}
+
+
+# The moves of each type of switch, by the name of the position that opens them.
+_BUILT_IN_GROUPS = {
+    "link": {"STATIC": [("A", "B")]},
+    "point_switch": _one_each(("A", "B1"), ("A", "B2")),
+    "crossing": {"STATIC": _CROSSING},
+    "single_slip_switch": {"STATIC": _CROSSING, **_one_each(_SLIPS[0])},
+    "double_slip_switch": _one_each(*_CROSSING, *_SLIPS),
 }
+# BAL warns of a stop one signal ahead. BAPR has distant signals for that. Cab signalling has no such number.
+_ASPECTS = {"BAL": 3, "BAPR": 2}
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
 
 
@@ -49,8 +60,7 @@ def read_railjson(document: Document, notes: Notes) -> Network:
     for key, value in document.data.items():
         if key != "version" and key not in source.Infrastructure.model_fields and value:
             count = f"{len(value)} " if isinstance(value, list) else ""
-            what = "routes, which are derived anew" if key == "routes" else "what the model has no use for"
-            notes.add("left out", what, f"{count}{key}")
+            notes.add("left out", "what the model has no use for", f"{count}{key}")
     return network
 
 
@@ -74,6 +84,7 @@ class _Reader:
         self._network = Network(version)
         self._rail_of: dict[str, int] = {}
         self._joined: dict[Arm, SourceName] = {}
+        self._tracer = RouteTracer(self._network.rails)
 
     def read(self) -> Network:
         self._read_rails()
@@ -83,6 +94,7 @@ class _Reader:
         self._read_stations()
         self._read_ends()
         self._faults.raise_if_any()
+        self._network.routes = [self._tracer.trace(*entry) for entry in enumerate(self._data.routes or (), 1)]
         return self._network
 
     def _read_rails(self) -> None:
@@ -112,25 +124,32 @@ class _Reader:
         return None if found is None else Spot(rail, found)
 
     def _read_junctions(self) -> None:
-        moves_of = dict(_BUILT_IN_MOVES)
+        groups_of = dict(_BUILT_IN_GROUPS)
         for kind in (*self._data.switch_types, *self._data.extended_switch_types):
-            moves_of[kind.id] = [(pair.src, pair.dst) for group in kind.groups.values() for pair in group]
+            groups_of[kind.id] = {
+                name: [(pair.src, pair.dst) for pair in group] for name, group in kind.groups.items()
+            }
         for index, switch in enumerate(self._data.switches):
             at = ("switches", index)
-            if switch.switch_type not in moves_of:
-                self._faults.unknown((*at, "switch_type"), "switch type", switch.switch_type, moves_of)
+            if switch.switch_type not in groups_of:
+                self._faults.unknown((*at, "switch_type"), "switch type", switch.switch_type, groups_of)
                 continue
-            self._add_junction(_label(switch), switch.ports, moves_of[switch.switch_type], at)
+            self._add_junction(switch, switch.ports, groups_of[switch.switch_type], at)
             if switch.group_change_delay:
                 what = "switching times (allow for them in formation_time)"
                 self._notes.add("left out", what, f"{_label(switch)} {switch.group_change_delay:g} s")
         for index, link in enumerate(self._data.track_section_links):
             ports = {"A": link.src, "B": link.dst}
-            self._add_junction(_label(link), ports, _BUILT_IN_MOVES["link"], ("track_section_links", index))
+            self._add_junction(link, ports, _BUILT_IN_GROUPS["link"], ("track_section_links", index))
 
     def _add_junction(
-        self, label: SourceName, ports: dict[str, source.Endpoint], moves: list[tuple[str, str]], at: Location
+        self,
+        switch: source.Named,
+        ports: dict[str, source.Endpoint],
+        groups: dict[str, list[tuple[str, str]]],
+        at: Location,
     ) -> None:
+        label, moves = _label(switch), [move for group in groups.values() for move in group]
         if missing := sorted({port for move in moves for port in move} - ports.keys()):
             self._faults.add(at, f"lacks the port {', '.join(map(shown, missing))}, which its type has")
             return
@@ -146,6 +165,8 @@ class _Reader:
             self._joined[arm] = label
         pairs = dict.fromkeys((min(arms[a], arms[b]), max(arms[a], arms[b])) for a, b in moves if a != b)
         self._network.junctions.append(Junction(label, tuple(arms.values()), tuple(pairs)))
+        for name, group in groups.items():
+            self._tracer.add_moves(switch.id, name, [(arms[a], arms[b]) for a, b in group])
         for port, arm in arms.items():
             if not any(arm in pair for pair in pairs):
                 self._network.ends.append(End(self._network.end_label(arm), arm, "dead"))
@@ -158,13 +179,16 @@ class _Reader:
         for index, detector in enumerate(self._data.detectors):
             if spot := self._spot(detector, "detector", _label(detector), ("detectors", index)):
                 self._network.detectors.append(Detector(_label(detector), spot))
+                self._tracer.waypoints["Detector", detector.id] = spot
         for index, signal in enumerate(self._data.signals):
             label, logical = _label(signal), signal.logical_signals
             if logical and all(str(part.settings.get("distant")).lower() == "true" for part in logical):
                 self._notes.add("left out", "signals of type distant", label)
             elif spot := self._spot(signal, "signal", label, ("signals", index)):
+                stated = (_ASPECTS.get(part.signaling_system or "") for part in logical or ())
+                aspects = max(filter(None, stated), default=None)
                 self._network.signals.append(
-                    MainSignal(label, Arm(*spot, signal.direction == "START_TO_STOP"))
+                    MainSignal(label, Arm(*spot, signal.direction == "START_TO_STOP"), aspects)
                 )
                 if not logical:
                     self._notes.add("assumed", "signals without a signalling system are main signals", label)
@@ -191,19 +215,28 @@ class _Reader:
 
     def _read_stations(self) -> None:
         for index, point in enumerate(self._data.operational_points):
-            station = _label(point, "name")
+            name = tidy(point.name or "") or _extension(point, "name") or _label(point).name
+            station = SourceName(name, tidy(point.id))
+            if point.is_passenger_station is False:
+                self._notes.add("left out", "operational points without passengers", station)
             for number, part in enumerate(point.parts):
                 at = ("operational_points", index, "parts", number)
-                if spot := self._spot(part, "operational point", station, at):
-                    label = SourceName(f"{station.name}/{self._network.rails[spot.rail].label.name}", "")
-                    self._network.platforms.append(StoppingPlace(label, Stretch(*spot, spot.at)))
-                    self._notes.add("assumed", "platforms at operational points", label)
+                if not (spot := self._spot(part, "operational point", station, at)):
+                    continue
+                if point.is_passenger_station is False:
+                    self._network.without_passengers.append(Stretch(*spot, spot.at))
+                    continue
+                track, local = self._network.rails[spot.rail].label.name, tidy(part.local_track_name or "")
+                label = SourceName(f"{name}/{local or track}", track if local else "")
+                self._network.platforms.append(StoppingPlace(label, Stretch(*spot, spot.at), name))
+                self._notes.add("assumed", "platforms at operational points", label)
 
     def _read_ends(self) -> None:
         stops: dict[int, dict[int, SourceName]] = {}
         for index, stop in enumerate(self._data.buffer_stops):
             if not (spot := self._spot(stop, "buffer stop", _label(stop), ("buffer_stops", index))):
                 continue
+            self._tracer.waypoints["BufferStop", stop.id] = spot
             here = stops.setdefault(spot.rail, {})
             if spot.at in here or any(Arm(*spot, up) in self._joined for up in (True, False)):
                 self._notes.add("left out", "buffer stops on a switch, a link or one another", _label(stop))
@@ -240,11 +273,14 @@ class _Reader:
 def _label(thing: source.Named, key: str = "label") -> SourceName:
     """Ids are the names that people use, unless they were drawn at random."""
     name = tidy(thing.id) or "unnamed"
-    if _UUID.fullmatch(name) and isinstance(thing.extensions, dict):
-        for extension in thing.extensions.values():
-            if isinstance(extension, dict) and isinstance(extension.get(key), str) and tidy(extension[key]):
-                return SourceName(tidy(extension[key]), name)
-    return SourceName(name, name)
+    return SourceName((_extension(thing, key) if _UUID.fullmatch(name) else "") or name, name)
+
+
+def _extension(thing: source.Named, key: str) -> str:
+    for extension in thing.extensions.values() if isinstance(thing.extensions, dict) else ():
+        if isinstance(extension, dict) and isinstance(extension.get(key), str) and tidy(extension[key]):
+            return tidy(extension[key])
+    return ""
 
 
 def _line_of(geometry: Any) -> list[tuple[float, float]]:

@@ -62,6 +62,7 @@ class TrackLink(Named):
 
 
 class LogicalSignal(_Part):
+    signaling_system: str | None = None
     settings: dict[str, Any] = {}
 
 
@@ -86,8 +87,26 @@ class SpeedSection(Named):
     on_routes: list[str] | None = None
 
 
+class OperationalPointPart(TrackPoint):
+    local_track_name: str | None = None
+
+
 class OperationalPoint(Named):
-    parts: list[TrackPoint]
+    parts: list[OperationalPointPart]
+    name: str | None = None
+    is_passenger_station: bool | None = None
+
+
+class Waypoint(_Part):
+    type: str
+    id: str
+
+
+class Route(Named):
+    entry_point: Waypoint
+    entry_point_direction: Literal["START_TO_STOP", "STOP_TO_START"]
+    exit_point: Waypoint
+    switches_directions: dict[str, str] = {}
 
 
 class Infrastructure(_Part):
@@ -99,6 +118,8 @@ class Infrastructure(_Part):
     buffer_stops: list[Located] = []
     speed_sections: list[SpeedSection] = []
     operational_points: list[OperationalPoint] = []
+    # Each is checked by itself, for a file with a damaged route table can still be imported.
+    routes: list[Any] | None = None
     # Early versions list every switch type, and keep plain links apart from switches.
     switch_types: list[SwitchType] = []
     track_section_links: list[TrackLink] = []

@@ -2,38 +2,31 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
 from functools import partial
 from xml.etree.ElementTree import Element
 
 from ...errors import InputError
 from ..network import (
-    Arm,
-    Detector,
-    MainSignal,
     Network,
     Rail,
-    SourceName,
-    Spot,
-    StoppingPlace,
     Stretch,
     millimetres,
 )
 from ..notes import Notes, place_on_rail
 from ..xml_tree import attribute, describe, label_of, number, parse_xml
 from .drawing import points_of
+from .macroscopic import join_at_nodes
+from .signalling import circuit_names, detectors_of, signals_of
 from .speeds import SpeedReader
+from .stations import StationReader
 from .topology import SourceTrack, Topology
 
 _VERSION_OF_YEAR = {"2009": "2.0", "2011": "2.1", "2013": "2.2", "2016": "2.3", "2018": "2.4", "2021": "2.5"}
-_MAIN_FUNCTIONS = ("home", "exit", "blocking", "intermediate")
-_BOARDS = ("speed", "milepost", "levelCrossing", "braking", "catenary", "trainRadio", "line")
 _READ = {
     *("infrastructure", "track", "trackBegin", "trackEnd", "connection", "switch", "crossing", "openEnd"),
     *("bufferStop", "macroscopicNode", "trainDetector", "trackCircuitBorder", "signal", "platformEdge"),
     *("crossSection", "speedChange", "infraAttributes", "speed", "infraAttrGroupRef", "geoCoord", "ocp"),
 }
-_Place = Callable[[Element], int | None]
 
 
 def read_railml(text: str, origin: str, notes: Notes) -> Network:
@@ -64,9 +57,8 @@ def _read(root: Element, network: Network, notes: Notes) -> Network:
         )
         raise InputError(f"has {cause}; there must be one layout to import")
     tracks = [_source_track(element) for element in found[0].iterfind("tracks/track")]
-    speeds = SpeedReader(found[0], notes)
-    stations = {attribute(ocp, "id"): ocp for ocp in found[0].iterfind("operationControlPoints/ocp")}
-    has_edges = found[0].find("tracks/track/trackElements/platformEdges/platformEdge") is not None
+    speeds, stations = SpeedReader(found[0], network, notes), StationReader(found[0], network, notes)
+    circuits = circuit_names(found[0])
     drawing, network.drawn_as_schematic = points_of(root, tracks)
     for index, (track, points) in enumerate(zip(tracks, drawing, strict=True)):
         length = millimetres(number(track.end, "pos") - track.offset)
@@ -76,22 +68,20 @@ def _read(root: Element, network: Network, notes: Notes) -> Network:
             )
         network.rails.append(Rail(label_of(track.element), length, points))
         whole, place = Stretch(index, 0, length), partial(_place, track, length, notes)
-        network.detectors += _detectors(track.element, index, place)
-        network.signals += _signals(track.element, index, place, notes)
-        network.speed_limits += speeds.limits(track.element, whole, place)
-        network.platforms += _platform_edges(track.element, whole, place)
-        for section in track.element.iterfind("trackTopology/crossSections/crossSection"):
-            ref = attribute(section, "ocpRef")
-            if has_edges or not _serves_passengers(stations.get(ref)):
-                notes.add("left out", "cross-sections that mark no further platform", label_of(section))
-            elif (at := place(section)) is not None:
-                station = label_of(stations[ref]).name if ref in stations else ref or label_of(section).name
-                label = SourceName(f"{station}/{label_of(track.element).name}", attribute(section, "id"))
-                network.platforms.append(StoppingPlace(label, Stretch(index, at, at)))
-                notes.add(
-                    "assumed", "platforms at stations' cross-sections, for the file has no edges", label
-                )
-    Topology(network, notes).read(tracks)
+        network.detectors += detectors_of(track.element, index, place, circuits)
+        network.signals += signals_of(track.element, index, place, stations, notes)
+        speeds.read(track.element, whole, place)
+        stations.read(track.element, whole, place)
+    stations.add_cross_sections()
+    topology = Topology(network, notes)
+    topology.read(tracks)
+    if topology.macroscopic_nodes:
+        join_at_nodes(network, topology.macroscopic_nodes, _lines(found[0], tracks), stations.name_of, notes)
+    speeds.carry_on()
+    for route in found[0].iterfind(".//{*}routes/{*}route"):
+        notes.add(
+            "suspect", "railML routes are not read, so every way over the switches is open", label_of(route)
+        )
     for tag, count in _unread(root).items():
         notes.add("left out", "what the model has no use for", f"{count} <{tag}>")
     return network
@@ -112,55 +102,15 @@ def _place(track: SourceTrack, length: int, notes: Notes, element: Element) -> i
     return place_on_rail(number(element, "pos") - track.offset, length, element.tag, label_of(element), notes)
 
 
-def _detectors(track: Element, rail: int, place: _Place) -> Iterator[Detector]:
-    by_place: dict[int, list[Element]] = {}
-    for element in track.iterfind("ocsElements/trainDetectionElements/*"):
-        if element.tag in ("trainDetector", "trackCircuitBorder") and (at := place(element)) is not None:
-            by_place.setdefault(at, []).append(element)
-    for at, elements in by_place.items():
-        sides = {attribute(border, "dir"): border for border in elements if attribute(border, "name")}
-        if len(elements) == 2 and sides.keys() == {"up", "down"} and elements[0].tag == "trackCircuitBorder":
-            # One joint, written once for each circuit that ends there and named after it.
-            below, above = label_of(sides["down"]), label_of(sides["up"])
-            yield Detector(
-                SourceName(f"{below.name}/{above.name}", below.id), Spot(rail, at), (below.name, above.name)
-            )
-        else:
-            yield from (Detector(label_of(element), Spot(rail, at)) for element in elements)
-
-
-def _signals(track: Element, rail: int, place: _Place, notes: Notes) -> Iterator[MainSignal]:
-    for signal in track.iterfind("ocsElements/signals/signal"):
-        label, kind, direction = label_of(signal), attribute(signal, "type"), attribute(signal, "dir")
-        if not kind and attribute(signal, "function") not in _MAIN_FUNCTIONS:
-            if any(child.tag in _BOARDS for child in signal):
-                notes.add("left out", "boards and panels", label)
-                continue
-            notes.add("assumed", "signals without a type are main signals", label)
-        if kind not in ("", "main", "combined"):
-            notes.add("left out", f"signals of type {kind}", label)
-        elif direction not in ("up", "down", "both"):
-            notes.add("left out", "main signals without a direction", label)
-        elif (at := place(signal)) is not None:
-            for way in ("up", "down") if direction == "both" else (direction,):
-                name = f"{label.name} {way}" if direction == "both" else label.name
-                yield MainSignal(SourceName(name, label.id), Arm(rail, at, way == "up"))
-
-
-def _platform_edges(track: Element, whole: Stretch, place: _Place) -> Iterator[StoppingPlace]:
-    for edge in track.iterfind("trackElements/platformEdges/platformEdge"):
-        if (at := place(edge)) is not None:
-            end = min(at + millimetres(abs(number(edge, "length", 0))), whole.end)
-            yield StoppingPlace(label_of(edge), Stretch(whole.rail, at, end))
-
-
-def _serves_passengers(station: Element | None) -> bool:
-    """True unless the file says otherwise."""
-    if station is None:
-        return True
-    kinds = {attribute(part, "operationalType") for part in station.iterfind("propOperational")}
-    closed = any(attribute(part, "passenger") in ("false", "0") for part in station.iterfind("propService"))
-    return not closed and not kinds & {"junction", "crossover", "blockPost", "blockSignal"}
+def _lines(infrastructure: Element, tracks: list[SourceTrack]) -> dict[int, Element]:
+    """The <line> of each rail that has one."""
+    line_of = {
+        attribute(member, "ref"): line
+        for line in infrastructure.iterfind("trackGroups/line")
+        for member in line.iterfind("trackRef")
+    }
+    ids = (attribute(track.element, "id") for track in tracks)
+    return {rail: line_of[id_] for rail, id_ in enumerate(ids) if id_ in line_of}
 
 
 def _unread(root: Element) -> Counter[str]:

@@ -2,15 +2,30 @@
 
 from collections.abc import Callable, Iterator
 from itertools import pairwise
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from ..network import SpeedLimit, Stretch
+from ..network import Arm, Network, SpeedLimit, Stretch
 from ..notes import Notes
 from ..xml_tree import attribute, label_of, number
 
 # Before railML 2.3, which says vMax="end", a restriction ended with a speed of 999 or 999.9.
 _NO_LIMIT = 999
 _Changes = list[tuple[int, float | None]]
+# A profile and a train category. Each has its own series of changes.
+_Series = tuple[str, str]
+# The speed in force is last. Before it stand the higher ones to which the end of a restriction returns.
+_InForce = tuple[float, ...]
+
+
+class _Run(NamedTuple):
+    """From one end of a rail to the other, with the speeds that hold on from the track before."""
+
+    rail: int
+    up: bool
+    series: _Series
+    in_force: _InForce = ()
+    over_switch: bool = False
 
 
 def speed_in(element: Element, name: str = "vMax") -> float | None:
@@ -21,18 +36,17 @@ def speed_in(element: Element, name: str = "vMax") -> float | None:
 
 
 class SpeedReader:
-    def __init__(self, infrastructure: Element, notes: Notes) -> None:
-        self._notes = notes
+    def __init__(self, infrastructure: Element, network: Network, notes: Notes) -> None:
+        self._network, self._notes = network, notes
         self._groups = {
             attribute(group, "id"): _lowest(*map(speed_in, group.iterfind("speeds/speed")))
             for group in infrastructure.iterfind("infraAttrGroups/infraAttributes")
         }
+        self._changes: dict[tuple[int, bool], dict[_Series, _Changes]] = {}
+        self._general: dict[int, float] = {}
 
-    def limits(
-        self, track: Element, whole: Stretch, place: Callable[[Element], int | None]
-    ) -> Iterator[SpeedLimit]:
+    def read(self, track: Element, whole: Stretch, place: Callable[[Element], int | None]) -> None:
         """Limits may overlap: each direction, profile and train category has its own."""
-        series: dict[tuple[bool, str, str], _Changes] = {}
         for change in track.iterfind("trackElements/speedChanges/speedChange"):
             if (at := place(change)) is None:
                 continue
@@ -45,27 +59,85 @@ class SpeedReader:
                 # OpenTrack and RailCOMPLETE keep the real speed in the group, and a ceiling in vMax.
                 kmh, profile = _lowest(kmh, self._groups[profile]), ""
             category = attribute(change, "trainCategory") or attribute(change, "etcsTrainCategory")
-            series.setdefault((attribute(change, "dir") == "down", profile, category), []).append((at, kmh))
-        limits = [limit for (down, *_), changes in series.items() for limit in _spans(whole, changes, down)]
+            series = self._changes.setdefault((whole.rail, attribute(change, "dir") != "down"), {})
+            series.setdefault((profile, category), []).append((at, kmh))
+        limits = [limit for run in self._own_runs(whole.rail) for limit in self._limits(run)]
         if _disagree(limits):
             what = "the lowest speed, where directions or kinds of train differ"
             self._notes.add("assumed", what, label_of(track))
-        yield from limits
         refs = track.iterfind("infraAttrGroupRefs/infraAttrGroupRef")
         if general := _lowest(*(self._groups.get(attribute(ref, "ref")) for ref in refs)):
-            yield from (SpeedLimit(gap, general) for gap in _gaps(whole, limits))
+            self._general[whole.rail] = general
+            limits += [SpeedLimit(gap, general) for gap in _gaps(whole, limits)]
+        self._network.speed_limits += limits
+
+    def carry_on(self) -> None:
+        """A speed holds until the next change, also on the tracks that begin where it is in force."""
+        network, onward = self._network, _tracks_that_begin(self._network)
+        pending = [run for rail in range(len(network.rails)) for run in self._own_runs(rail)]
+        pending += [_Run(rail, up, ("", "")) for rail in self._general for up in (True, False)]
+        seen = set(pending)
+        while pending:
+            run = pending.pop()
+            if run.in_force:
+                carried = network.speed_ceilings if run.over_switch else network.carried_limits
+                carried += self._limits(run)
+            for at, beyond, is_link in onward.get((run.rail, run.up), ()):
+                in_force, guessed = self._leaving(run, at)
+                # Two speeds are enough to end a restriction, and keep the runs few.
+                following = _Run(beyond.rail, beyond.up, run.series, in_force[-2:], guessed or not is_link)
+                if in_force and following not in seen:
+                    seen.add(following)
+                    pending.append(following)
+
+    def _own_runs(self, rail: int) -> list[_Run]:
+        return [
+            _Run(rail, up, series) for up in (True, False) for series in self._changes.get((rail, up), ())
+        ]
+
+    def _leaving(self, run: _Run, at: int) -> tuple[_InForce, bool]:
+        """The speeds with which a train leaves the rail, and whether they came over a switch."""
+        own = [other for other in self._own_runs(run.rail) if other.up == run.up and self._at(other, at)]
+        if any(other.series == run.series for other in own):
+            return self._at(run, at), False
+        if own:
+            return (), False
+        if run.rail in self._general:
+            return (self._general[run.rail],), False
+        return self._at(run, at), run.over_switch
+
+    def _at(self, run: _Run, at: int) -> _InForce:
+        return [speeds for start, speeds in self._steps(run) if (start <= at if run.up else start >= at)][-1]
+
+    def _steps(self, run: _Run) -> Iterator[tuple[int, _InForce]]:
+        in_force = run.in_force
+        yield 0 if run.up else self._network.rails[run.rail].length, in_force
+        changes = self._changes.get((run.rail, run.up), {}).get(run.series, [])
+        # Where one restriction ends and the next begins, the end comes first.
+        for at, kmh in sorted(changes, key=lambda one: (one[0] if run.up else -one[0], one[1] is not None)):
+            in_force = in_force[:-1] if kmh is None else (*(speed for speed in in_force if speed > kmh), kmh)
+            yield at, in_force
+
+    def _limits(self, run: _Run) -> Iterator[SpeedLimit]:
+        end = self._network.rails[run.rail].length if run.up else 0
+        for (at, in_force), (until, _) in pairwise([*self._steps(run), (end, ())]):
+            if in_force and at != until:
+                yield SpeedLimit(Stretch(run.rail, min(at, until), max(at, until)), in_force[-1])
+
+
+def _tracks_that_begin(network: Network) -> dict[tuple[int, bool], list[tuple[int, Arm, bool]]]:
+    """For each rail and direction: where a train can pass to the end of a rail, and whether at a link."""
+    onward: dict[tuple[int, bool], list[tuple[int, Arm, bool]]] = {}
+    for junction in network.junctions:
+        for move in junction.moves:
+            for arm, beyond in (move, move[::-1]):
+                if beyond.at == (0 if beyond.up else network.rails[beyond.rail].length):
+                    onward.setdefault((arm.rail, not arm.up), []).append((arm.at, beyond, junction.is_link))
+    return onward
 
 
 def _lowest(*speeds: float | None) -> float | None:
     return min(filter(None, speeds), default=None)
-
-
-def _spans(whole: Stretch, changes: _Changes, down: bool) -> Iterator[SpeedLimit]:
-    """A change holds in its own direction, until the next one or the end of the track."""
-    ordered = sorted(changes, key=lambda change: change[0], reverse=down)
-    for (at, kmh), (until, _) in pairwise([*ordered, (whole.begin if down else whole.end, None)]):
-        if kmh is not None and at != until:
-            yield SpeedLimit(Stretch(whole.rail, min(at, until), max(at, until)), kmh)
 
 
 def _disagree(limits: list[SpeedLimit]) -> bool:

@@ -4,6 +4,7 @@ railML hangs a switch on one track, often at its very end, and joins the rest by
 So a train passes from one arm to another through a chain of connections that has no length.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 from xml.etree.ElementTree import Element
@@ -11,9 +12,22 @@ from xml.etree.ElementTree import Element
 from ...errors import InputError
 from ...routing.blocks import children_first
 from ..conversion.borders import CLEARANCE
-from ..network import METRE, Arm, End, Junction, Network, SourceName, SpeedLimit, Spot, Stretch, millimetres
+from ..network import (
+    METRE,
+    Arm,
+    Direction,
+    End,
+    Junction,
+    Network,
+    Rail,
+    SourceName,
+    SpeedLimit,
+    Spot,
+    Stretch,
+    millimetres,
+)
 from ..notes import Notes
-from ..xml_tree import attribute, describe, label_of, number
+from ..xml_tree import attribute, describe, flag, label_of, number
 from .speeds import speed_in
 
 # An arm, a <connection>, or a <trackBegin> or <trackEnd> that has none.
@@ -23,6 +37,10 @@ _END_KINDS: dict[str, Literal["open", "buffer"]] = {
     "macroscopicNode": "open",
     "bufferStop": "buffer",
 }
+# What flows into a macroscopic node leaves the layout.
+_DIRECTION_OF_FLOW: dict[str, Direction] = {"in": "out", "out": "in"}
+# The shortest rail with room for a circuit border, so that the network keeps its length.
+_CROSSOVER = 2
 
 
 class SourceTrack(NamedTuple):
@@ -43,11 +61,16 @@ class Topology:
         self._partner: dict[Element, Element] = {}
         self._connections: list[Element] = []
         self._switches: dict[Port, list[Element]] = {}
+        self._hosts: dict[Element, tuple[Element, Spot]] = {}
+        self.macroscopic_nodes: dict[Arm, Element] = {}
 
     def read(self, tracks: Sequence[SourceTrack]) -> None:
         for rail, track in enumerate(tracks):
             self._add_track(rail, track)
         self._pair_connections()
+        self._add_crossovers()
+        for connection, other in self._partner.items():
+            self._touch(connection, other)
         done: set[Port] = set()
         for port in list(self._touching):
             if port not in done:
@@ -68,6 +91,7 @@ class Topology:
             self._switches[below] = here
             incoming, outgoing = [], []
             for switch in here:
+                self._hosts |= dict.fromkeys(switch.iterfind("connection"), (switch, Spot(rail, at)))
                 add = self._add_switch if switch.tag == "switch" else self._add_crossing
                 merging, diverging = add(switch, below, above)
                 incoming += merging
@@ -183,7 +207,38 @@ class Topology:
                             f"{describe(one)}: is joined both to {label_of(self._partner[one])} and to "
                             f"{label_of(another)}; connections must refer to each other in pairs"
                         )
-                self._touch(connection, other)
+
+    def _add_crossovers(self) -> None:
+        """Lay a rail between switches of two tracks that name each other, or the tracks would touch.
+
+        Two crossings that do so are one, and so may be the switches of two tracks that do so twice.
+        """
+        direct = [
+            (one, other)
+            for one, other in self._partner.items()
+            if one in self._hosts and other in self._hosts and self._hosts[one][1] < self._hosts[other][1]
+        ]
+        between = Counter((self._hosts[one][1], self._hosts[other][1]) for one, other in direct)
+        for pair in direct:
+            switches, spots = zip(*map(self._hosts.__getitem__, pair), strict=True)
+            if between[spots] == 1 and any(switch.tag == "switch" for switch in switches):
+                self._lay_crossover(pair, _joint_label(switches, "-"), spots)
+
+    def _lay_crossover(self, branches: Sequence[Element], label: SourceName, spots: Sequence[Spot]) -> None:
+        rails, index = self._network.rails, len(self._network.rails)
+        ends = (Arm(index, 0, True), Arm(index, _CROSSOVER, False))
+        points = [
+            (end.at, *rails[rail].point_at(at))
+            for end, (rail, at) in zip(ends, spots, strict=True)
+            if rails[rail].points
+        ]
+        rails.append(Rail(label, _CROSSOVER, tuple(points) if len(points) == 2 else ()))
+        for branch, end in zip(branches, ends, strict=True):
+            socket = Element("connection")
+            self._partner[branch], self._partner[socket] = socket, branch
+            self._join(socket, end)
+        self._network.assumed_borders.append(Spot(index, _CROSSOVER // 2))
+        self._notes.add("assumed", "a circuit border on crossovers that have no track of their own", label)
 
     def _reached_from(self, start: Port) -> list[Port]:
         """The arms and loose ends at which a train comes out."""
@@ -225,9 +280,10 @@ class Topology:
         for child in loose:
             if child.tag in _END_KINDS:
                 if child.tag == "macroscopicNode":
-                    self._notes.add("assumed", "open ends at macroscopic nodes", _end_label(loose))
+                    self.macroscopic_nodes[arm] = child
                 named = attribute(child, "ocpRef") or label.name
-                return End(label_of(child, named), arm, _END_KINDS[child.tag])
+                direction = _DIRECTION_OF_FLOW.get(attribute(child, "flowDirection"), "both")
+                return End(label_of(child, named), arm, _END_KINDS[child.tag], direction)
         if loose.tag == "connection":
             what = "open ends where a connection refers to nothing in the file"
             self._notes.add("assumed", what, f"{label_of(loose)} to {attribute(loose, 'ref')!r}")
@@ -261,7 +317,7 @@ def _is_outgoing(switch: Element, branch: Element) -> bool:
 
 
 def _passable(branch: Element) -> bool | None:
-    return {"true": True, "1": True, "false": False, "0": False}.get(attribute(branch, "passable").lower())
+    return flag(branch, "passable")
 
 
 def _end_label(port: Element) -> SourceName:
@@ -269,8 +325,8 @@ def _end_label(port: Element) -> SourceName:
     return label_of(ends[0] if ends else port)
 
 
-def _joint_label(switches: list[Element]) -> SourceName:
+def _joint_label(switches: Iterable[Element], joint: str = " + ") -> SourceName:
     labels = [label_of(switch) for switch in switches]
     return SourceName(
-        " + ".join(label.name for label in labels), " + ".join(filter(None, (x.id for x in labels)))
+        joint.join(label.name for label in labels), joint.join(filter(None, (x.id for x in labels)))
     )

@@ -12,9 +12,12 @@ from samples.imports import (
     both_ways,
     imported,
     journeys,
+    line,
     noted,
     open_end,
+    passing_loop,
     plug,
+    profile,
     railjson_star,
     railml,
     signal,
@@ -23,23 +26,6 @@ from samples.imports import (
     total_length,
     track,
 )
-
-
-def profile(layout, rail):
-    return [(track.length, track.speed) for name, track in layout.tracks.items() if name.startswith(rail)]
-
-
-def line(**options):
-    return track("m", open_end("W"), open_end("E"), **options)
-
-
-def passing_loop(main=(), loop=()):
-    switches = tag("switch", plug("a", orientation="outgoing"), id="V1", pos=500)
-    switches += tag("switch", plug("b", orientation="incoming"), id="V2", pos=1300)
-    return railml(
-        line(length=2000, switches=switches, **dict(main)),
-        track("l", socket("a"), socket("b"), 800, **dict(loop)),
-    )
 
 
 def test_a_railml_station():
@@ -62,7 +48,8 @@ def test_a_railml_station():
     assert noted(result, "left out", "signals of type") == ["Fs A (s0)", "R1 (s5)"]
     assert noted(result, "left out", "no use") == ["1 <gradientChange>"]
     assert noted(result, "assumed", "no detector within 50 m") == ["B (s4)"]
-    assert noted(result, "assumed", "100 km/h") == ["Spor 3 (t3)"]
+    assert noted(result, "assumed", "from the track before") == ["Spor 3 (t3): 40 km/h"]
+    assert noted(result, "suspect", "") == []
     assert noted(result, "assumed", "lowest speed") == ["Spor 1 (t1)"]
 
 
@@ -73,9 +60,9 @@ def test_a_railjson_station():
     assert total_length(layout) == 3810.5
     assert profile(layout, "line") == [(2500, 144), (300, 60), (200, 60)]
     assert list(layout.signals.values()) == [
-        Signal("C0", "line.2", "D0"),
-        Signal("C1", "quai A.2", "D1"),
-        Signal("C2", "quai É.2", "D2"),
+        Signal("C0", "line.2", "D0", 3),
+        Signal("C1", "quai A.2", "D1", 3),
+        Signal("C2", "quai É.2", "D2", 3),
     ]
     assert [platform.circuit for platform in layout.platforms.values()] == ["quai A.2", "quai É.2"]
     assert layout.positions["end A"] == pytest.approx((3348, 0), abs=1)

@@ -7,7 +7,6 @@ import pytest
 from defusedxml.ElementTree import parse
 
 from railmilp.infra_specs.importers.read import import_layout
-from railmilp.infra_specs.layout import Heading
 
 from samples.imports import LOOP, TERMINUS, noted, total_length
 from support import outside
@@ -49,36 +48,6 @@ def test_railjson_keeps_its_length_switches_and_main_signals(name):
     assert {*result.layout.signals, *noted(result, "left out", "distant")} == {
         s["id"] for s in source["signals"]
     }
-
-
-@pytest.mark.parametrize("name", RAILJSON)
-def test_each_route_of_a_railjson_file_is_a_path(name):
-    source, layout = json.loads(source_of(name).read_bytes()), import_layout(source_of(name)).layout
-    ports = {switch["id"]: switch["ports"] for switch in source["switches"]}
-
-    def is_port(track, node, port):
-        end = ports[node][port]
-        on_it = end["track"] in (track, track.rpartition(".")[0])
-        return on_it and (layout.tracks[track].to_node == node) == (end["endpoint"] == "END")
-
-    assert source["routes"]
-    for route in source["routes"]:
-        node, up = route["entry_point"]["id"], route["entry_point_direction"] == "START_TO_STOP"
-        (first,) = (track for track in layout.tracks_at[node] if (track.from_node == node) == up)
-        heading, passed = Heading(first.id, first.other_end(node)), []
-        while (node := heading.towards) != route["exit_point"]["id"]:
-            choices = layout.onward(heading)
-            if node in ports:
-                passed.append(node)
-                if (group := route["switches_directions"][node]) != "STATIC":
-                    assert any(is_port(heading.track, node, port) for port in group.split("_"))
-                    choices = [
-                        way
-                        for way in choices
-                        if any(is_port(way.track, node, port) for port in group.split("_"))
-                    ]
-            (heading,) = choices
-        assert sorted(passed) == sorted(route["switches_directions"])
 
 
 @pytest.mark.parametrize("name", RAILML + RAILJSON)
