@@ -73,7 +73,8 @@ def to_layout(network: Network, name: str, origin: str, settings: ImportSettings
 
     def whole_signal(id_: str, arm: Arm) -> Signal:
         routes = tuple(tuple(map(track, way)) for way in blocks[arm]) if arm in blocks else None
-        return Signal(id_, track(arm), node(arm), signals[arm].aspects, routes)
+        aspects = signals[arm].aspects if settings.signal_aspects else None
+        return Signal(id_, track(arm), node(arm), aspects, routes)
 
     switches = [
         Switch(node(junction.moves[0][0]), tuple((track(one), track(other)) for one, other in junction.moves))

@@ -17,3 +17,4 @@ class ImportSettings:
     release_time: float = 5.0
     overlap_time: float = 60.0
     route_table: bool = True
+    signal_aspects: bool = True

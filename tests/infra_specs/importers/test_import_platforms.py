@@ -205,6 +205,8 @@ def test_what_counts_as_a_main_signal(tmp_path, attributes, inner, is_main):
 def test_aspects_follow_the_signalling_system(tmp_path, system, aspects):
     source = re.sub('"BAL"', f'"{system}"', TERMINUS.read_text(encoding="utf-8"))
     assert {signal.aspects for signal in imported(tmp_path, source).layout.signals.values()} == {aspects}
+    plain = imported(tmp_path, source, signal_aspects=False).layout
+    assert {signal.aspects for signal in plain.signals.values()} == {None}
 
 
 def test_a_railml_route_table_is_not_dropped_in_silence(tmp_path):

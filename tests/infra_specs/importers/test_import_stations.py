@@ -7,6 +7,7 @@ import pytest
 from defusedxml.ElementTree import parse
 
 from railmilp.infra_specs.importers.read import import_layout
+from railmilp.infra_specs.importers.settings import ImportSettings
 
 from samples.imports import LOOP, TERMINUS, noted, total_length
 from support import outside
@@ -50,9 +51,23 @@ def test_railjson_keeps_its_length_switches_and_main_signals(name):
     }
 
 
+@pytest.mark.parametrize("name", RAILJSON)
+def test_a_network_can_be_planned_with_its_route_table_and_aspects(railmilp, name):
+    assert railmilp("import", source_of(name), "-o", "station.yaml").code == 0
+    assert (
+        railmilp("generate", "station.yaml", "--trains", 3, "--count", 1, "--seed", 1, "-o", "drawn").code
+        == 0
+    )
+    (scenario,) = Path("drawn").iterdir()
+    assert railmilp("solve", scenario, "-o", "plan.json", "--json").json["status"] == "optimal"
+    assert railmilp("check", scenario, "plan.json").code == 0
+
+
 @pytest.mark.parametrize("name", RAILML + RAILJSON)
 def test_an_imported_station_can_be_planned(railmilp, name):
-    assert railmilp("import", source_of(name), "-o", "station.yaml").code == 0
+    # The paper's formulation knows neither a route table nor aspects.
+    plain = import_layout(source_of(name), ImportSettings(route_table=False, signal_aspects=False))
+    Path("station.yaml").write_text(plain.as_yaml(), encoding="utf-8")
     # The paper's formulation takes long over three trains on the largest network.
     trains = 2 if name == "osrd_small_infra.json" else 3
     assert (
