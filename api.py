@@ -6,7 +6,7 @@ from math import ceil
 from numbers import Integral, Real
 from pathlib import Path
 from types import NoneType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
@@ -29,9 +29,13 @@ from .plans.check import check as _check
 from .plans.files import read_plan as _read_plan
 from .plans.files import write_plan
 from .plans.plan import AnyPlan, DisplibSolution, Plan, Progress
+from .plans import report as _report
 from .solvers.backends.protocol import Answer, Backend, Monitor, Settings
 from .solvers.result import Result
 from .solvers.solve import solve
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 __all__ = [
     "Answer",
@@ -49,9 +53,13 @@ __all__ = [
     "check",
     "compile",
     "decode",
+    "figure",
     "load",
     "read_plan",
+    "replan",
+    "report",
     "solve",
+    "timetable",
     "with_closure",
     "with_delay",
     "with_train",
@@ -160,6 +168,22 @@ def compile(
     return compile_problem(problem, formulation, row_order, seed, extra_horizon=ceil(extra_horizon))
 
 
+def replan(problem: Problem, plan: AnyPlan, now: float | str, **options: Any) -> Result:
+    """The cheapest plan for `problem` that keeps all that `plan` has done and locked by `now`.
+
+    `problem` is the scenario as it is known then, and `now` is seconds or text such as "7:45". The new plan
+    is whole, with its past, and has the old one's rules. `options` are those of `solve`, but for `start`.
+    """
+    from .solvers.replan import replan as plan_again
+
+    require(problem, "problem", *_PROBLEM)
+    require(plan, "plan", *_PLAN)
+    require(options.get("time_limit", 0), "time_limit", Real)
+    if "start" in options:
+        raise InputError("`replan` takes no `start`: it starts from `plan`")
+    return plan_again(problem, plan, _seconds(problem, now), **options)
+
+
 def decode(
     compiled: Compiled, values: ArrayLike | str | os.PathLike[str], *, bound: float | None = None
 ) -> Result:
@@ -196,6 +220,54 @@ def check(
     return _check(problem, plan, previous=previous, now=None if now is None else _seconds(problem, now))
 
 
+def timetable(problem: Problem, plan: AnyPlan) -> list[dict[str, str | float | None]]:
+    """A record for each stop in `plan`, a plan for the scenario `problem`, ready for `pandas.DataFrame`."""
+    require(problem, "problem", *_PROBLEM)
+    require(plan, "plan", *_PLAN)
+    return _report.stop_records(problem, plan)
+
+
+def figure(
+    problem: Problem,
+    plan: AnyPlan,
+    diagram: _report.Diagram = "blocking",
+    *,
+    train: str | None = None,
+    station: str | None = None,
+    window: _report.Window | None = None,
+    clock: bool | None = None,
+) -> "Figure":
+    """Draw `plan`, a plan for `problem`, as a matplotlib figure.
+
+    `diagram` is "blocking", "train-graph", "platforms", "occupation", "schematic", "delays" or "progress".
+    `train` is the one to follow, and `station` the one whose platforms are charted. `window` is the start and
+    end of the time to show. `clock` chooses H:MM:SS or seconds, and None follows the scenario.
+    """
+    return _report.figure_of(problem, plan, diagram, **_view(problem, plan, train, station, window, clock))
+
+
+def report(
+    problem: Problem,
+    plan: AnyPlan,
+    path: str | os.PathLike[str],
+    *,
+    diagram: _report.Diagram | None = None,
+    stops: bool = False,
+    train: str | None = None,
+    station: str | None = None,
+    window: _report.Window | None = None,
+    clock: bool | None = None,
+) -> None:
+    """Write a report on `plan`, a plan for `problem`, to `path`.
+
+    The suffix chooses the page (.html), one `diagram` (.svg, .png), the passages (.csv), or the stops (.xlsx,
+    or .csv with `stops`). `train`, `station`, `window` and `clock` are as for `figure`.
+    """
+    require(path, "path", *_PATH)
+    view = _view(problem, plan, train, station, window, clock)
+    _report.write_report(problem, plan, Path(path), diagram=diagram, stops=truth(stops, "stops"), **view)
+
+
 def read_plan(path: str | os.PathLike[str]) -> AnyPlan:
     """Read the plan or DISPLIB solution at `path`, without checking it."""
     require(path, "path", *_PATH)
@@ -217,6 +289,19 @@ def write(what: Compiled | AnyPlan, path: str | os.PathLike[str]) -> None:
         write_compiled(what, Path(path))
     else:
         write_plan(what, Path(path))
+
+
+def _view(
+    problem: Problem, plan: AnyPlan, train: object, station: object, window: object, clock: object
+) -> dict[str, Any]:
+    require(problem, "problem", *_PROBLEM)
+    require(plan, "plan", *_PLAN)
+    require(train, "train", str, NoneType)
+    require(station, "station", str, NoneType)
+    if window is not None and not (isinstance(window, tuple | list) and len(window) == 2):
+        raise InputError(f"`window` is {window!r}; it must be a pair of times, either of which may be None")
+    clock = None if clock is None else truth(clock, "clock")
+    return {"train": train, "station": station, "window": window, "clock": clock}
 
 
 def _seconds(problem: Problem, now: float | str) -> float:
