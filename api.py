@@ -1,7 +1,9 @@
 """The public Python API. Everything else in the package may change between releases."""
 
 import os
+import warnings
 from collections.abc import Mapping, Sequence
+from functools import partial
 from math import ceil
 from numbers import Integral, Real
 from pathlib import Path
@@ -24,12 +26,12 @@ from .infra_specs.load import load_problem
 from .infra_specs.problem import Problem, origin_of, with_rules
 from .infra_specs.scenario import AspectRule, EntryRule, OverlapRule, ReleaseRule, Scenario
 from .infra_specs.text.arguments import require, truth
+from .plans import report as _report
 from .plans.check import PlanRejected, Verdict
 from .plans.check import check as _check
 from .plans.files import read_plan as _read_plan
 from .plans.files import write_plan
 from .plans.plan import AnyPlan, DisplibSolution, Plan, Progress
-from .plans import report as _report
 from .solvers.backends.protocol import Answer, Backend, Monitor, Settings
 from .solvers.result import Result
 from .solvers.solve import solve
@@ -90,12 +92,16 @@ def load(
     standing train keeps the circuits under its tail. `aspects` is 2, 3 or 4, and `release` is "sectional" or
     "route".
 
-    Raises InputError for a faulty file, or for a rule that is given with a DISPLIB problem.
+    Raises InputError for a faulty file, or for a rule that is given with a DISPLIB problem. What is
+    doubtful in a file comes as a Python warning.
     """
     require(source, "source", *_PATH, Mapping)
     require(aspects, "aspects", Integral, NoneType)
+    problem = load_problem(source)
+    for text in problem.warnings if isinstance(problem, Scenario) else ():
+        warnings.warn(text, stacklevel=2)
     return with_rules(
-        load_problem(source),
+        problem,
         entry=entry,
         overlaps=overlaps,
         hold_tail=None if hold_tail is None else truth(hold_tail, "hold_tail"),
@@ -243,7 +249,12 @@ def figure(
     `train` is the one to follow, and `station` the one whose platforms are charted. `window` is the start and
     end of the time to show. `clock` chooses H:MM:SS or seconds, and None follows the scenario.
     """
-    return _report.figure_of(problem, plan, diagram, **_view(problem, plan, train, station, window, clock))
+    from .plans.report.figure import image_bytes
+
+    drawn = _report.figure_of(problem, plan, diagram, **_view(problem, plan, train, station, window, clock))
+    # Without this, a notebook shows a figure only once pyplot has been used.
+    vars(drawn)["_repr_png_"] = partial(image_bytes, drawn, ".png")
+    return drawn
 
 
 def report(

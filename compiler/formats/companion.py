@@ -82,7 +82,7 @@ def read_compiled(path: Path) -> Compiled | Model:
 
 
 def _find_companion(file: ModelFile) -> Companion | None:
-    fingerprint = hashlib.sha256(file.content).hexdigest()
+    fingerprint = file.fingerprint
     # gzip and gunzip rename the model, but not its companion.
     packed = file.path.suffix.lower() == ".gz"
     twin = file.path.with_suffix("") if packed else Path(f"{file.path}.gz")

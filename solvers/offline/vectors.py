@@ -15,6 +15,7 @@ from ...infra_specs.text.decoding import decode
 from ...infra_specs.text.faults import shown
 
 _NUMBER = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf(?:inity)?)"
+_DECIMAL_COMMA = r"-?\d+(,\d+)?([eE][-+]?\d+)?"
 # A list begins with a number and a separator. HiGHS's old files begin with two numbers and a colon.
 _LIST = re.compile(
     rf"(?:#.*\n\s*)*[\[\s]*{_NUMBER}(?:[\s,;\]\[]+{_NUMBER}(?=[\s,;\]]|$)(?! :)|[\s,;\]]*$)", re.IGNORECASE
@@ -28,14 +29,15 @@ def vector_in(content: bytes, path: Path) -> Any | None:
             return np.load(io.BytesIO(content), allow_pickle=False)
     if content.startswith((b"PK\x03\x04", b"MATLAB ")):
         raise InputError(f"{path}: is an archive; save the solution alone, as .npy or as a list of numbers")
-    text = decode(content, str(path)).strip()
-    if not _LIST.match(text[:4000]):
+    text = decode(content, str(path))
+    if not _LIST.match(text.lstrip()[:4000]):
         return None
+    lines = [line.partition("#")[0].strip() for line in text.split("\n")]
+    # A spreadsheet's one column, in a language that writes 0,5.
+    if sum(map(bool, lines)) > 1 and all(re.fullmatch(_DECIMAL_COMMA, line) for line in lines if line):
+        lines = [line.replace(",", ".") for line in lines]
     numbers = []
-    lines = [
-        (at, line) for at, raw in enumerate(text.split("\n"), 1) if (line := raw.partition("#")[0].strip())
-    ]
-    for at, line in lines:
+    for at, line in enumerate(lines, 1):
         for word in re.findall(r"[^\s,;\[\]]+", line):
             if not re.fullmatch(_NUMBER, word, re.IGNORECASE):
                 raise InputError(f"{path}, line {at}: {shown(word)} is not a number")

@@ -228,7 +228,7 @@ def test_a_solution_of_the_unchanged_model_is_rejected(problem):
 @pytest.mark.parametrize("suffix", [".lp", ".mps.gz", ".npz", ".mat"])
 def test_a_changed_model_is_stored_under_a_version_of_its_own(problem, suffix, railmilp, tmp_path):
     compiled = api.compile(problem)
-    changed = compiled.with_rows([compiled.delay(IC), compiled.delay(STOPPER)], [100, None], [None, 500])
+    changed = compiled.with_rows([compiled.delay(IC), compiled.delay(STOPPER)], [100, None], [200, 500])
     for name, model, version in (("plain", compiled, 1), ("changed", changed, 2)):
         api.write(model, name + suffix)
         companion = tmp_path / f"{name}{suffix}.railmilp"

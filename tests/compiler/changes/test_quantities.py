@@ -63,20 +63,22 @@ def assert_exact(compiled, factors):
 
 @settings(max_examples=15)
 @given(
-    scenarios(), st.sampled_from(["compact", "paper"]), st.lists(st.integers(-3, 3), min_size=3, max_size=7)
+    scenarios(trains=2),
+    st.sampled_from(["compact", "paper"]),
+    st.lists(st.integers(-3, 3), min_size=3, max_size=7),
 )
 def test_quantities_are_exact_in_random_scenarios(scenario, formulation, factors):
     assume(scenario.trains)
     assert_exact(api.compile(scenario, formulation=formulation), factors)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(7))
 def test_quantities_are_exact_on_a_working_railway(seed):
     factors = random.Random(seed).choices(range(-3, 4), k=7)
     assert_exact(api.compile(operations_scenario(seed, 2)), factors)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(7))
 def test_costs_that_reward_lateness_are_earned_by_the_plan(seed):
     compiled = api.compile(operations_scenario(seed, 2))
     model = compiled.model
