@@ -25,6 +25,8 @@ from .inputs import with_clock
 from .model_options import FormulationOption, RowOrder
 from .outcome import Addendum, finish, live_progress
 
+_SUMMARY_SECONDS_A_TRAIN = 0.0015
+
 
 @dataclass(frozen=True)
 class SolveOptions:
@@ -79,15 +81,16 @@ class Solving:
         return output
 
     @contextmanager
-    def searching(self) -> Iterator[tuple[Settings, Callable[[Progress], None]]]:
+    def searching(self, trains: int = 0) -> Iterator[tuple[Settings, Callable[[Progress], None]]]:
         """Yields the settings, with the time that is left, and what the search must call as it goes.
 
         A signal ends the search through that call, and disturbs nothing else until the block is left.
         """
         self._read_seconds = perf_counter() - self._began
         # Drawing grows with the input, as reading does.
-        drawing = min(1.0 + 10 * self._read_seconds, self._options.time_limit / 3)
-        left = self._deadline - perf_counter() - (drawing if self._options.report else 0.0)
+        afterwards = 1.0 + 10 * self._read_seconds if self._options.report else 0.0
+        afterwards += 0.0 if self._options.json else trains * _SUMMARY_SECONDS_A_TRAIN
+        left = self._deadline - perf_counter() - min(afterwards, self._options.time_limit / 3)
         with stopping.Deferred(), live_progress(not self._options.log) as show:
 
             def on_progress(progress: Progress) -> None:
@@ -104,7 +107,7 @@ class Solving:
     ) -> Result:
         """Call `search` with the keywords of `solve`, and write its plan, which records `what_if`."""
         options = self._options
-        with self.searching() as (settings, on_progress):
+        with self.searching(len(problem.trains) if isinstance(problem, Scenario) else 0) as (settings, on_progress):
             found = search(
                 solver=options.solver,
                 strategy=options.strategy,
