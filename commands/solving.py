@@ -107,7 +107,10 @@ class Solving:
     ) -> Result:
         """Call `search` with the keywords of `solve`, and write its plan, which records `what_if`."""
         options = self._options
-        with self.searching(len(problem.trains) if isinstance(problem, Scenario) else 0) as (settings, on_progress):
+        with self.searching(len(problem.trains) if isinstance(problem, Scenario) else 0) as (
+            settings,
+            on_progress,
+        ):
             found = search(
                 solver=options.solver,
                 strategy=options.strategy,

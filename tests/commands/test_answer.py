@@ -70,3 +70,14 @@ def test_ids_stay_text(railmilp, monkeypatch, terminal):
     monkeypatch.setenv("COLUMNS", "120")
     out = railmilp("solve", scenario_file({"id": name, "entry_time": 0}), "--delay", f"{name}=60").out
     assert f"train {name} is 60 s late" in out and rows(out, name)
+
+
+@pytest.mark.parametrize("command", ["solve", "compile", "check", "replan"])
+def test_the_readers_warnings_are_printed_once(railmilp, command):
+    name = scenario_file(
+        {"id": "R1", "entry_time": 0, "length": 700, "stops": [{"platforms": [1], "dwell": 30}]}
+    )
+    railmilp("solve", name, "-o", "plan.json")
+    more = {"check": ["plan.json"], "replan": ["plan.json", "--now", 10]}.get(command, [])
+    outcome = railmilp(command, name, *more, "--json")
+    assert outcome.json and outcome.err.count("warning: ") == 1 and "R1" in outcome.err
