@@ -71,6 +71,9 @@ def run(
     release_time: Annotated[float, _quantity("Seconds to release a circuit.")] = _DEFAULTS.release_time,
     overlap_time: Annotated[float, _quantity("Seconds that an overlap is locked.")] = _DEFAULTS.overlap_time,
     route_table: Annotated[bool, typer.Option(help="Keep the file's route table.")] = _DEFAULTS.route_table,
+    signal_aspects: Annotated[
+        bool, typer.Option(help="Keep the number of aspects that the file gives a signal.")
+    ] = _DEFAULTS.signal_aspects,
     scenario: Annotated[
         Path | None, typer.Option(help="Write the timetable here, as a scenario.", rich_help_panel=_TRAFFIC)
     ] = None,
@@ -112,6 +115,7 @@ def run(
         release_time,
         overlap_time,
         route_table,
+        signal_aspects,
     )
     imported = import_layout(file, settings, wanted if scenario else None)
     layout, traffic = imported.layout, imported.traffic
@@ -133,8 +137,7 @@ def run(
     for note in every_note:
         if note.action == "suspect":
             warn(f"{note.what}: {_listed(note.items, _ITEMS_SHOWN)}")
-    if traffic is None:
-        _warn_of_unusable_parts(layout)
+    _warn_of_unusable_parts(layout)
     if as_json:
         summary = {"output": str(path), "source": imported.source_format, "length": length, **counts}
         if traffic:
@@ -206,8 +209,8 @@ def _warn_of_unusable_parts(layout: Layout) -> None:
         warn(str(error))
         return
     unused = (*reach.dead_entries, *reach.unreached_platforms)
-    why = "a route joins two boundaries, never reverses and enters no circuit twice"
-    if not reach.routes:
+    why = "a route leads to a boundary or a platform, never reverses and enters no circuit twice"
+    if not reach.routes and not reach.bays:
         warn(f"the layout has no route: {why}")
     elif unused:
         warn(f"no route uses {_listed(unused, _ITEMS_SHOWN)}: {why}")

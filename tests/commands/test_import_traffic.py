@@ -69,9 +69,12 @@ def test_what_is_suspect_is_a_warning(railmilp, tmp_path):
     assert "suspect" in {note["action"] for note in outcome.json["notes"]}
 
 
-def test_the_route_table_can_be_left_out(railmilp, branch):
-    assert railmilp("import", branch, "-o", "open.json", "--no-route-table").code == 0
-    assert not any("routes" in signal for signal in json.loads(Path("open.json").read_bytes())["signals"])
+@pytest.mark.parametrize(
+    ("flag", "key"), [("--no-route-table", "routes"), ("--no-signal-aspects", "aspects")]
+)
+def test_routes_and_aspects_can_be_left_out(railmilp, branch, flag, key):
+    assert railmilp("import", branch, "-o", "open.json", flag).code == 0
+    assert not any(key in signal for signal in json.loads(Path("open.json").read_bytes())["signals"])
 
 
 @pytest.mark.parametrize(

@@ -36,8 +36,7 @@ class TrackPlan:
                 positions.setdefault(node, spot)
         names = Names().take_all(map(self._signalling.label, self._signalling.kept), "signals", self._notes)
         signals = [
-            self._signal(name, id_, settings.route_table)
-            for name, id_ in zip(names, self._signalling.kept, strict=True)
+            self._signal(name, id_, settings) for name, id_ in zip(names, self._signalling.kept, strict=True)
         ]
         return Layout(
             name=name,
@@ -126,17 +125,16 @@ class TrackPlan:
                     self._notes.add("suspect", what, id_)
         return circuits
 
-    def _signal(self, name: str, id_: str, route_table: bool) -> Signal:
+    def _signal(self, name: str, id_: str, settings: ImportSettings) -> Signal:
         item = self._scenery.items[id_]
         laid, towards = (id_, item.next) if id_ in self._stubs else self._next_laid(id_, item.previous)[-1]
-        ways = self._signalling.ways(id_, route_table)
+        ways = self._signalling.ways(id_, settings.route_table)
         routes = None if ways is None else tuple(dict.fromkeys(map(self._route, ways)))
         # At the very edge, a route has no track.
         if routes is not None and () in routes:
             routes = None
-        return Signal(
-            name, self._track(laid, towards), self._node(laid, towards), self._signalling.aspects(id_), routes
-        )
+        aspects = self._signalling.aspects(id_) if settings.signal_aspects else None
+        return Signal(name, self._track(laid, towards), self._node(laid, towards), aspects, routes)
 
     def _route(self, way: Way) -> tuple[str, ...]:
         tracks = []
