@@ -27,10 +27,6 @@ class ModelFile:
     source: bytes | Tokens
     fingerprint: str
 
-    @property
-    def content(self) -> bytes:
-        return self.source if isinstance(self.source, bytes) else _content(self.path)[1]
-
     def parse(self) -> Model:
         if isinstance(self.source, Tokens):
             return _from_tokens(self.source, self.kind)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from ....infra_specs.errors import InputError
 from ....infra_specs.text.faults import shown
 from ...matrix.model import Flags, Floats
+from ...matrix.words import batches
 
 Indices: TypeAlias = NDArray[np.signedinteger[Any]]
 TextKind: TypeAlias = Literal["mps", "lp"]
@@ -45,12 +47,18 @@ class Tokens:
     def word_count(self) -> int:
         return len(self.word_starts) - 1
 
-    def spell(self, ids: Indices) -> Iterator[bytes | bytearray]:
-        starts, ends = self.word_starts[ids].tolist(), (self.word_starts[ids + 1] - 1).tolist()
-        return (self.text[start:end] for start, end in zip(starts, ends, strict=True))
+    def spell(self, ids: Indices) -> bytes:
+        """The words, each followed by a space."""
+        text, parts = np.frombuffer(self.text, np.uint8), []
+        for batch in batches(len(ids)):
+            starts = self.word_starts[ids[batch]]
+            lengths = self.word_starts[ids[batch] + 1] - starts
+            places = np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
+            parts.append(text[places + np.arange(len(places))].tobytes())
+        return b"".join(parts)
 
     def names(self, ids: Indices) -> list[str]:
-        return [word.decode() for word in self.spell(ids)]
+        return self.spell(ids).decode().split(" ")[:-1]
 
     def word(self, token: Any) -> str:
         return self.names(self.ids[[token]])[0]
@@ -76,12 +84,7 @@ class Tokens:
     def numbers(self, tokens: Indices, finite: bool = False) -> Floats:
         ids, table = self.ids[tokens], np.zeros(self.word_count)
         distinct = self.distinct(ids)
-        found = np.array(
-            [
-                float(word.lower().replace(b"d", b"e")) if _NUMBER.fullmatch(word) else np.nan
-                for word in self.spell(distinct)
-            ]
-        )
+        found = _numbers(self.spell(distinct))
         table[distinct] = np.where(np.abs(found) >= _INFINITY, np.copysign(np.inf, found), found)
         values = table[ids]
         self.refuse_any(tokens[np.isnan(values)], "{} is not a number")
@@ -103,6 +106,15 @@ class Tokens:
     def refuse_any(self, tokens: Indices, cause: str) -> None:
         if tokens.size:
             raise self.refusal(tokens.min(), cause)
+
+
+def _numbers(text: bytes) -> Floats:
+    """NaN for a word that is none. Python's `float` alone would also take `1_0` and `nan`."""
+    if not text.translate(None, b"0123456789+-.eE "):
+        with suppress(ValueError):
+            return np.fromiter(map(float, text.split()), np.float64)
+    words = text.lower().replace(b"d", b"e").split()
+    return np.array([float(word) if _NUMBER.fullmatch(word) else np.nan for word in words])
 
 
 def unsupported(what: str) -> str:
