@@ -8,11 +8,17 @@ from railmilp.compiler.compile import compile_problem
 from railmilp.compiler.matrix.model import NONE
 
 from samples.random_cases import displib_problems, scenarios
+from samples.random_operations import operations_scenarios
 
 each_kind = pytest.mark.parametrize(
     ("problems", "formulation"),
-    [(scenarios(), "paper"), (scenarios(trains=5), "compact"), (displib_problems(trains=4), "compact")],
-    ids=["paper", "compact", "displib"],
+    [
+        (scenarios(), "paper"),
+        (scenarios(trains=5), "compact"),
+        (operations_scenarios(chains=4), "compact"),
+        (displib_problems(trains=4), "compact"),
+    ],
+    ids=["paper", "compact", "operations", "displib"],
 )
 
 

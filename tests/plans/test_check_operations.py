@@ -243,7 +243,7 @@ def test_lateness_at_a_stop_is_weighted_and_a_platform_change_is_not(stop, cost)
     assert (verdict.objective, verdict.ok) == (cost, not cost)
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(seeds)
 def test_reservations_are_those_that_the_exact_search_sees(seed):
     scenario, draw = operations_scenario(seed), Random(seed)

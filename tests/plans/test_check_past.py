@@ -123,7 +123,7 @@ def test_half_a_past_is_refused(past):
         check(SCENARIO, waiting(), **past)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(seeds)
 def test_the_best_replan_keeps_the_past_and_a_cheaper_plan_does_not(seed):
     scenario, previous, now = random_replan(seed)

@@ -9,7 +9,7 @@ from railmilp.infra_specs.layout import Heading
 from railmilp.infra_specs.scenario import Closure, Connection, Rules, Scenario, Stop, Train
 from railmilp.plans.plan import Plan
 
-from .random_cases import Draws, draw_layout
+from .random_cases import Draws, draw_layout, seeds
 from oracles.brute_force import best_plan
 from oracles.journeys import chains_of, routes_of, ways_of
 
@@ -221,6 +221,10 @@ def _scenario(draw, name, count):
 def operations_scenario(seed, chains=None):
     """Every chain has a route, but there may be no plan. Without `chains`, brute force can solve it."""
     return _scenario(Draws(seed), f"operations-{seed}", chains)
+
+
+def operations_scenarios(chains=None):
+    return seeds.map(lambda seed: operations_scenario(seed, chains))
 
 
 class Replan(NamedTuple):

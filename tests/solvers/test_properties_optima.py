@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 from railmilp.compiler.compile import compile_problem
 from railmilp.compiler.decode import plan_from_values
 from railmilp.infra_specs.problem import with_rules
-from railmilp.plans.check import require_valid
+from railmilp.plans.check import check, require_valid
 from railmilp.solvers.backends.protocol import Monitor, Settings
 from railmilp.solvers.backends.registry import get_backend
 from railmilp.solvers.explanation import explain_infeasibility
+from railmilp.solvers.replan import replan
 from railmilp.solvers.solve import is_feasible, solve
 
 from oracles.brute_force import journeys_of, optimum
@@ -25,6 +26,7 @@ from samples.random_cases import (
     seeds,
     shifted,
 )
+from samples.random_operations import operations_scenarios, random_replan
 
 each_rule = pytest.mark.parametrize("rules", ALL_RULES, ids=lambda r: f"{r.entry}-{r.overlaps}-{r.hold_tail}")
 
@@ -87,20 +89,40 @@ def test_auto_proves_the_true_optimum_on_either_solver(solver, problem):
     assert proven_optimum(problem, solver=solver) == near(optimum(problem))
 
 
-@settings(max_examples=12)
-@given(scenarios(trains=5) | displib_problems(trains=5))
+@settings(max_examples=80)
+@given(operations_scenarios(), st.sampled_from(["highs", "scip"]))
+def test_the_rules_of_a_working_railway_have_their_true_optimum_every_way(scenario, solver):
+    best = optimum(scenario)
+    assert proven_optimum(scenario, solver=solver) == near(best)
+    assert proven_optimum(scenario, solver=solver, strategy="direct") == near(best)
+    assert_the_matrix_alone_gives(best, scenario, "compact")
+
+
+@settings(max_examples=50)
+@given(seeds, st.sampled_from(["auto", "direct"]))
+def test_a_replan_is_the_best_plan_that_keeps_the_past(seed, strategy):
+    scenario, previous, now = random_replan(seed)
+    best = optimum(scenario, previous=previous, now=now)
+    result = replan(scenario, previous, now, strategy=strategy, threads=1)
+    assert (result.status, result.objective) == ("infeasible" if best is None else "optimal", near(best))
+    if best is not None:
+        assert check(scenario, result.plan, previous=previous, now=now).violations == ()
+
+
+@settings(max_examples=16)
+@given(scenarios(trains=5) | operations_scenarios(chains=4) | displib_problems(trains=5))
 def test_auto_agrees_with_direct_beyond_the_reach_of_the_exact_search(problem):
     assert proven_optimum(problem) == near(proven_optimum(problem, strategy="direct"))
 
 
-@given(scenarios() | displib_problems())
+@given(scenarios() | operations_scenarios() | displib_problems())
 def test_feasibility_is_told_truly(problem):
     assert is_feasible(problem, 30) == (optimum(problem) is not None)
 
 
-@settings(max_examples=80)
+@settings(max_examples=120)
 @given(
-    scenarios() | displib_problems(),
+    scenarios() | operations_scenarios() | displib_problems(),
     st.sampled_from([{"strategy": "fcfs"}, {"gap": 0.5}, {"time_limit": 0.002}]),
 )
 def test_a_search_that_is_cut_short_claims_no_more_than_is_true(problem, options):
