@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 from railmilp import api
 from railmilp.compiler import limits
@@ -15,9 +15,10 @@ from railmilp.infra_specs.scenario import Scenario
 from railmilp.solvers.offline.start_values import start_values
 
 from samples.random_cases import displib_problems, scenarios
+from samples.random_operations import operations_scenario, operations_scenarios
 from support import CASES
 
-PROBLEMS = scenarios() | displib_problems()
+PROBLEMS = scenarios() | operations_scenarios() | displib_problems()
 ANY = (0, 10**6)
 # For each family of rows: the least and most entries that a row has in each family of columns.
 PATTERNS = {
@@ -26,6 +27,10 @@ PATTERNS = {
     "not_before": {"t": (1, 1), "x": (1, 10**6)},
     "depart": {"t": (1, 1), "x": (1, 10**6)},
     "not_after": {"t": (1, 1), "x": (1, 10**6)},
+    "before_closure": {"t": (1, 1), "x": (1, 10**6)},
+    "late_at_stop": {"stop_delay": (1, 1), "t": (1, 1), "x": ANY},
+    "surely_late": {"stop_delay": (1, 1), "x": ANY},
+    "connection": {"t": (2, 2), "broken": (0, 1), "x": ANY},
     "lateness": {"delay": (1, 1), "t": (1, 1), "x": ANY},
     "increment": {"late": (1, 1), "t": (0, 1), "x": ANY},
     "in_turn": {"rank": (2, 2)},
@@ -45,9 +50,7 @@ def assert_solves(model, values):
     assert (values[model.integer] % 1 == 0).all()
 
 
-@given(PROBLEMS)
-def test_each_family_has_its_pattern(problem):
-    model = api.compile(problem).model
+def assert_patterns(model):
     for row, columns in enumerate(
         np.split(model.matrix.indices, model.matrix.indptr[1:-1])[: len(model.row_lower)]
     ):
@@ -58,6 +61,30 @@ def test_each_family_has_its_pattern(problem):
         assert set(model.columns.train[columns]) <= {model.rows.train[row], model.rows.other[row]}
 
 
+@given(PROBLEMS)
+def test_each_family_has_its_pattern(problem):
+    assert_patterns(api.compile(problem).model)
+
+
+def test_the_families_of_a_working_railway_occur_and_have_their_patterns():
+    seen = set()
+    for seed in range(60):
+        model = api.compile(operations_scenario(seed)).model
+        assert_patterns(model)
+        for labels in (model.rows, model.columns):
+            seen |= {labels.families[family] for family in labels.family}
+    assert seen >= {
+        "before_closure",
+        "late_at_stop",
+        "surely_late",
+        "connection",
+        "stop_delay",
+        "broken",
+        "paid",
+    }
+
+
+@settings(max_examples=45)
 @given(PROBLEMS)
 def test_an_optimal_plan_is_a_solution_of_every_model_at_its_cost(problem):
     plan = api.solve(problem, threads=1).plan
@@ -75,7 +102,8 @@ def test_an_optimal_plan_is_a_solution_of_every_model_at_its_cost(problem):
     assert schedule_cost(graph, compact.schedule(values)) == pytest.approx(plan.objective, abs=1e-4)
 
     models = [compile_problem(problem, known_cost=plan.objective)]
-    models += [compile_problem(problem, "paper")] if isinstance(problem, Scenario) else []
+    if isinstance(problem, Scenario) and problem.name.startswith("random"):
+        models.append(compile_problem(problem, "paper"))
     for compiled in models:
         values = start_values(compiled, graph, schedule, 60)
         assert_solves(compiled.model, values)

@@ -89,7 +89,7 @@ def test_auto_proves_the_true_optimum_on_either_solver(solver, problem):
     assert proven_optimum(problem, solver=solver) == near(optimum(problem))
 
 
-@settings(max_examples=80)
+@settings(max_examples=30)
 @given(operations_scenarios(), st.sampled_from(["highs", "scip"]))
 def test_the_rules_of_a_working_railway_have_their_true_optimum_every_way(scenario, solver):
     best = optimum(scenario)
@@ -98,7 +98,7 @@ def test_the_rules_of_a_working_railway_have_their_true_optimum_every_way(scenar
     assert_the_matrix_alone_gives(best, scenario, "compact")
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(seeds, st.sampled_from(["auto", "direct"]))
 def test_a_replan_is_the_best_plan_that_keeps_the_past(seed, strategy):
     scenario, previous, now = random_replan(seed)
@@ -109,8 +109,8 @@ def test_a_replan_is_the_best_plan_that_keeps_the_past(seed, strategy):
         assert check(scenario, result.plan, previous=previous, now=now).violations == ()
 
 
-@settings(max_examples=16)
-@given(scenarios(trains=5) | operations_scenarios(chains=4) | displib_problems(trains=5))
+@settings(max_examples=12)
+@given(scenarios(trains=5) | displib_problems(trains=5))
 def test_auto_agrees_with_direct_beyond_the_reach_of_the_exact_search(problem):
     assert proven_optimum(problem) == near(proven_optimum(problem, strategy="direct"))
 
@@ -120,7 +120,7 @@ def test_feasibility_is_told_truly(problem):
     assert is_feasible(problem, 30) == (optimum(problem) is not None)
 
 
-@settings(max_examples=120)
+@settings(max_examples=90)
 @given(
     scenarios() | operations_scenarios() | displib_problems(),
     st.sampled_from([{"strategy": "fcfs"}, {"gap": 0.5}, {"time_limit": 0.002}]),

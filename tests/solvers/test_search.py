@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 from railmilp import api
 from railmilp.compiler.graph.alone import run_alone
@@ -18,6 +18,7 @@ from railmilp.solvers.search.flatten import empty_board, flatten
 from railmilp.solvers.search.fusion import fuse
 
 from samples.random_cases import displib_problems, scenarios
+from samples.random_operations import operations_scenarios
 from support import CASES
 
 
@@ -39,7 +40,8 @@ def annealed(graph, flat, schedule, seed, count, kernel=None):
     return tables.schedule_on(board.first_step, *ledger.best), last, ledger.best_cost[0]
 
 
-@given(scenarios() | displib_problems())
+@settings(max_examples=45)
+@given(scenarios() | operations_scenarios() | displib_problems())
 def test_every_schedule_of_the_search_passes_the_checker(problem):
     graph, flat, dispatcher = dispatcher_for(problem)
     found = [dispatcher.first_come_first_served(), dispatcher.by_parking(1), dispatcher.by_pushing(1)]
