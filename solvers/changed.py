@@ -1,19 +1,19 @@
 """Solves a model that a user has changed.
 
-Costs alone, the prover and retiming all rest on the original problem, so none of them has a say here. The
-solver gets the whole matrix, and its bound is the only proof.
+Costs alone, the prover and retiming all rest on the original problem, so they may suggest a start, but
+never decide the status. The solver gets the whole matrix, and its bound is the only proof.
 """
 
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import wait
+from contextlib import suppress
 from dataclasses import replace
 from time import perf_counter
 
-from ..compiler.changes.ties import tied
+from ..compiler.changes.ties import original_model, tied
 from ..compiler.compiled import Compiled
 from ..compiler.matrix.model import Floats
-from ..compiler.translate import checked_plan
 from ..infra_specs.errors import InputError
 from ..infra_specs.scenario import Scenario
 from ..plans.check import PlanRejected, require_valid
@@ -25,8 +25,9 @@ from .offline.start_values import values_of_plan
 from .proof import Conclusion
 from .race import Race, in_background
 from .result import Result
-from .search.first_plan import Dispatcher
-from .search.flatten import flatten
+from .solve import solve
+
+_MOST_SECONDS_FOR_START = 10.0
 
 
 def solve_changed(
@@ -61,11 +62,10 @@ class _Search:
     def __init__(self, race: Race, compiled: Compiled) -> None:
         self._race, self._compiled = race, compiled
         self._best: Settled | None = None
-        self._values: Floats | None = None
         self._bound: float | None = None
         self._infeasible = False
 
-    def run(self, start: AnyPlan | None, try_fcfs: bool) -> None:
+    def run(self, start: AnyPlan | None, find_start: bool) -> None:
         race = self._race
         race.warn_of_large_m(self._compiled.model)
         if start is not None:
@@ -73,11 +73,11 @@ class _Search:
                 start = replace(start, rules=race.problem.rules, what_if=self._compiled.what_if)
             require_valid(race.problem, start)
             if not self._begin_from(start):
-                race.warnings.append("the start was set aside: it is no solution of the changed model")
-        if try_fcfs and self._best is None:
-            graph = race.graph
-            if schedule := Dispatcher(graph, flatten(graph), race.is_over).first_come_first_served():
-                self._begin_from(checked_plan(race.problem, graph, schedule))
+                race.warnings.append(
+                    "the start was set aside: its routes and orders do not fit the changed model"
+                )
+        if find_start and self._best is None and (plan := self._plan_for_original()):
+            self._begin_from(plan)
         said = self._attempt(race.settings)
         # Tolerances times M can leave a proof short of the settled plan's cost, or hide every solution.
         if (
@@ -88,10 +88,28 @@ class _Search:
             said = self._attempt(race.precise(race.settings))
             self._infeasible = said == "infeasible" and self._best is None
 
-    def _begin_from(self, plan: AnyPlan) -> bool:
+    def _plan_for_original(self) -> AnyPlan | None:
         race = self._race
-        values = values_of_plan(self._compiled, plan, race.seconds_left / 4, Monitor(race.stop))
-        return values is not None and self._offer(values)
+
+        def stop_with_race(_: Progress) -> None:
+            if race.stop.is_set():
+                raise KeyboardInterrupt
+
+        seconds = min(race.seconds_left / 5, _MOST_SECONDS_FOR_START)
+        threads, seed = race.settings.threads, race.settings.seed
+        return solve(
+            race.problem, time_limit=seconds, threads=threads, seed=seed, on_progress=stop_with_race
+        ).plan
+
+    def _begin_from(self, plan: AnyPlan) -> bool:
+        """Keep its routes and orders, if any times fit them under the changes."""
+        race, compiled = self._race, self._compiled
+        unchanged = replace(compiled, model=original_model(compiled) or compiled.model)
+        values = values_of_plan(unchanged, plan, race.seconds_left / 4, Monitor(race.stop))
+        if values is not None:
+            with suppress(PlanRejected):
+                self._best = settle(compiled, race.graph, values)
+        return self._best is not None
 
     def _attempt(self, settings: Settings) -> Status:
         race, began = self._race, perf_counter() - self._race.began
@@ -103,9 +121,8 @@ class _Search:
                 incumbents.append(values.copy())
 
         settings = replace(settings, time_limit=race.seconds_left)
-        answer = run_backend(
-            race.backend, self._compiled.model, settings, self._values, Monitor(race.stop, note)
-        )
+        start = self._best.values if self._best else None
+        answer = run_backend(race.backend, self._compiled.model, settings, start, Monitor(race.stop, note))
         race.nodes += answer.nodes or 0
         race.progress += [step._replace(seconds=began + step.seconds) for step in answer.incumbents]
         for values in reversed([*incumbents] if answer.values is None else [*incumbents, answer.values]):
@@ -123,7 +140,7 @@ class _Search:
             self._race.warnings.append(f"a solution of the changed model was set aside: {rejection}")
             return False
         if self._best is None or settled.objective < self._best.objective:
-            self._best, self._values = settled, values
+            self._best = settled
         return True
 
     def _conclusion(self) -> Conclusion:
@@ -135,7 +152,7 @@ class _Search:
 
     def result(self, strategy: str) -> Result:
         race, (status, bound, warning) = self._race, self._conclusion()
-        plan, objective = self._best or (None, None)
+        plan, objective, _ = self._best or (None, None, None)
         warnings = [
             *race.warnings,
             *filter(None, [warning]),

@@ -14,7 +14,7 @@ from ...compiler.compiled import Compiled
 from ...compiler.decode import plan_at_own_times
 from ...compiler.graph.operations import Graph
 from ...compiler.matrix.builder import Tag
-from ...compiler.matrix.model import NONE, Floats, Model
+from ...compiler.matrix.model import Floats, Model
 from ...compiler.translate import tidy_cost
 from ...infra_specs.clock import format_time
 from ...plans.check import PlanRejected
@@ -28,24 +28,24 @@ _SECONDS = 60.0
 
 
 class Settled(NamedTuple):
-    """A checked plan, and its cost in the changed model."""
+    """A checked plan, with its cost and its values in the changed model."""
 
     plan: AnyPlan
     objective: float
+    values: Floats
 
 
 def settle(compiled: Compiled, graph: Graph, values: Floats) -> Settled:
     """Keep the routes and orders, and find their cheapest times, and of those the earliest.
 
     That rids them of a solver's tolerances times M, and of needless waiting. `compiled` is tied, but `values`
-    may lack the columns of its ties. Raises PlanRejected if there are no such times.
+    may lack the last columns. Raises PlanRejected if there are no such times.
     """
     model, steps = compiled.model, compiled.steps
     times = np.zeros(len(model.cost))
     times[steps.time] = times[steps.end] = 1.0
     # Left open are the binaries that follow from the times, such as whether a connection is broken.
-    decided = model.integer & (times == 0) & (model.cost <= 0) & ~in_family(model.columns, SIDE)
-    decided[steps.chosen[steps.chosen != NONE]] = True
+    decided = model.integer & (times == 0) & ~in_family(model.columns, SIDE, "late", "broken")
     fixed = np.flatnonzero(decided[: len(values)])
     lower, upper = model.column_lower.copy(), model.column_upper.copy()
     lower[fixed] = upper[fixed] = values[fixed].round()
@@ -64,7 +64,7 @@ def settle(compiled: Compiled, graph: Graph, values: Floats) -> Settled:
     plan = plan_at_own_times(compiled, graph, exact)
     objective = tidy_cost(float(model.cost @ exact.round(9)))
     same = abs(objective - plan.objective) <= _noise(model) + 1e-9 * abs(objective)
-    return Settled(plan, plan.objective if same else objective)
+    return Settled(plan, plan.objective if same else objective, exact)
 
 
 def _solved(model: Model) -> Floats | None:

@@ -84,7 +84,7 @@ def _of_changed(compiled: Compiled, answer: Answer) -> Result:
         return Result(
             answer.status, bound=answer.bound, warnings=(*caveats(compiled, graph, answer.status, None),)
         )
-    plan, cost = settle(compiled, graph, answer.values)
+    plan, cost, _ = settle(compiled, graph, answer.values)
     status, bound, warning = conclude_changed(
         compiled.model, cost, answer.bound, DEFAULT_GAP, _excuse(answer, cost)
     )

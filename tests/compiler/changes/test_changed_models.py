@@ -207,7 +207,7 @@ def test_an_optimum_that_the_horizon_may_have_shaped_says_so(problem):
 
 def test_a_start_counts_only_if_it_obeys_the_rows(problem, free):
     compiled = api.compile(problem)
-    held = compiled.with_rows(compiled.departure(STOPPER), lower="17:12")
+    held = compiled.with_rows(compiled.uses(STOPPER, "2"), upper=0)
     result = api.solve(held, start=free.plan)
     assert "set aside" in result.warnings[0]
     assert not any("set aside" in text for text in api.solve(held, start=result.plan).warnings)
