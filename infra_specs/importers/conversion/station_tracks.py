@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from heapq import heappop, heappush
+from itertools import takewhile
 from typing import NamedTuple
 
 from ..network import METRE, Arm, MainSignal, Stretch
@@ -76,9 +77,10 @@ class StationTracks:
         if signal not in self.approaches:
             return False
         ahead = (step for beyond in graph.onward(signal) for step in graph.along(beyond))
+        near = takewhile(lambda step: step[0] <= THROAT, ahead)
         return (
             self._signals[signal].role == "exit"
-            or any(graph.at_switch(arm) and distance <= THROAT for distance, arm in ahead)
+            or any(graph.at_switch(arm) for _, arm in near)
             or any(len(graph.onward(arm)) > 1 for arm in self._throats[signal])
         )
 

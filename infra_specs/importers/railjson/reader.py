@@ -1,10 +1,7 @@
 """OSRD's RailJSON 3, as a network."""
 
-import math
 import re
 from collections.abc import Iterable
-from itertools import accumulate, pairwise
-from typing import Any
 
 from ...errors import InputError
 from ...schemas.models import validate
@@ -28,26 +25,11 @@ from ..network import (
 )
 from ..notes import Notes, place_on_rail
 from . import schema as source
+from .drawing import line_of, points_of
 from .routes import RouteTracer
+from .switch_types import BUILT_IN_GROUPS
 
 _NEWEST_MINOR = 5
-_METRES_A_DEGREE = 111_195
-_CROSSING = [("A1", "B1"), ("A2", "B2")]
-_SLIPS = [("A1", "B2"), ("A2", "B1")]
-
-
-def _one_each(*moves: tuple[str, str]) -> dict[str, list[tuple[str, str]]]:
-    return {"_".join(move): [move] for move in moves}
-
-
-# The moves of each type of switch, by the name of the position that opens them.
-_BUILT_IN_GROUPS = {
-    "link": {"STATIC": [("A", "B")]},
-    "point_switch": _one_each(("A", "B1"), ("A", "B2")),
-    "crossing": {"STATIC": _CROSSING},
-    "single_slip_switch": {"STATIC": _CROSSING, **_one_each(_SLIPS[0])},
-    "double_slip_switch": _one_each(*_CROSSING, *_SLIPS),
-}
 # BAL warns of a stop one signal ahead. BAPR has distant signals for that. Cab signalling has no such number.
 _ASPECTS = {"BAL": 3, "BAPR": 2}
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
@@ -99,14 +81,14 @@ class _Reader:
 
     def _read_rails(self) -> None:
         tracks = self._data.track_sections
-        lines = [_line_of(track.geo) for track in tracks]
+        lines = [line_of(track.geo) for track in tracks]
         origin = next((line[0] for line in lines if line), (0.0, 0.0))
         for index, (track, line) in enumerate(zip(tracks, lines, strict=True)):
             if self._rail_of.setdefault(track.id, index) != index:
                 self._faults.add(("track_sections", index), f"the id {shown(track.id)} is used twice")
             length = millimetres(track.length)
             self._network.rails.append(
-                Rail(_label(track, "track_name"), length, _points(line, origin, length))
+                Rail(_label(track, "track_name"), length, points_of(line, origin, length))
             )
         for key in ("slopes", "curves", "loading_gauge_limits"):
             if count := sum(bool(getattr(track, key)) for track in tracks):
@@ -124,7 +106,7 @@ class _Reader:
         return None if found is None else Spot(rail, found)
 
     def _read_junctions(self) -> None:
-        groups_of = dict(_BUILT_IN_GROUPS)
+        groups_of = dict(BUILT_IN_GROUPS)
         for kind in (*self._data.switch_types, *self._data.extended_switch_types):
             groups_of[kind.id] = {
                 name: [(pair.src, pair.dst) for pair in group] for name, group in kind.groups.items()
@@ -140,7 +122,7 @@ class _Reader:
                 self._notes.add("left out", what, f"{_label(switch)} {switch.group_change_delay:g} s")
         for index, link in enumerate(self._data.track_section_links):
             ports = {"A": link.src, "B": link.dst}
-            self._add_junction(link, ports, _BUILT_IN_GROUPS["link"], ("track_section_links", index))
+            self._add_junction(link, ports, BUILT_IN_GROUPS["link"], ("track_section_links", index))
 
     def _add_junction(
         self,
@@ -281,24 +263,3 @@ def _extension(thing: source.Named, key: str) -> str:
         if isinstance(extension, dict) and isinstance(extension.get(key), str) and tidy(extension[key]):
             return tidy(extension[key])
     return ""
-
-
-def _line_of(geometry: Any) -> list[tuple[float, float]]:
-    """Longitudes and latitudes, or none where they are unusable: a drawing is no reason to refuse a file."""
-    try:
-        line = [(float(point[0]), float(point[1])) for point in geometry["coordinates"]]
-    except (TypeError, KeyError, IndexError, ValueError, OverflowError):
-        return []
-    return line if all(abs(x) <= 360 and abs(y) <= 360 for x, y in line) else []
-
-
-def _points(
-    line: list[tuple[float, float]], origin: tuple[float, float], length: int
-) -> tuple[tuple[int, float, float], ...]:
-    """In metres east and north of `origin`."""
-    east = _METRES_A_DEGREE * abs(math.cos(math.radians(origin[1])))
-    flat = [((x - origin[0]) * east, (y - origin[1]) * _METRES_A_DEGREE) for x, y in line]
-    run = list(accumulate((math.dist(*pair) for pair in pairwise(flat)), initial=0.0))
-    if not run[-1]:
-        return ()
-    return tuple((round(length * so_far / run[-1]), *point) for so_far, point in zip(run, flat, strict=True))

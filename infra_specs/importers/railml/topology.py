@@ -27,8 +27,9 @@ from ..network import (
     millimetres,
 )
 from ..notes import Notes
-from ..xml_tree import attribute, describe, flag, label_of, number
+from ..xml_tree import attribute, describe, label_of, number
 from .speeds import speed_in
+from .switches import is_outgoing, is_passable, joint_label, slips_of
 
 # An arm, a <connection>, or a <trackBegin> or <trackEnd> that has none.
 Port = Arm | Element
@@ -126,8 +127,8 @@ class Topology:
         """Returns the branches, incoming and outgoing, that trains may use."""
         usable: tuple[list[Element], list[Element]] = ([], [])
         for branch in self._branches(switch, below):
-            outgoing = _is_outgoing(switch, branch)
-            if _passable(branch) is False:
+            outgoing = is_outgoing(switch, branch)
+            if is_passable(branch) is False:
                 self._notes.add("left out", "moves that are marked as not passable", label_of(switch))
             else:
                 self._join(below if outgoing else above, branch)
@@ -151,29 +152,14 @@ class Topology:
             # The track ends here, and this connection stands in for its continuation.
             branches.remove(straight[0])
             below, above = (
-                (below, straight[0]) if _is_outgoing(crossing, straight[0]) else (straight[0], above)
+                (below, straight[0]) if is_outgoing(crossing, straight[0]) else (straight[0], above)
             )
             self._join(below, above)
         if len(branches) == 2:
             self._join(*branches)
-        for branch in self._slips(crossing, kind, branches):
-            self._join(below if _is_outgoing(crossing, branch) else above, branch)
+        for branch in slips_of(crossing, kind, branches, self._notes):
+            self._join(below if is_outgoing(crossing, branch) else above, branch)
         return [], []
-
-    def _slips(self, crossing: Element, kind: str, branches: list[Element]) -> list[Element]:
-        """The branches to which a train may turn off the crossing's own track."""
-        if kind == "doubleSwitchCrossing":
-            return [branch for branch in branches if _passable(branch) is not False]
-        if kind == "simpleSwitchCrossing":
-            slips = [branch for branch in branches if _passable(branch)]
-            slips = slips or [branch for branch in branches if _passable(branch) is None]
-            if len(slips) < 2:
-                return slips
-            what = "the slip of single slips that do not mark one connection as passable (read as crossings)"
-            self._notes.add("left out", what, label_of(crossing))
-        elif not kind:
-            self._notes.add("assumed", "no slips at crossings without a type", label_of(crossing))
-        return []
 
     def _branches(self, switch: Element, beside: Port) -> list[Element]:
         branches = switch.findall("connection")
@@ -222,7 +208,7 @@ class Topology:
         for pair in direct:
             switches, spots = zip(*map(self._hosts.__getitem__, pair), strict=True)
             if between[spots] == 1 and any(switch.tag == "switch" for switch in switches):
-                self._lay_crossover(pair, _joint_label(switches, "-"), spots)
+                self._lay_crossover(pair, joint_label(switches, "-"), spots)
 
     def _lay_crossover(self, branches: Sequence[Element], label: SourceName, spots: Sequence[Spot]) -> None:
         rails, index = self._network.rails, len(self._network.rails)
@@ -266,12 +252,12 @@ class Topology:
         switches = [switch for port in group for switch in self._switches.get(port, [])]
         self._limit_branch_speeds(switches)
         if len(arms) > 1:
-            self._network.junctions.append(Junction(_joint_label(switches), tuple(arms), tuple(moves)))
+            self._network.junctions.append(Junction(joint_label(switches), tuple(arms), tuple(moves)))
         if len(moving) < 3:
             for switch in switches:
                 self._notes.add("left out", "switches with fewer than three usable legs", label_of(switch))
         elif len(switches) > 1:
-            self._notes.add("renamed", "switches at one place, made one", _joint_label(switches))
+            self._notes.add("renamed", "switches at one place, made one", joint_label(switches))
 
     def _end_at(self, arm: Arm, loose: Element | None) -> End:
         label = self._network.end_label(arm)
@@ -306,27 +292,6 @@ class Topology:
                         self._notes.add("assumed", what, label_of(switch))
 
 
-def _is_outgoing(switch: Element, branch: Element) -> bool:
-    orientation = attribute(branch, "orientation")
-    if orientation not in ("incoming", "outgoing"):
-        raise InputError(
-            f"{describe(switch)}: its connection {label_of(branch)} has orientation {orientation!r}; "
-            "only 'incoming' or 'outgoing' says which way trains may pass"
-        )
-    return orientation == "outgoing"
-
-
-def _passable(branch: Element) -> bool | None:
-    return flag(branch, "passable")
-
-
 def _end_label(port: Element) -> SourceName:
     ends = [child for child in port if child.tag in _END_KINDS]
     return label_of(ends[0] if ends else port)
-
-
-def _joint_label(switches: Iterable[Element], joint: str = " + ") -> SourceName:
-    labels = [label_of(switch) for switch in switches]
-    return SourceName(
-        joint.join(label.name for label in labels), joint.join(filter(None, (x.id for x in labels)))
-    )
