@@ -17,7 +17,7 @@ from .scene import LAMP_RADIUS, Scene
 from .schematic import Point
 from .stays import platform_chart
 from .timeline import Journey, Timeline
-from .wording import number, printable, working
+from .wording import delay_parts, number, printable, working
 
 _SCRIPTS = ("chart", "blocking", "occupation", "train_graph", "platforms", "schematic", "page")
 
@@ -120,16 +120,11 @@ def _punctuality(timeline: Timeline) -> Iterator[_Fact]:
     remarks = [f"the worst by {duration(max(each.total_delay for each in late))}"] if late else []
     if count := sum(max(call.arrival_delay or 0, call.departure_delay or 0) >= 0.5 for call in calls):
         remarks.append(f"late at {count:,} of {len(calls):,} stops")
-    if count := sum(each.ready > each.booked[0].enter for each in journeys if each.formed_from is None):
-        remarks.append(f"{count:,} set out late")
+    if count := sum(each.primary > 0 for each in journeys):
+        remarks.append(f"{count:,} with a primary delay")
     yield _Fact("Trains that finish late", share(late), remarks or ["all on time"])
-    if late:
-        primary, knock_on = sum(each.primary for each in late), sum(each.knock_on for each in late)
-        parts = [
-            f"{name} {duration(part) if part else 'none'}"
-            for name, part in (("primary", primary), ("knock-on", knock_on))
-        ]
-        yield _Fact("Total delay", duration(primary + knock_on), parts)
+    if parts := delay_parts(journeys):
+        yield _Fact("Total delay", duration(sum(each.total_delay for each in late)) if late else "0 s", parts)
     if booked := [call for call in calls if call.booked_platform is not None]:
         changes = sum(call.platform_changed for call in booked)
         yield _Fact("Platform changes", f"{changes:,} of {len(booked):,}", ["stops with a booked platform"])

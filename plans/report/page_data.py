@@ -9,7 +9,7 @@ from .graph_lines import Line, Path
 from .scene import Scene
 from .stays import Bar, Part, PlatformChart
 from .timeline import Hold, Journey, Period, Timeline
-from .wording import awaited, distance, graph_label, printable, short, working
+from .wording import awaited, delay_parts, distance, graph_label, printable, short, working
 
 # A chart opens on so many trains' time at most, for more would not be legible.
 _TRAINS_AT_FIRST = 90
@@ -112,11 +112,8 @@ def _best_lines(lines: list[Line]) -> dict[Journey, int]:
 
 def _summary(timeline: Timeline, journey: Journey) -> str:
     lines = [short(journey.label), f"{short(journey.origin)} → {short(journey.destination)}"]
-    if journey.total_delay < 0.05:
-        return "\n".join([*lines, f"ends on time, at {timeline.time(journey.exit)}"])
-    lines.append(f"ends {duration(journey.total_delay)} late, at {timeline.time(journey.exit)}")
-    parts = (("primary", journey.primary), ("knock-on", journey.knock_on))
-    return "\n".join([*lines, *(f"{name} {duration(seconds)}" for name, seconds in parts if seconds)])
+    late = "on time" if journey.total_delay < 0.05 else f"{duration(journey.total_delay)} late"
+    return "\n".join([*lines, f"ends {late}, at {timeline.time(journey.exit)}", *delay_parts([journey])])
 
 
 def _line_data(timeline: Timeline, line: Line, trains: dict[str, int]) -> dict[str, Any]:

@@ -43,7 +43,7 @@ def workbook_bytes(table: Table) -> bytes:
         sheet.column_dimensions[header.column_letter].width = min(max(longest + 2, 12), _WIDEST_COLUMN)
     for number, row in enumerate(table.rows, 2):
         for column, value in enumerate(row, 1):
-            if isinstance(value, Clock) and 0 <= value < 50 * DAY and value == round(value):
+            if isinstance(value, Clock) and 0 <= value < 50 * DAY and value.is_integer():
                 sheet.cell(number, column, timedelta(seconds=value)).number_format = "[h]:mm:ss"
             elif isinstance(value, str | Clock):
                 cell = sheet.cell(

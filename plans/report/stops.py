@@ -20,7 +20,7 @@ class Table(NamedTuple):
     rows: list[list[str | float | None]]
 
 
-# The timetable reader passes over the titles that begin with "Planned" or end in "delay".
+# The timetable reader passes over the titles that begin with "Planned" or "#", or end in "delay".
 _TITLES = {
     "train": "Train",
     "from": "From",
@@ -35,6 +35,7 @@ _TITLES = {
     "planned_departure": "Planned departure",
     "departure_delay": "Departure delay (s)",
     "primary_delay": "Primary delay (s)",
+    "made_up": "# Made up (s)",
     "knock_on_delay": "Knock-on delay (s)",
     "total_delay": "Total delay (s)",
     "formed_from": "Formed from",
@@ -53,7 +54,7 @@ _TITLES = {
 }
 _BOOKED_TIMES = ("booked_arrival", "booked_departure", "entry_time", "exit_time")
 _PLANNED_TIMES = ("planned_arrival", "planned_departure", "planned_entry", "planned_exit")
-_DELAYS = ("arrival_delay", "departure_delay", "primary_delay", "knock_on_delay", "total_delay")
+_DELAYS = ("arrival_delay", "departure_delay", "primary_delay", "made_up", "knock_on_delay", "total_delay")
 _ONLY_IF_USED = ("formed_from", "exit_time", "start_track", "start_towards")
 
 
@@ -108,6 +109,7 @@ def _stop(journey: Journey, call: Call) -> Record:
 def _delays(journey: Journey) -> Record:
     return {
         "primary_delay": journey.primary,
+        "made_up": journey.made_up,
         "knock_on_delay": journey.knock_on,
         "total_delay": journey.total_delay,
     }

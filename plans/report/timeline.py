@@ -84,7 +84,8 @@ class Journey:
     """`origin` is a boundary, a station, or the first circuit of a train that starts `inside`.
 
     `delay` is what the objective counts at the exit: for a DISPLIB train, its cost. `booked` has an entry for
-    each hold. `rightward` is the way that the train runs in the schematic.
+    each hold. Of its `primary` delay a train has `made_up` some by its exit. `rightward` is the way that it
+    runs in the schematic.
     """
 
     id: str
@@ -100,6 +101,7 @@ class Journey:
     destination: str = ""
     weight: float = 1.0
     primary: float = 0.0
+    made_up: float = 0.0
     knock_on: float = 0.0
     booked: Sequence[Booked] = ()
     originates: bool = False
@@ -109,8 +111,12 @@ class Journey:
     rightward: bool = True
 
     @property
+    def primary_left(self) -> float:
+        return round(self.primary - self.made_up, 3)
+
+    @property
     def total_delay(self) -> float:
-        return self.primary + self.knock_on
+        return self.primary_left + self.knock_on
 
     @cached_property
     def span(self) -> Period:
@@ -207,8 +213,8 @@ class Timeline:
         return {journey: colours[journey] for journey in in_order}
 
     def worst_first(self, journeys: list[Journey]) -> list[Journey]:
-        def badness(each: Journey) -> tuple[float, float, float]:
-            return round(each.total_delay, 1), round(each.delay, 1), self.fcfs_delay(each) or 0
+        def badness(each: Journey) -> tuple[float, ...]:
+            return round(each.total_delay, 1), round(each.delay, 1), each.primary, self.fcfs_delay(each) or 0
 
         return sorted(journeys, key=badness, reverse=True)
 

@@ -3,6 +3,7 @@
 import re
 
 from ..calls import Call
+from ..decisions import duration
 from ..waits import Wait
 from .timeline import Journey, Timeline
 
@@ -25,6 +26,16 @@ def working(journey: Journey, call: Call) -> str:
     if call.terminates:
         return "terminates" if journey.forms is None else f"forms {journey.forms}"
     return ""
+
+
+def delay_parts(journeys: list[Journey]) -> list[str]:
+    """Those that these trains have."""
+    parts = {
+        "primary": sum(journey.primary for journey in journeys),
+        "made up": sum(journey.made_up for journey in journeys),
+        "knock-on": sum(journey.knock_on for journey in journeys),
+    }
+    return [f"{name} {duration(seconds)}" for name, seconds in parts.items() if seconds >= 0.05]
 
 
 def graph_label(journey: Journey) -> str:

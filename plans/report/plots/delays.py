@@ -1,5 +1,7 @@
 """Each train's primary and knock-on delay, and what the objective counts against first come, first served."""
 
+from typing import Any
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -35,14 +37,19 @@ def plot_delays(timeline: Timeline) -> Figure:
 
 
 def _in_parts(axes: Axes, timeline: Timeline, journeys: list[Journey]) -> list[Patch]:
-    rows, primary = range(len(journeys)), [journey.primary for journey in journeys]
+    rows, primary = range(len(journeys)), [journey.primary_left for journey in journeys]
     axes.barh(rows, primary, 0.7, color=DELAY_COLOURS["primary"])
     bars = axes.barh(
         rows, [each.knock_on for each in journeys], 0.7, primary, color=DELAY_COLOURS["knock-on"]
     )
     axes.bar_label(bars, [number(each.total_delay) for each in journeys], padding=2, fontsize=7, color=MUTED)
     axes.set_xlabel("Total delay (s)")
-    return [Patch(color=colour, label=name) for name, colour in DELAY_COLOURS.items()]
+    legend = [Patch(color=colour, label=name) for name, colour in DELAY_COLOURS.items()]
+    if any(made_up := [journey.made_up for journey in journeys]):
+        pale: dict[str, Any] = {"color": DELAY_COLOURS["primary"], "alpha": 0.25, "linewidth": 0}
+        axes.barh(rows, made_up, 0.7, [journey.total_delay for journey in journeys], **pale)
+        legend.append(Patch(label="primary, made up", **pale))
+    return legend
 
 
 def _counted(axes: Axes, timeline: Timeline, journeys: list[Journey]) -> list[Patch]:
