@@ -114,6 +114,7 @@ class _Route:
         passed = Counter(mark.name for mark in self.marks)
         self.stations = {mark.name: mark.distance for mark in self.marks if passed[mark.name] == 1}
         self.named = set(passed)
+        self.own_stations = [mark.distance for mark in self.marks]
         self.boundaries: dict[float, dict[str, None]] = {}
         if not journey.originates:
             self.boundaries[along[0]] = {journey.origin: None}
@@ -180,7 +181,9 @@ class _Route:
         own, outermost = anchors[0]
         inner = next((distance for _, distance in anchors if distance != outermost), outermost - guess)
         rest, line_end = abs(at - own), self.length if outermost > inner else 0.0
-        if abs(abs(line_end - outermost) - rest) <= _ALONGSIDE * rest:
+        # Had the train kept beside the line, its next station would be an anchor.
+        missed = any(min(outermost, line_end) < mark < max(outermost, line_end) for mark in self.own_stations)
+        if not missed and abs(abs(line_end - outermost) - rest) <= _ALONGSIDE * rest:
             return line_end, True
         return outermost + (rest if outermost > inner else -rest), False
 

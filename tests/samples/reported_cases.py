@@ -1,9 +1,15 @@
 """Small plans, worked out by hand, for the tests of waits and reports."""
 
+import csv
 import json
+from dataclasses import replace
+from xml.etree import ElementTree
 
 from railmilp.infra_specs.reading.parse import problem_from_data
+from railmilp.plans.files import read_plan
 from railmilp.plans.plan import Baseline, Passage, Plan, Progress, Provenance, TrainRun
+from railmilp.plans.report.scenario_timeline import scenario_timeline
+from railmilp.plans.report.schematic import schematic_of
 
 from support import CASES
 
@@ -50,3 +56,32 @@ def crossing(**options):
     search = (Progress(0.1, 190, None), Progress(0.3, 95, 40))
     found = Provenance("highs", incumbents=search, fcfs=Baseline(190, {freight: 7, express: 120}))
     return scenario, Plan("optimal", 95, 95, scenario.rules, runs, found)
+
+
+def terminus(first="A1", second="D1", station="Terminus"):
+    """`first` is 240 s late and forms `second` in platform 3; A3 is moved from platform 1 to 2.
+
+    The connection from `first` to D2 is broken, and that from A3 to D4 held. Platform 2 is closed from 7:10.
+    """
+    text = (CASES / "operations" / "replan-10.json").read_text()
+    for old, new in (("A1", first), ("D1", second), ("Terminus", station)):
+        text = text.replace(json.dumps(old), json.dumps(new))
+    data = json.loads(text)
+    data["infrastructure"] = json.loads((CASES / "operations" / "terminus.json").read_text())
+    data["closures"] = [{"platforms": ["2"], "from": "7:10"}]
+    plan = read_plan(CASES / "operations" / "replan-10.plan.json")
+    runs = tuple(replace(run, id={"A1": first, "D1": second}.get(run.id, run.id)) for run in plan.trains)
+    return replace(problem_from_data(data, "terminus"), clock_times=True), replace(plan, trains=runs)
+
+
+def figure_texts(path):
+    return {element.text for element in ElementTree.parse(path).iter("{http://www.w3.org/2000/svg}text")}
+
+
+def csv_rows(path):
+    with path.open(encoding="utf-8-sig", newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+def timeline_of(scenario, plan):
+    return scenario_timeline(scenario, plan, Provenance(), schematic_of(scenario.layout))

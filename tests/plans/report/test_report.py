@@ -1,7 +1,5 @@
-import csv
 import json
 from dataclasses import replace
-from xml.etree import ElementTree
 
 import matplotlib as mpl
 import pytest
@@ -14,25 +12,10 @@ from railmilp.plans.files import write_plan
 from railmilp.plans.plan import DisplibSolution, Event, Progress, Provenance
 from railmilp.plans.report import write_report
 from railmilp.plans.report.displib_timeline import displib_timeline
-from railmilp.plans.report.scenario_timeline import scenario_timeline
-from railmilp.plans.report.schematic import schematic_of
 
 from oracles.brute_force import best_plan
 from samples.random_cases import random_displib, random_scenario
-from samples.reported_cases import AWKWARD_NAMES, crossing, crossing_data
-
-
-def timeline_of(scenario, plan):
-    return scenario_timeline(scenario, plan, Provenance(), schematic_of(scenario.layout))
-
-
-def figure_texts(path):
-    return {element.text for element in ElementTree.parse(path).iter("{http://www.w3.org/2000/svg}text")}
-
-
-def csv_rows(path):
-    with path.open(encoding="utf-8-sig", newline="") as stream:
-        return list(csv.DictReader(stream))
+from samples.reported_cases import AWKWARD_NAMES, crossing, crossing_data, csv_rows, figure_texts, timeline_of
 
 
 @pytest.fixture

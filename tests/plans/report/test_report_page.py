@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import pytest
 
+from railmilp.infra_specs.changes import WhatIf, with_delay
 from railmilp.infra_specs.scenario import Rules
 from railmilp.plans.report import write_report
 
 from oracles.brute_force import best_plan
 from samples.random_cases import random_displib, random_scenario
-from samples.reported_cases import AWKWARD_NAMES, crossing
+from samples.reported_cases import AWKWARD_NAMES, crossing, terminus
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
@@ -112,6 +113,8 @@ def test_a_name_stays_text(show, name):
         "#delays th",
         "#blocking text",
         "#occupation text",
+        "#platforms text",
+        "#stops th",
         "#heads text",
         "#holders th",
     ):
@@ -130,3 +133,71 @@ def test_random_plans_are_drawn_for_every_train(show, draw):
         for index in range(len(problem.trains)):
             page.select_option("#train", index=index)
             assert "NaN" not in page.inner_html("main")
+
+
+def test_a_working_railway_is_shown_against_its_booking(show):
+    page = show(*terminus())
+    facts = " | ".join(texts(page, ".facts span"))
+    assert "platform changes 20 | broken connections 400" in facts
+    assert "primary 5 min | made up 45 s | knock-on 6 min 19 s" in facts
+    assert texts(page, "#delays tbody tr:nth-child(2) > *")[:9] == [
+        *("A1", "In → Terminus", "1", "7:08:06", "240", "0", "64", "304", "64")
+    ]
+    assert texts(page, "#stops tr:has(.changed) > *")[:6] == [
+        "A3",
+        "Terminus",
+        "1",
+        "2",
+        "7:06:59",
+        "7:06:46",
+    ]
+    assert "A3 arrives at platform 2 at Terminus instead of 1." in texts(page, "#decisions li span")
+    assert {"A1 → D1", "Terminus 3", "Halt"} <= set(texts(page, "#platforms text"))
+    counts = [page.locator(f"#platforms path.{kind}").count() for kind in ("change", "closed", "transfer")]
+    assert counts == [1, 1, 2]
+    assert {"In / Out", "Terminus", "A1 (+5)"} <= set(texts(page, "#train-graph text"))
+    page.select_option("#train", label="A4")
+    assert {"Branch", "Halt"} <= set(texts(page, "#train-graph text"))
+
+
+def test_a_turnaround_hands_over_its_platform_and_a_closure_shows(show):
+    page = show(*terminus())
+    for time, state, closed in (
+        (25700, ["A1", "has terminated at platform 3"], 0),
+        (25801, ["D1", "stops at platform 3"], 1),
+    ):
+        page.locator("#time").fill(str(time))
+        assert [row[:2] for row in holders(page) if "P3" in row[2] + row[3]] == [state]
+        assert page.locator("#held .closed").count() == closed
+
+
+def test_the_page_opens_on_the_window_and_pans(show):
+    page = show(*terminus(), window=("7:10", "7:13"))
+    for chart in ("train-graph", "platforms", "occupation"):
+        assert "7:11:00" in texts(page, f"#{chart} .axis")
+        assert "7:08:00" not in texts(page, f"#{chart} .axis")
+    page.click("#platforms [data-pan='-0.75']")
+    assert "7:08:00" in texts(page, "#platforms .axis")
+    page.locator("#platforms text", has_text="A2 → D2").click()
+    assert page.inner_text(".chosen-name") == "D2"
+
+
+def test_a_primary_delay_that_costs_nothing_is_not_all_on_time(show):
+    scenario, _ = crossing()
+    what_if = WhatIf((("IC 912", 600.0),))
+    plan = replace(best_plan(with_delay(scenario, "IC 912", 600)), what_if=what_if)
+    page = show(scenario, plan)
+    assert plan.objective == 0
+    assert "primary 10 min" in texts(page, ".facts span")
+    assert "all on time" not in page.inner_text("header")
+    assert page.inner_text("#what-if") == "What if: train IC 912 is 600 s late"
+
+
+def test_names_stay_text_in_a_working_railway(show):
+    first, second, station = "<script>x", "</svg><b>", "<i>{{ 7*7 }}"
+    page = show(*terminus(first, second, station))
+    assert page.locator("script, main b:text('→'), main i:text('49')").count() == 2
+    assert {f"{first} → {second}", f"{station} 3"} <= set(texts(page, "#platforms text"))
+    assert {f"{first} (+5)", station} <= set(texts(page, "#train-graph text"))
+    assert {f"forms {second}", station} <= set(texts(page, "#stops td"))
+    assert f"In / Out to {station}" in texts(page, "#train-graph option")
