@@ -6,12 +6,12 @@ from typing import Annotated
 
 import typer
 
-from ..infra_specs.load import load_problem
 from ..infra_specs.scenario import Scenario
 from ..plans.check import PlanRejected
 from ..plans.files import read_plan
 from ..plans.report import Diagram, check_report_path, write_report
 from .common import ClockFlag, ExitCode, JsonFlag, Output, output_path, print_json
+from .inputs import read_problem
 
 
 def run(
@@ -39,7 +39,7 @@ def run(
 
     The plan is checked first, under the rules and what-ifs that it was made under.
     """
-    problem = load_problem(scenario)
+    problem = read_problem(scenario)
     name = Path(plan.name.removesuffix(".gz")).stem.removesuffix(".plan")
     default = f"{name}-{diagram}.svg" if diagram else f"{name}-stops.csv" if stops else f"{name}.html"
     path = output_path(output, default, [plan, *problem.sources])

@@ -2,9 +2,10 @@
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
+from math import inf
 from typing import NamedTuple, TypeAlias
 
 from .timeline import Journey, Lock, Timeline
@@ -18,6 +19,8 @@ _Anchor: TypeAlias = tuple[float, float]
 _MOST_LINES = 12
 # Two tracks lie side by side if their lengths to a boundary differ by no more than this share.
 _ALONGSIDE = 0.1
+# Among more than a few trains, those that use less than this share of the line are left out.
+_FEW_TRAINS, _BRIEF = 30, 0.15
 _UNSEEN_SECONDS = 0.2
 
 
@@ -39,8 +42,20 @@ class Trace(NamedTuple):
 
     @property
     def extent(self) -> float:
-        distances = [distance for _, distance in self.planned]
-        return max(distances) - min(distances)
+        return abs(self.planned[-1][1] - self.planned[0][1])
+
+
+class _Placing(NamedTuple):
+    """Where on the line each point of a train's path lies, and which of them are really on it."""
+
+    distances: list[float]
+    on_line: slice
+
+    @property
+    def share(self) -> float:
+        """Metres of the line that a train uses; endless if it uses no other."""
+        used = self.distances[self.on_line]
+        return inf if len(used) == len(self.distances) else max(used) - min(used)
 
 
 @dataclass(frozen=True)
@@ -88,8 +103,10 @@ def lines_of(timeline: Timeline, most: int = _MOST_LINES) -> list[Line]:
 def line_along(timeline: Timeline, journey: Journey) -> Line:
     """Distance counts from the end that lies to the left in the schematic."""
     route = _Route(journey)
-    traces = [trace for other in timeline.journeys if (trace := route.trace(other))]
-    ends = [Mark(" / ".join(names), distance, False) for distance, names in route.boundaries.items()]
+    placed = [(other, placing) for other in timeline.journeys if (placing := route.placing(other))]
+    least = route.length * _BRIEF if len(placed) > _FEW_TRAINS else 0.0
+    traces = [_trace(other, placing) for other, placing in placed if placing.share >= least]
+    ends = [Mark(_common_name(list(names)), distance, False) for distance, names in route.boundaries.items()]
     # A closed platform does not close a station that has others.
     platforms = Counter(platform.station for platform in timeline.platforms)
     spared = {platform.circuit for platform in timeline.platforms if platforms[platform.station] > 1}
@@ -113,7 +130,7 @@ class _Route:
                 self.marks.append(Mark(hold.station, (start + end) / 2, True))
         passed = Counter(mark.name for mark in self.marks)
         self.stations = {mark.name: mark.distance for mark in self.marks if passed[mark.name] == 1}
-        self.named = set(passed)
+        self._placings: dict[Hashable, _Placing | None] = {}
         self.own_stations = [mark.distance for mark in self.marks]
         self.boundaries: dict[float, dict[str, None]] = {}
         if not journey.originates:
@@ -121,45 +138,48 @@ class _Route:
         if not journey.terminates:
             self.boundaries[along[-1]] = {journey.destination: None}
 
-    def trace(self, journey: Journey) -> Trace | None:
+    def placing(self, journey: Journey) -> _Placing | None:
+        """None if the train never touches the line. Many trains share a route, so the answer is kept."""
+        if journey.route not in self._placings:
+            self._placings[journey.route] = self._place(journey)
+        return self._placings[journey.route]
+
+    def _place(self, journey: Journey) -> _Placing | None:
         ends = _ends(journey)
         anchors, first, last = self._anchors(journey, ends)
         if not anchors:
             return None
         start, end = _run(journey, ends)
         onward = 1 if journey.rightward else -1
-        before = [hold.station for hold, at in zip(journey.holds, ends, strict=False) if at < first]
-        after = [hold.station for hold, at in zip(journey.holds, ends, strict=False) if at >= last]
+        stations = [
+            (hold.station, (left + right) / 2)
+            for hold, (left, right) in zip(journey.holds, pairwise(ends), strict=True)
+            if hold.station is not None
+        ]
         if start < anchors[0][0]:
             distance, alongside = self._beyond(anchors, start, -onward)
             anchors = [(start, distance), *anchors]
-            if alongside and not any(before):
+            if alongside and all(at > first for _, at in stations):
                 first = start
                 if distance in self.boundaries and not journey.inside:
                     self.boundaries[distance][journey.origin] = None
         if end > anchors[-1][0]:
             distance, alongside = self._beyond(anchors[::-1], end, onward)
             anchors = [*anchors, (end, distance)]
-            if alongside and not any(after):
+            if alongside and all(at < last for _, at in stations):
                 last = end
                 if distance in self.boundaries and not journey.terminates:
                     self.boundaries[distance][journey.destination] = None
-        for hold, left, right in zip(journey.holds, ends, ends[1:], strict=False):
+        for station, at in stations:
             # The line may pass a station on a track that has no platform.
-            if hold.station is not None and hold.station not in self.named and first <= left < last:
-                self.named.add(hold.station)
-                self.stations[hold.station] = _projected(anchors, (left + right) / 2)
-                self.marks.append(Mark(hold.station, self.stations[hold.station], True))
-
-        def path(points: Path, low: float, high: float) -> Path:
-            return _thinned([(time, _projected(anchors, at)) for time, at in points if low <= at <= high])
-
-        planned = list(_head(journey, ends, ((h.enter, h.arrive, h.leave) for h in journey.holds)))
-        booked = list(_head(journey, ends, journey.booked))
-        stretches = [(low, high) for low, high in ((start, first), (last, end)) if low < high]
-        elsewhere = [path(planned, *stretch) for stretch in stretches]
-        trace = Trace(journey, path(planned, first, last), path(booked, first, last), elsewhere)
-        return trace if len(trace.planned) > 1 else None
+            if first < at < last and all(mark.name != station for mark in self.marks):
+                self.stations[station] = _projected(anchors, at)
+                self.marks.append(Mark(station, self.stations[station], True))
+        own = [at for _, at in _head(journey, ends, journey.booked)]
+        on_line = [index for index, at in enumerate(own) if first <= at <= last]
+        if len(on_line) < 2:
+            return None
+        return _Placing([_projected(anchors, at) for at in own], slice(on_line[0], on_line[-1] + 1))
 
     def _anchors(self, journey: Journey, ends: list[float]) -> tuple[list[_Anchor], float, float]:
         """The nodes and stations that a route has in common with the line, and the stretch that they span."""
@@ -188,6 +208,24 @@ class _Route:
         return outermost + (rest if outermost > inner else -rest), False
 
 
+def _trace(journey: Journey, placing: _Placing) -> Trace:
+    def path(times: Iterable[tuple[float, float, float]]) -> Path:
+        head = _head(journey, ends, times)
+        return [(time, at) for (time, _), at in zip(head, placing.distances, strict=True)]
+
+    ends, on_line = _ends(journey), placing.on_line
+    planned = path((hold.enter, hold.arrive, hold.leave) for hold in journey.holds)
+    stretches = (planned[: on_line.start + 1], planned[on_line.stop - 1 :])
+    elsewhere = [_thinned(stretch) for stretch in stretches if stretch[0][1] != stretch[-1][1]]
+    return Trace(journey, _thinned(planned[on_line]), _thinned(path(journey.booked)[on_line]), elsewhere)
+
+
+def _common_name(boundaries: list[str]) -> str:
+    """`Bow` for `Bow.up` and `Bow.down`."""
+    places = {name.rpartition(".")[0] for name in boundaries}
+    return (len(boundaries) > 1 and len(places) == 1 and places.pop()) or " / ".join(boundaries)
+
+
 def _ends(journey: Journey) -> list[float]:
     return list(accumulate((hold.length for hold in journey.holds), initial=0.0))
 
@@ -208,7 +246,8 @@ def _head(
         at = ends[index + 1]
         if hold.platform is not None:
             at = (ends[index] + at) / 2
-        yield from ((arrive, at), (leave, at))
+        yield arrive, at
+        yield leave, at
         if hold.platform is not None and index == len(journey.holds) - 1 and not journey.terminates:
             yield leave, ends[-1]
 

@@ -1,6 +1,7 @@
 """What the page's scripts draw. Ids become numbers, so that no id is ever a key or a selector in the page."""
 
 from collections.abc import Iterable
+from operator import sub
 from typing import Any
 
 from ..decisions import duration
@@ -25,16 +26,13 @@ def page_data(
     nodes: dict[str, int] = {}
     colours, line_of = timeline.colours(), _best_lines(lines)
 
-    def hold_data(hold: Hold) -> list[Any]:
-        return [
-            circuits[hold.circuit],
-            _rounded(hold.times),
-            round(hold.length, 2),
-            [tracks[track] if forward else ~tracks[track] for track, forward in hold.tracks],
-            hold.way and [nodes.setdefault(node, len(nodes)) for node in hold.way],
-            None if hold.signal is None else signals[hold.signal],
-            hold.platform and short(hold.platform, 18),
-        ]
+    sections: dict[tuple[Any, ...], int] = {}
+
+    def hold_data(hold: Hold) -> list[int]:
+        """Its section's number, then in hundredths of a second its start and the length of each phase."""
+        section = (hold.circuit, hold.length, hold.tracks, hold.way, hold.signal, hold.platform)
+        times = [round(time * 100) for time in hold.times]
+        return [sections.setdefault(section, len(sections)), times[0], *map(sub, times[1:], times)]
 
     def train_data(journey: Journey) -> dict[str, Any]:
         return {
@@ -75,6 +73,17 @@ def page_data(
         "circuits": [short(name, 18) for name in circuits],
         "signals": [short(name, 18) for name in signals],
         "trains": [train_data(journey) for journey in timeline.journeys],
+        "sections": [
+            {
+                "circuit": circuits[circuit],
+                "length": round(length, 2),
+                "tracks": [tracks[track] if forward else ~tracks[track] for track, forward in run],
+                "way": way and [nodes.setdefault(node, len(nodes)) for node in way],
+                "signal": None if signal is None else signals[signal],
+                "platform": platform and short(platform, 18),
+            }
+            for circuit, length, run, way, signal, platform in sections
+        ],
         "closures": [[circuits[name], *times] for name, *times in timeline.closures],
         "lines": [_line_data(timeline, line, trains) for line in lines],
         "platforms": chart and _platform_data(timeline, chart, trains),
@@ -162,7 +171,7 @@ def _platform_data(timeline: Timeline, chart: PlatformChart, trains: dict[str, i
                 "held": bar(stay.held),
                 "stands": bar(stay.stands),
                 "change": stay.change,
-                "labels": stay.labels,
+                "labels": stay.label_places,
                 "parts": [part_data(part) for part in stay.parts],
             }
             for stay in chart.stays

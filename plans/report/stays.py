@@ -47,10 +47,13 @@ class Stay(NamedTuple):
         return next(((part.booked, part.stands) for part in self.parts if part.changed), None)
 
     @property
-    def labels(self) -> list[str]:
-        """The fullest first."""
+    def label_places(self) -> list[tuple[str, int]]:
+        """What to write and where, the best first: in the bar (0), after it (1) or before it (2)."""
         names = [short(part.journey.label, 16) for part in self.parts]
-        return list(dict.fromkeys([" → ".join(names), names[-1]]))
+        texts = dict.fromkeys([" → ".join(names), names[-1]])
+        places = [(text, place) for text in texts for place in range(3)]
+        moved = [part.hold.call.booked_platform for part in self.parts if part.changed and part.hold.call]
+        return [(f"{places[0][0]} (was {short(str(name), 16)})", 0) for name in moved[:1]] + places
 
 
 class Transfer(NamedTuple):

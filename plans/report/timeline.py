@@ -1,6 +1,6 @@
 """What every view shows, the same for a scenario and for a DISPLIB problem."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property
@@ -117,6 +117,12 @@ class Journey:
     @property
     def total_delay(self) -> float:
         return self.primary_left + self.knock_on
+
+    @cached_property
+    def route(self) -> Hashable:
+        """Equal for trains that run the same tracks and stop at the same places."""
+        ways = tuple((hold.tracks, hold.call is not None) for hold in self.holds)
+        return self.originates, self.terminates, self.inside, ways
 
     @cached_property
     def span(self) -> Period:

@@ -2,7 +2,10 @@
 
 const plan = JSON.parse(document.getElementById("data").textContent);
 for (const train of plan.trains) {
-  train.holds = train.holds.map(([circuit, times, length, tracks, way, signal, platform]) => {
+  train.holds = train.holds.map(([section, ...hundredths]) => {
+    const { circuit, length, tracks, way, signal, platform } = plan.sections[section];
+    let sum = 0;
+    const times = hundredths.map((step) => (sum += step) / 100);
     const [start, , enter, arrive, leave, cleared, end] = times;
     return { circuit, times, length, tracks, way, signal, platform, start, enter, arrive, leave, cleared, end };
   });

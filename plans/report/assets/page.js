@@ -70,6 +70,12 @@ for (const row of document.querySelectorAll("[data-train]")) {
     blocking.closeIn(Number(row.dataset.time));
   };
 }
+for (const box of document.querySelectorAll(".only-chosen")) {
+  box.onchange = () => box.closest("section").classList.toggle("filtered", box.checked);
+}
+for (const list of document.querySelectorAll(".scroll")) {
+  list.onscroll = () => list.scrollTop + 2 * list.clientHeight >= list.scrollHeight && list.classList.add("whole");
+}
 if (schematic) {
   // The earliest wait may be outside, before anything is reserved.
   const earliest = plan.trains.reduce((least, train) => Math.min(least, train.waits[0]?.start ?? least), plan.period[0]);

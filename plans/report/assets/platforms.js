@@ -8,7 +8,7 @@ class PlatformChart extends Chart {
     super(section, 0, choose);
     const { rows } = plan.platforms;
     const longest = rows.reduce((most, name) => Math.max(most, name.length), 3);
-    const margins = { left: longest * 7.4 + 14, right: 62, top: 22, bottom: 22 };
+    const margins = { left: longest * 8 + 14, right: 62, top: 22, bottom: 22 };
     this.frame([plan.period, [0, rows.length]], [120, Infinity], rows.length * (rows.length <= 8 ? 44 : 29) + 44, margins, plan.opening);
   }
 
@@ -62,7 +62,7 @@ class PlatformChart extends Chart {
     const below = booked[0] > planned[0];
     const [x0, y0] = [this.pixel(0, clamp(planned[1], booked[1], booked[2])), this.pixel(1, booked[0] + 0.8)];
     const [x1, y1] = [this.pixel(0, planned[1]), this.pixel(1, planned[0] + PLANNED_LANE[Number(below)])];
-    add(this.plot, "path", { class: "change", d: `M${x0} ${y0}L${x1} ${y1}`, stroke: "var(--change)", "marker-end": "url(#arrow)" });
+    add(this.plot, "path", { class: "change", d: `M${x0} ${y0}L${x1} ${y1}`, stroke: "var(--change)", opacity: 0.6, "marker-end": "url(#arrow)" });
   }
 
   paintTransfer([start, feeder], [end, taker], colour) {
@@ -82,10 +82,9 @@ class PlatformChart extends Chart {
       const limit = boxes[index + 1]?.[2] === top ? boxes[index + 1][0] : this.area[0][1];
       const gaps = [[start, end], [end, limit], [freeFrom.get(top) ?? this.area[0][0], start]];
       freeFrom.set(top, end);
-      for (const text of stays[index].labels) {
+      for (const [text, place] of stays[index].labels) {
         const width = (text.length + 0.6) * LETTER_WIDTH;
-        const place = gaps.findIndex(([left, right]) => width <= right - left);
-        if (place < 0) continue;
+        if (width > gaps[place][1] - gaps[place][0]) continue;
         const x = [(start + end) / 2, end + width / 2, start - width / 2][place];
         add(this.plot, "text", { x, y: (top + bottom) / 2 + 4, "text-anchor": "middle", fill: "var(--ink)" }, text);
         freeFrom.set(top, Math.max(end, x + width / 2));

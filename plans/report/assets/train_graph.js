@@ -20,7 +20,7 @@ class TrainGraph extends Chart {
     this.line = line;
     this.menu.selectedIndex = plan.lines.indexOf(line);
     const longest = line.marks.reduce((most, [name]) => Math.max(most, name.length), 4);
-    const margins = { left: longest * 7.4 + 14, right: 62, top: 22, bottom: 22 };
+    const margins = { left: longest * 8 + 14, right: 62, top: 22, bottom: 22 };
     const height = clamp(line.marks.length * 26, 440, 1100);
     const margin = (line.length / height) * 10;
     this.frame([plan.period, [-margin, line.length + margin]], [120, Infinity], height + 44, margins, shown ?? plan.opening);

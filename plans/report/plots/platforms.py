@@ -77,7 +77,9 @@ def _booked(axes: Axes, stays: list[Stay], period: Period) -> None:
         tail = min(max(time, booked.start), booked.end), booked.row + sum(_BOOKED) / 2
         arrow = {"arrowstyle": "-|>", "color": CHANGE, "linewidth": 0.7, "shrinkA": 0, "shrinkB": 0}
         if period[0] <= tail[0] <= period[1]:
-            axes.annotate("", (time, edge), tail, arrowprops=arrow | {"mutation_scale": 7}, zorder=0.9)
+            axes.annotate(
+                "", (time, edge), tail, arrowprops=arrow | {"mutation_scale": 7, "alpha": 0.6}, zorder=0.9
+            )
 
 
 def _planned(axes: Axes, stays: list[Stay], chosen: Journey | None) -> None:
@@ -106,7 +108,8 @@ def _names(axes: Axes, stays: list[Stay], period: Period) -> None:
         start, end = max(start, period[0]), min(end, period[1])
         gaps = ((start, end), (end, min(limit, period[1])), (free_from.get(row, period[0]), start))
         free_from[row] = end
-        for text, (place, (left, right)) in ((text, gap) for text in stay.labels for gap in enumerate(gaps)):
+        for text, place in stay.label_places:
+            left, right = gaps[place]
             if (width := (len(text) + 0.5) * letter) <= right - left:
                 middle = ((left + right) / 2, left + width / 2, right - width / 2)[place]
                 axes.text(middle, row + sum(_PLANNED) / 2, text, size=7, ha="center", va="center_baseline")

@@ -81,7 +81,7 @@ def _name_trains(
     axes: Axes, traces: list[Trace], colours: dict[Journey, str], inches: tuple[float, float]
 ) -> None:
     """Along each path, where there is room. `inches` are those of a second and of a metre."""
-    start, end = axes.get_xlim()
+    (start, end), (bottom, _) = axes.get_xlim(), axes.get_ylim()
     taken: list[tuple[float, float, float, float]] = []
     for trace in traces:
         text = graph_label(trace.journey)
@@ -90,7 +90,7 @@ def _name_trains(
             angle = atan2(inches[1], -pace * inches[0]) if pace < 0 else -atan2(inches[1], pace * inches[0])
             across, down = half * cos(angle) + _LINE / 2, half * abs(sin(angle)) + _LINE / 2
             x, y = (time - start) * inches[0], at * inches[1]
-            if not across < x < (end - start) * inches[0] - across:
+            if not (across < x < (end - start) * inches[0] - across and down < y < bottom * inches[1] - down):
                 continue
             if all(abs(x - a) > across + c or abs(y - b) > down + d for a, b, c, d in taken):
                 taken.append((x, y, across, down))

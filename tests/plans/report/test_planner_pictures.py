@@ -49,7 +49,12 @@ def test_a_line_that_is_only_crossed_is_not_drawn():
 def test_the_platform_chart_joins_turnarounds_and_marks_changes():
     chart = platform_chart(timeline_of(*terminus()), "Terminus")
     assert chart.row_names == ["1", "2", "3", "4"]
-    assert [stay.labels[0] for stay in chart.stays] == ["A2 → D2", "A3", "A1 → D1", "A4 → D4"]
+    assert [stay.label_places[0][0] for stay in chart.stays] == [
+        "A2 → D2",
+        "A3 (was 1)",
+        "A1 → D1",
+        "A4 → D4",
+    ]
     assert chart.stays[2].stands == pytest.approx((2, 25686.03, 25993.13))
     assert [[bar.row for bar in stay.change] for stay in chart.stays if stay.change] == [[0, 1]]
     assert [bar[:2] for bar in chart.closed] == [(1, 25800)]
