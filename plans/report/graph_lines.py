@@ -79,8 +79,8 @@ class Line:
         return [(start, end, *self.circuits[name]) for name, start, end in closures if name in self.circuits]
 
 
-def lines_of(timeline: Timeline, most: int = _MOST_LINES) -> list[Line]:
-    """Enough lines to show each train's whole run, those with the most stations and trains first."""
+def lines_of(timeline: Timeline) -> list[Line]:
+    """Enough lines to show each train's whole run, the one with the most train-kilometres first."""
     traffic = Counter(frozenset((each.origin, each.destination)) for each in timeline.journeys)
 
     def importance(journey: Journey) -> tuple[int, int, float]:
@@ -94,10 +94,10 @@ def lines_of(timeline: Timeline, most: int = _MOST_LINES) -> list[Line]:
         key=lambda each: (each.originates or not each.inside, importance(each)),
         reverse=True,
     ):
-        if journey not in shown and len(lines) < most:
+        if journey not in shown and len(lines) < _MOST_LINES:
             lines.append(line_along(timeline, journey))
             shown.update(trace.journey for trace in lines[-1].traces if not trace.elsewhere)
-    return lines
+    return sorted(lines, key=lambda line: -sum(trace.extent for trace in line.traces))
 
 
 def line_along(timeline: Timeline, journey: Journey) -> Line:

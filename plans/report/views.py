@@ -107,7 +107,7 @@ class Views:
                 return schematic.plot_schematic(self._scene(), timeline.name, chosen)
             case "train-graph":
                 self._scenario("train graph")
-                line = line_along(timeline, chosen) if chosen else lines_of(timeline, 1)[0]
+                line = line_along(timeline, chosen) if chosen else lines_of(timeline)[0]
                 return train_graph.plot_train_graph(timeline, line, chosen)
             case "platforms":
                 self._scenario("platform chart")

@@ -86,7 +86,8 @@ def _name_trains(
     for trace in traces:
         text = graph_label(trace.journey)
         half = len(text) * _LETTER / 2
-        for time, at, pace in _label_places(trace.planned):
+        places = sorted(_label_places(trace.planned), key=lambda place: place[3] * inches[1] < half)
+        for time, at, pace, _ in places:
             angle = atan2(inches[1], -pace * inches[0]) if pace < 0 else -atan2(inches[1], pace * inches[0])
             across, down = half * cos(angle) + _LINE / 2, half * abs(sin(angle)) + _LINE / 2
             x, y = (time - start) * inches[0], at * inches[1]
@@ -110,15 +111,15 @@ def _name_trains(
                 break
 
 
-def _label_places(path: Path) -> Iterator[tuple[float, float, float]]:
-    """A time, a distance, and the seconds a metre there."""
+def _label_places(path: Path) -> Iterator[tuple[float, float, float, float]]:
+    """A time, a distance, the seconds a metre there, and the metres to the path's nearest bend."""
     first, last = path[0][1], path[-1][1]
     for share in (0.55, 0.8, 0.3, 0.92, 0.12, 0.68, 0.42):
         at = first + (last - first) * share
         for (start, low), (end, high) in pairwise(path):
             if low != high and min(low, high) <= at <= max(low, high):
                 pace = (end - start) / (high - low)
-                yield start + (at - low) * pace, at, pace
+                yield start + (at - low) * pace, at, pace, min(abs(at - low), abs(at - high))
                 break
 
 

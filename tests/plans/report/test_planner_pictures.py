@@ -30,7 +30,7 @@ def test_the_booked_path_has_no_delay_and_meets_the_booked_times():
 
 
 def test_the_opposite_track_lies_on_the_line_and_the_branch_does_not():
-    main, branch = lines_of(timeline_of(*terminus()))[::-1]
+    main, branch = lines_of(timeline_of(*terminus()))
     assert [mark.name for mark in main.marks] == ["In / Out", "Terminus"]
     assert [mark.name for mark in branch.marks] == ["Branch", "Halt", "Terminus"]
     traces = {trace.journey.id: trace for trace in main.traces}

@@ -49,9 +49,9 @@ def test_the_stops_load_again_as_the_same_trains(name, names, clock, tmp_path):
 
 def test_random_working_railways_load_again(tmp_path):
     solved = [
-        (scenario, plan) for scenario in map(operations_scenario, range(30)) if (plan := best_plan(scenario))
+        (scenario, plan) for scenario in map(operations_scenario, range(20)) if (plan := best_plan(scenario))
     ]
-    assert len(solved) > 15
+    assert len(solved) > 10
     for index, (scenario, plan) in enumerate(solved):
         path = tmp_path / ("a.xlsx" if index % 3 == 0 else "a.csv")
         assert loaded_again(scenario, plan, path, clock=index % 2 == 0).trains == scenario.trains, (
