@@ -22,8 +22,8 @@ def periods_of(period: Period, wanted: float, height: float) -> list[Period]:
         return [period]
     least = (end - start) / count
     span = next((span for span in _SPANS if span >= least), ceil(least / _SPANS[-1]) * _SPANS[-1])
-    step = 3600 if span > 3600 else 900
-    first = floor(start / step) * step
+    # A route that is formed just before the quarter of an hour does not ask for the quarter before it.
+    first = floor((start + 60) / 900) * 900
     return [(first + span * index, first + span * (index + 1)) for index in range(ceil((end - first) / span))]
 
 

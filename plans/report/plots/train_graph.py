@@ -17,7 +17,7 @@ from ..timeline import Journey, Period, Timeline
 from ..wording import distance, graph_label, short
 from .panels import WIDTH, new_panels, periods_of
 
-_TRAINS_A_PANEL = 110
+_TRAINS_A_PANEL = 60
 _DASHES = (0, (3, 2.2))
 # Inches.
 _LETTER, _LINE = 0.068, 0.11
@@ -83,6 +83,7 @@ def _name_trains(
     """Along each path, where there is room. `inches` are those of a second and of a metre."""
     (start, end), (bottom, _) = axes.get_xlim(), axes.get_ylim()
     taken: list[tuple[float, float, float, float]] = []
+    backing = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0} if len(traces) > 30 else None
     for trace in traces:
         text = graph_label(trace.journey)
         half = len(text) * _LETTER / 2
@@ -106,6 +107,7 @@ def _name_trains(
                     va="bottom",
                     rotation=degrees(angle),
                     rotation_mode="anchor",
+                    bbox=backing,
                     clip_on=True,
                 )
                 break
