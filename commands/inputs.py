@@ -35,6 +35,8 @@ def read_past(problem: Problem, plan: Path, now: str) -> tuple[Scenario, Plan, f
     followed = read_plan(plan, problem.rules)
     if not isinstance(followed, Plan):
         raise InputError(f"{plan}: is a DISPLIB solution, but {origin_of(problem)} is a scenario")
+    if followed.trains and not any(run.id in problem.chain_of for run in followed.trains):
+        warn(f"{plan} has none of the trains of {origin_of(problem)}, so there is no past to keep")
     return problem, followed, time
 
 

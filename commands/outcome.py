@@ -55,6 +55,8 @@ def _print_result(problem: Problem | None, result: Result) -> None:
     print_summary(problem, result.plan)
     headline = {"no_plan": "no plan was found", "infeasible": "infeasible: no plan exists"}
     figures = _figures(result.objective, result.bound)
+    if result.interrupted:
+        print("the search was interrupted")
     print(headline.get(result.status, result.status) + (f": {figures}" if figures else ""))
     if result.fcfs is not None and result.objective is not None and result.fcfs.objective > result.objective:
         saved = result.fcfs.objective - result.objective

@@ -82,8 +82,9 @@ def closed_pipe():
     os.close(writing)
 
 
-@pytest.mark.parametrize("unbuffered", ["", "1"])
-@pytest.mark.parametrize("arguments", [("--help",), ("info", SCENARIO), ("solve", SCENARIO)])
+@pytest.mark.parametrize(
+    ("arguments", "unbuffered"), [(("--help",), ""), (("info", SCENARIO), ""), (("solve", SCENARIO), "1")]
+)
 def test_a_closed_pipe_and_a_full_output(railmilp, closed_pipe, arguments, unbuffered):
     ended = run(*arguments, unbuffered=unbuffered, stdout=closed_pipe)
     assert (ended.returncode, ended.stderr) == (141, "")

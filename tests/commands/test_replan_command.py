@@ -79,6 +79,11 @@ def test_a_recorded_delay_beside_an_edited_scenario(replan):
     assert "late no longer runs" in replan("--now", "7:15", plan="second.json").out
 
 
+def test_a_plan_for_other_trains_is_warned_of(replan):
+    write_scenario(LATE | {"id": "stranger"})
+    assert "old.json has none of the trains" in replan("--now", "7:10").err
+
+
 def test_a_closure_under_a_train_is_explained(replan):
     outcome = replan("--now", "7:02:10", "--close", "1=7:02:10-8:00", "-o", "new.json", "--json")
     assert (outcome.code, outcome.json["changes"]) == (3, None) and not Path("new.json").exists()
