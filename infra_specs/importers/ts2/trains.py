@@ -112,7 +112,7 @@ class TrainMaker:
         """The chain with this train. It is cut short only if it would otherwise have no route."""
         if train.originates and len(train.stops) < 2 and run.calls[-1].stops:
             raise _LeftOut("it ends where it begins")
-        for length in dict.fromkeys([train.length, self._length_that_fits(train)]):
+        for length in dict.fromkeys([train.length, self._length_that_fits(train, run)]):
             if found := self._with_reversals(chain, replace(train, length=length), run, last):
                 if length < train.length:
                     what = "trains that fit no platform where they begin or end, shortened"
@@ -121,8 +121,8 @@ class TrainMaker:
         places = [call.place for call in run.calls if call.stops or call is run.calls[-1]]
         raise _LeftOut(f"no route leads from where it begins by way of {', '.join(places)}")
 
-    def _length_that_fits(self, train: Train) -> float:
-        ends = [*train.stops[: train.originates], *train.stops[-1:]]
+    def _length_that_fits(self, train: Train, run: Run) -> float:
+        ends = train.stops[: train.originates] + (train.stops[-1:] if run.calls[-1].stops else ())
         choices = [(stop.planned,) if stop.planned else stop.platforms for stop in ends]
         room = [round(max(self._lengths[name] for name in names), 3) for names in choices]
         return min([train.length, *filter(None, room)])

@@ -207,6 +207,13 @@ def test_trains_that_overhang_their_platform(imported):
     assert [train.length for train in trains_of(result).values()] == [160, 160, 150]
 
 
+def test_a_train_is_not_shortened_for_a_platform_that_it_only_calls_at(imported):
+    services = {"up": service("TOWN A - 07:00", "HALT 1 07:05 07:06", "EDGE 1")}
+    data = simulation(services, [train("up", "07:00", "town", "TB", 150, stock="long")])
+    data["trackItems"]["town"]["realLength"] = 150
+    assert trains_of(imported(data))["up"].length == 150
+
+
 def test_a_platform_on_the_way_does_not_hide_the_booked_one(imported):
     data = simulation({"a": service("TOWN A 07:10 -")}, [train("a", "07:00")])
     data["trackItems"]["halt"] |= {"placeCode": "TOWN", "trackCode": "B"}
