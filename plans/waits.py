@@ -11,7 +11,7 @@ from .calls import Transfer, calls_along, transfers_between
 from .checking.conflicts import exclude_each_other
 from .checking.reservations import Reservation, blocks_of, reservations_along
 from .checking.steps import Step, platform_at, steps_of
-from .plan import Plan, TrainRun
+from .plan import Plan
 from .premises import as_planned
 
 # Above the checker's millisecond, so that rounding is never shown as a wait.
@@ -38,12 +38,6 @@ class Wait(NamedTuple):
     closure: Closure | None = None
     connection: Connection | None = None
     look_ahead: bool = False
-
-
-def stops_made(scenario: Scenario, train: Train, run: TrainRun) -> list[str]:
-    """The platform of each of the train's stops."""
-    platforms = (platform_at(scenario.layout, step) for step in steps_of(scenario.layout, train, run))
-    return [platform for platform in platforms if platform is not None]
 
 
 def waits(scenario: Scenario, plan: Plan) -> list[Wait]:

@@ -5,7 +5,7 @@ import pytest
 from railmilp.infra_specs.scenario import Rules, Stop
 from railmilp.plans.check import require_valid
 from railmilp.plans.checking.steps import steps_of
-from railmilp.plans.waits import Wait, stops_made, waits
+from railmilp.plans.waits import Wait, waits
 
 from oracles.brute_force import best_plan
 from samples.random_cases import random_scenario
@@ -24,10 +24,6 @@ def test_a_wait_names_the_signal_the_train_and_the_circuit():
     scenario, plan = crossing()
     require_valid(scenario, plan)
     assert waits(scenario, plan) == [Wait(EXPRESS, 110, 95, "signal SC1", 0, False, FREIGHT, "X")]
-    assert [stops_made(scenario, *pair) for pair in zip(scenario.trains, plan.trains, strict=True)] == [
-        ["after"],
-        [],
-    ]
 
 
 def test_what_no_train_explains_is_blamed_on_none():
