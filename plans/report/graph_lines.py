@@ -8,6 +8,7 @@ from itertools import accumulate, pairwise
 from math import inf
 from typing import NamedTuple, TypeAlias
 
+from .stations import place_of
 from .timeline import Journey, Lock, Timeline
 from .wording import short
 
@@ -159,17 +160,15 @@ class _Route:
         if start < anchors[0][0]:
             distance, alongside = self._beyond(anchors, start, -onward)
             anchors = [(start, distance), *anchors]
-            if alongside and all(at > first for _, at in stations):
+            boundary = None if journey.inside else journey.origin
+            if alongside and all(at > first for _, at in stations) and self._admit(boundary, distance):
                 first = start
-                if distance in self.boundaries and not journey.inside:
-                    self.boundaries[distance][journey.origin] = None
         if end > anchors[-1][0]:
             distance, alongside = self._beyond(anchors[::-1], end, onward)
             anchors = [*anchors, (end, distance)]
-            if alongside and all(at < last for _, at in stations):
+            boundary = None if journey.terminates else journey.destination
+            if alongside and all(at < last for _, at in stations) and self._admit(boundary, distance):
                 last = end
-                if distance in self.boundaries and not journey.terminates:
-                    self.boundaries[distance][journey.destination] = None
         for station, at in stations:
             # The line may pass a station on a track that has no platform.
             if first < at < last and all(mark.name != station for mark in self.marks):
@@ -180,6 +179,15 @@ class _Route:
         if len(on_line) < 2:
             return None
         return _Placing([_projected(anchors, at) for at in own], slice(on_line[0], on_line[-1] + 1))
+
+    def _admit(self, boundary: str | None, distance: float) -> bool:
+        """Adds a name to an end of the line, unless it tells of another place: `Bow.up` is not at `Ely.up`."""
+        names = self.boundaries.get(distance)
+        if boundary is not None and names is not None:
+            if len({place_of(name) for name in (boundary, *names)} - {None}) > 1:
+                return False
+            names[boundary] = None
+        return True
 
     def _anchors(self, journey: Journey, ends: list[float]) -> tuple[list[_Anchor], float, float]:
         """The nodes and stations that a route has in common with the line, and the stretch that they span."""
@@ -222,7 +230,7 @@ def _trace(journey: Journey, placing: _Placing) -> Trace:
 
 def _common_name(boundaries: list[str]) -> str:
     """`Bow` for `Bow.up` and `Bow.down`."""
-    places = {name.rpartition(".")[0] for name in boundaries}
+    places = {place_of(name) for name in boundaries}
     return (len(boundaries) > 1 and len(places) == 1 and places.pop()) or " / ".join(boundaries)
 
 

@@ -11,7 +11,7 @@ def stations_of(scenario: Scenario, plan: Plan) -> dict[str, str]:
     """By platform: the layout's word, or else a stop's, or else `K1` of `K1.2`, or else its own numbers."""
     platforms = scenario.layout.platforms
     stops = [stop for train in scenario.trains for stop in train.stops]
-    found = {name: name.rpartition(".")[0] for name in platforms if re.fullmatch(r".*[^\d.].*\..+", name)}
+    found = {name: place for name in platforms if (place := place_of(name))}
     found |= {name: stop.station for stop in stops if stop.station is not None for name in stop.platforms}
     found |= {name: each.station for name, each in platforms.items() if each.station is not None}
     rest = [name for name in platforms if name not in found]
@@ -24,6 +24,12 @@ def stations_of(scenario: Scenario, plan: Plan) -> dict[str, str]:
     for group in groups:
         found |= dict.fromkeys(group, _name(sorted(group, key=natural_order)))
     return found
+
+
+def place_of(name: str) -> str | None:
+    """`K1` of `K1.2`. A plain number such as `1.2` names no place."""
+    place = name.rpartition(".")[0]
+    return place if re.search(r"[^\d.]", place) else None
 
 
 def natural_order(name: str) -> list[tuple[str, int, str]]:

@@ -107,7 +107,8 @@ class Views:
                 return schematic.plot_schematic(self._scene(), timeline.name, chosen)
             case "train-graph":
                 self._scenario("train graph")
-                line = line_along(timeline, chosen) if chosen else lines_of(timeline)[0]
+                lines = [] if chosen else lines_of(timeline)
+                line = lines[0] if lines else line_along(timeline, timeline.journey(train))
                 return train_graph.plot_train_graph(timeline, line, chosen)
             case "platforms":
                 self._scenario("platform chart")

@@ -11,7 +11,7 @@ from ..timeline import Period
 WIDTH = 15.0
 _MOST_PANELS = 14
 _MOST_INCHES = 70.0
-_SPANS = tuple(minutes * 60 for minutes in (30, 60, 90, 120, 180, 240, 360, 480, 720, 1440))
+_SPANS = tuple(minutes * 60 for minutes in (30, 45, 60, 90, 120, 180, 240, 360, 480, 720, 1440))
 
 
 def periods_of(period: Period, wanted: float, height: float) -> list[Period]:

@@ -40,6 +40,22 @@ def test_the_opposite_track_lies_on_the_line_and_the_branch_does_not():
     assert traces["D1"].planned[-1] == (traces["D1"].journey.exit, 0)
 
 
+@pytest.mark.parametrize(("out", "end"), [("Bow.out", "Bow"), ("Ely.out", "Bow.in")])
+def test_the_names_of_boundaries_tell_lines_apart(out, end):
+    timeline = timeline_of(*terminus())
+    names = {"In": "Bow.in", "Out": out}
+    journeys = [
+        replace(
+            each,
+            origin=names.get(each.origin, each.origin),
+            destination=names.get(each.destination, each.destination),
+        )
+        for each in timeline.journeys
+    ]
+    line = line_along(replace(timeline, journeys=journeys), journeys[0])
+    assert (line.marks[0].name, bool(line.traces[1].elsewhere)) == (end, out == "Ely.out")
+
+
 def test_a_line_that_is_only_crossed_is_not_drawn():
     timeline = timeline_of(*crossing())
     (trace,) = line_along(timeline, timeline.journey("IC 912")).traces

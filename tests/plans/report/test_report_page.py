@@ -11,6 +11,7 @@ from railmilp.plans.report import write_report
 
 from oracles.brute_force import best_plan
 from samples.random_cases import random_displib, random_scenario
+from samples.random_operations import operations_scenario
 from samples.reported_cases import AWKWARD_NAMES, crossing, terminus
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
@@ -124,7 +125,7 @@ def test_a_name_stays_text(show, name):
     ]
 
 
-@pytest.mark.parametrize("draw", [random_scenario, random_displib])
+@pytest.mark.parametrize("draw", [random_scenario, operations_scenario, random_displib])
 def test_random_plans_are_drawn_for_every_train(show, draw):
     solved = [(problem, plan) for problem in map(draw, range(4)) if (plan := best_plan(problem))]
     assert solved
