@@ -181,7 +181,7 @@ class _Route:
         return _Placing([_projected(anchors, at) for at in own], slice(on_line[0], on_line[-1] + 1))
 
     def _admit(self, boundary: str | None, distance: float) -> bool:
-        """Adds a name to an end of the line, unless it tells of another place: `Bow.up` is not at `Ely.up`."""
+        """Adds a name to an end of the line, unless it tells of another place, as `Ely.up` does at Bow."""
         names = self.boundaries.get(distance)
         if boundary is not None and names is not None:
             if len({place_of(name) for name in (boundary, *names)} - {None}) > 1:

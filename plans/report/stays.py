@@ -49,7 +49,7 @@ class Stay(NamedTuple):
     @property
     def label_places(self) -> list[tuple[str, int]]:
         """What to write and where, the best first: in the bar (0), after it (1) or before it (2)."""
-        names = [short(part.journey.label, 16) for part in self.parts]
+        names = [short(part.journey.label) for part in self.parts]
         texts = dict.fromkeys([" → ".join(names), names[-1]])
         places = [(text, place) for text in texts for place in range(3)]
         moved = [part.hold.call.booked_platform for part in self.parts if part.changed and part.hold.call]

@@ -66,14 +66,16 @@ class TrainGraph extends Chart {
     }
   }
 
-  // Along the path, where there is room.
+  // Along the path, where there is room, and if possible away from its bends.
   paintName(train, points, room) {
     const half = (train.tag.length * LETTER_WIDTH) / 2;
-    for (const share of [0.55, 0.8, 0.3, 0.92, 0.12, 0.68, 0.42]) {
+    const places = [0.55, 0.8, 0.3, 0.92, 0.12, 0.68, 0.42].flatMap((share) => {
       const y = points[0][1] + (points.at(-1)[1] - points[0][1]) * share;
       const index = points.findIndex((to, at) => at && to[1] !== points[at - 1][1] && (to[1] - y) * (points[at - 1][1] - y) <= 0);
-      if (index < 0) continue;
-      const [[x0, y0], [x1, y1]] = points.slice(index - 1);
+      return index < 0 ? [] : [[y, points[index - 1], points[index]]];
+    });
+    const cramped = ([y, ...ends]) => ends.some((end) => Math.abs(end[1] - y) < half);
+    for (const [y, [x0, y0], [x1, y1]] of places.sort((a, b) => cramped(a) - cramped(b))) {
       const [x, angle] = [x0 + ((x1 - x0) * (y - y0)) / (y1 - y0), Math.atan2(y1 - y0, x1 - x0)];
       const [across, down] = [half * Math.abs(Math.cos(angle)) + 6, half * Math.abs(Math.sin(angle)) + 6];
       if (x !== this.inside(0, x, across) || y !== this.inside(1, y, down) || !room(x - across, y - down, 2 * across, 2 * down)) continue;
