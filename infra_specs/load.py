@@ -10,7 +10,7 @@ from .dump import layout_to_data, problem_to_data
 from .errors import InputError
 from .layout import Layout
 from .problem import Problem
-from .reading.parse import kind_of, layout_from_document, not_a_problem, problem_from_document
+from .reading.parse import IS_TS2, kind_of, layout_from_document, not_a_problem, problem_from_document
 from .reading.read_scenario import Neighbours, TableOptions
 from .reading.read_trains import Timetable
 from .scenario import Scenario
@@ -113,6 +113,8 @@ def _refuse_other_kinds(raw: bytes, path: Path) -> None:
     head = raw[:200].lstrip(b"\xef\xbb\xbf \t\r\n")
     if head.startswith(b"<") and not head.startswith(b"<<"):
         raise InputError(f"{path}: is XML; if it is railML, turn it into a layout with 'railmilp import'")
+    if head.startswith(b"PK\x03\x04") and path.suffix.lower() == ".ts2":
+        raise InputError(f"{path}: {IS_TS2}")
     tabular = head.startswith(b"PK\x03\x04") or path.suffix.lower() in (".csv", ".tsv")
     if tabular and path.suffix.lower() != ".npz" and not head.startswith((b"{", b"format:")):
         raise InputError(

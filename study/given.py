@@ -12,7 +12,7 @@ from ..infra_specs.dump import problem_to_data
 from ..infra_specs.errors import InputError
 from ..infra_specs.layout import Layout
 from ..infra_specs.load import load
-from ..infra_specs.problem import Problem
+from ..infra_specs.problem import Problem, origin_of
 from ..infra_specs.scenario import Rules, Scenario
 from ..infra_specs.text.documents import read_bytes
 from .folder import Listed, StudyFolder
@@ -32,7 +32,9 @@ def read_given(path: Path, rules: Rules) -> tuple[list[tuple[Scenario, Listed]],
     for file in _documents(path):
         content = _load_unless_ours(file)
         if isinstance(content, Scenario):
-            scenario = replace(content, rules=rules)
+            scenario = replace(
+                content, rules=rules, warnings=(*content.warnings, *_overruled(content, rules))
+            )
             name = file.name.encode(errors="replace").decode()
             found.append((scenario, Listed(name=name, digest=digest_of(problem_to_data(scenario)))))
         else:
@@ -58,6 +60,14 @@ def add_given(folder: StudyFolder, given: list[tuple[Scenario, Listed]], count: 
     for scenario, listed in given:
         if listed.name not in known and len(folder.manifest.scenarios) < count:
             folder.add(scenario, listed)
+
+
+def _overruled(scenario: Scenario, rules: Rules) -> Iterator[str]:
+    """The signalling is part of the railway, so a study that replaces it may not be meant."""
+    for name in ("aspects", "release"):
+        own, taken = getattr(scenario.rules, name), getattr(rules, name)
+        if own not in (taken, getattr(Rules, name)):
+            yield f"{origin_of(scenario)}: the study's --{name} {taken} replaces its own {own}"
 
 
 def _documents(path: Path) -> Iterator[Path]:

@@ -35,7 +35,7 @@ def perform(task: Task) -> Iterator[RunRecord]:
     # The first call of anything pays for imports and a licence check, which are no part of any run.
     kind = (task.setup.solver, task.setup.formulation, task.setup.overlaps)
     try:
-        trifle = None if kind in _warm else _compile(_scenario(task, trains=1), task)
+        trifle = None if kind in _warm else _compile(_first_chain(_scenario(task)), task)
         scenario = _scenario(task)
         began = time.perf_counter()
         compiled = _compile(scenario, task)
@@ -56,11 +56,15 @@ def perform(task: Task) -> Iterator[RunRecord]:
     yield run
 
 
-def _scenario(task: Task, trains: int | None = None) -> Scenario:
+def _scenario(task: Task) -> Scenario:
     """Read afresh, so that no run's compile time gains from blocks and routes that another has derived."""
     scenario = problem_from_data(json.loads(task.scenario), f"scenario {task.number}")
     assert isinstance(scenario, Scenario)
-    return replace(scenario, trains=scenario.trains[:trains], rules=task.rules)
+    return replace(scenario, rules=task.rules)
+
+
+def _first_chain(scenario: Scenario) -> Scenario:
+    return replace(scenario, trains=scenario.chains[0], connections=())
 
 
 def _compile(scenario: Scenario, task: Task) -> Compiled:

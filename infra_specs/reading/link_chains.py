@@ -31,7 +31,7 @@ def link_chains(trains: list[Item], faults: Faults) -> list[list[Item]]:
 
     def follow(first: Item) -> list[Item]:
         chain = [first]
-        while (item := forms.get(chain[-1][0])) is not None and item is not first:
+        while (item := forms.get(chain[-1][0])) is not None and item[0] != first[0]:
             chain.append(item)
         seen.update(at for at, _ in chain)
         return chain

@@ -15,6 +15,8 @@ from .read_displib import build_displib
 from .read_layout import build_layout
 from .read_scenario import Neighbours, build_scenario
 
+IS_TS2 = "is a ts2 simulation; turn it into a layout and a scenario with 'railmilp import --scenario'"
+
 
 def layout_from_data(data: Any, origin: str) -> Layout:
     return layout_from_document(Document(data, Faults(origin, data)))
@@ -39,6 +41,8 @@ def kind_of(data: Any, origin: str) -> Literal["layout", "scenario", "displib"]:
         return "layout" if declared == LAYOUT_FORMAT else "scenario"
     if declared.startswith("railmilp-plan/") or has("events"):
         raise InputError(f"{origin}: is a plan, not {expected}")
+    if has("trackitems"):
+        raise InputError(f"{origin}: {IS_TS2}")
     if has("infrastructure"):
         return "scenario"
     if has("tracks", "formation_time"):

@@ -46,11 +46,12 @@ def build_scenario(
 ) -> Scenario:
     fields = _VALIDATOR.read(data, faults) or {}
     drop_unread(fields)
-    layout, timetable = None, None
+    # Messages name a scenario by its first source, so one that is no file has none.
+    layout, timetable, is_file = None, None, bool(sources)
     if isinstance(infrastructure := fields.get("infrastructure"), Mapping):
         layout = build_layout(infrastructure, faults, name, sources, ("infrastructure",))
     elif isinstance(infrastructure, Layout):
-        layout, sources = infrastructure, sources + infrastructure.sources
+        layout = infrastructure
     elif key_in(data, "infrastructure") is not None:
         layout = _follow(infrastructure, ("infrastructure",), faults, neighbours and neighbours.layout)
         sources += layout.sources if layout else ()
@@ -77,7 +78,7 @@ def build_scenario(
         layout,
         timetable.trains,
         clock_times=timetable.clock_times,
-        sources=sources,
+        sources=sources if is_file else (),
         platform_change_cost=fields.get("platform_change_cost", Scenario.platform_change_cost),
         conventions=stated,
     )

@@ -71,7 +71,11 @@ class Names:
         if station is not None and station in stations:
             return stations[station]
         if planned is not None:
-            return stations.get(self._layout.platforms[planned].station or "", (planned,))
+            own = self._layout.platforms[planned].station
+            if station is not None and own is not None:
+                cause = f"{shown(station)} is not in the layout, where this platform is at {shown(own)}"
+                self._faults.warn((*at, "station"), cause, once=f"station {station}")
+            return stations.get(own or "", (planned,))
         if station is None:
             self._faults.add(at, "needs 'platforms', a 'station' or a 'planned' platform")
         elif stations:

@@ -1,6 +1,7 @@
 """A timetable's header: which key each title stands for, and in which unit."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -65,7 +66,7 @@ class Column(NamedTuple):
 @lru_cache(maxsize=4096)
 def _title(typed: str) -> tuple[str, str | None]:
     """A header cell's title, and the unit that it gives in brackets or as its last word."""
-    text, unit = typed.strip(), None
+    text, unit = unicodedata.normalize("NFKC", typed).strip(), None
     if match := re.fullmatch(r"(.+?)[(\[]([^()\[\]]*)[)\]]", text, re.DOTALL):
         text, unit = match[1], match[2].strip().lower()
     title = fold_key(text.replace(".", " "))

@@ -7,8 +7,10 @@ import pytest
 from railmilp.infra_specs.load import load
 
 from samples.inputs import (
+    GONE,
     LAYOUT_YAML,
     case_data,
+    changed,
     complaint,
     displib_data,
     layout_data,
@@ -16,22 +18,7 @@ from samples.inputs import (
     scenario_data,
 )
 
-GONE = object()
 RING = {"id": "o", "from": "z", "to": "z", "length": 1, "speed": 1, "circuit": "O"}
-
-
-def changed(data, place, value):
-    *parents, last = (int(step) if step.isdigit() else step for step in place.split("."))
-    inner = data
-    for step in parents:
-        inner = inner[step]
-    if value is GONE:
-        del inner[last]
-    elif isinstance(inner, list) and last == len(inner):
-        inner.append(value)
-    else:
-        inner[last] = value
-    return data
 
 
 def assert_only_fault(message, expected):
@@ -229,6 +216,8 @@ def test_a_flood_of_faults_is_cut_short(tmp_path):
         ("f.yaml", "tracks: &a [*a]", "the alias *a"),
         ("f.yaml", "é: 1\ntracks: \x07", "line 2: holds a character"),
         ("f.yaml", "tracks:\n- {length: 0,5}", "write a decimal point"),
+        ("f.json", '{"trackItems": {}, "trains": []}', "is a ts2 simulation"),
+        ("f.ts2", b"PK\x03\x04", "is a ts2 simulation"),
         ("f.xml", "<railml/>", "railmilp import"),
         ("f.csv", "id,speed\n", "name it as 'trains'"),
         ("f.bin", b"\x89PNG\0\0\0\1\2\3", "is not a text file"),

@@ -27,7 +27,6 @@ from samples.inputs import (
     layout_data,
     saved,
     scenario_data,
-    scenario_with_timetable,
 )
 from support import CASES, ROOT, outside
 
@@ -136,7 +135,9 @@ def test_a_code_page_that_cannot_be_told_is_not_guessed(tmp_path):
     assert "'Gyõr' (windows-1252) or 'Győr' (windows-1250); save the file as UTF-8" in message
 
 
-@pytest.mark.parametrize(("name", "trains"), [("station-89", 10), ("line-3", 4), ("example", 3)])
+@pytest.mark.parametrize(
+    ("name", "trains"), [("station-89", 10), ("line-3", 4), ("example", 3), ("terminus", 7)]
+)
 def test_bundled_names_work_from_any_folder(tmp_path, monkeypatch, name, trains):
     monkeypatch.chdir(tmp_path)
     (tmp_path / name).mkdir()
@@ -246,8 +247,10 @@ def test_the_published_json_schemas_are_current():
 
 def test_the_examples_in_the_manual_are_read(tmp_path):
     manual = (ROOT / "docs" / "formats.md").read_text(encoding="utf-8")
-    layout, scenario, timetable = re.findall(r"```(?:yaml|csv)\n(.*?)```", manual, re.DOTALL)
+    layout, scenario = re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL)
     assert load(saved(tmp_path, "layout", layout)).circuits == ("Line", "Halt")
     assert [train.entry_time for train in load(saved(tmp_path, "day", scenario)).trains] == [61_500, 61_470]
-    trains = load(scenario_with_timetable(tmp_path, timetable, "line-3")).trains
-    assert [len(train.stops) for train in trains] == [2, 0]
+    manual = (ROOT / "docs" / "timetables.md").read_text(encoding="utf-8")
+    timetable, scenario = re.findall(r"```(?:yaml|csv)\n(.*?)```", manual, re.DOTALL)
+    saved(tmp_path, "trains.csv", timetable)
+    assert [len(train.stops) for train in load(saved(tmp_path, "day", scenario)).trains] == [1, 1, 2]

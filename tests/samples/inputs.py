@@ -12,6 +12,8 @@ from railmilp.infra_specs.load import BUNDLED_LAYOUTS, load, load_layout
 
 from support import CASES
 
+# For `changed`: take the key away.
+GONE = object()
 LAYOUT_YAML = BUNDLED_LAYOUTS["example"].read_text(encoding="utf-8")
 _LAYOUT = layout_to_data(load_layout(BUNDLED_LAYOUTS["example"]))
 
@@ -59,6 +61,20 @@ def displib_data():
     second = [{"min_duration": 3, "resources": [{"resource": "a"}], "successors": [1]}, {"successors": []}]
     cost = {"type": "op_delay", "train": 0, "operation": 3, "threshold": 4, "coeff": 2, "increment": 1}
     return {"trains": [first, second], "objective": [cost]}
+
+
+def changed(data, place, value):
+    *parents, last = (int(step) if step.isdigit() else step for step in place.split("."))
+    inner = data
+    for step in parents:
+        inner = inner[step]
+    if value is GONE:
+        del inner[last]
+    elif isinstance(inner, list) and last == len(inner):
+        inner.append(value)
+    else:
+        inner[last] = value
+    return data
 
 
 def csv_text(rows=TIMETABLE, separator=","):
