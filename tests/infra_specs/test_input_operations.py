@@ -144,7 +144,7 @@ def test_a_dwell_is_the_scenarios_or_the_booked_time_if_less(departure, stated, 
 
 
 def test_a_station_that_is_not_its_platforms_is_warned_of():
-    data = changed(terminus_data(), "trains.1.stops.0", {"station": "TERMINUS", "planned": 1})
+    data = changed(terminus_data(), "trains.5.stops.0", {"station": "TERMINUS", "planned": 1})
     (warning,) = load_problem(data).warnings
     assert "'TERMINUS' is not in the layout, where this platform is at 'Terminus'" in warning
 
