@@ -42,8 +42,8 @@ def _of_train(layout: Layout, train: Train) -> tuple[_Place, str]:
             return (), _barred(layout, lifted)
     if (circuit := _entered_twice(layout, train)) is not None:
         return (), (
-            f"its only way from {_origin(train)} to {_goal(train)} would enter circuit {circuit!r} twice, "
-            "which a route never does; divide that circuit in the layout"
+            f"its shortest way from {_origin(train)} to {_goal(train)} would enter circuit {circuit!r} "
+            "twice, which a route never does; divide that circuit in the layout"
         )
     return _unreachable(opened, short)
 

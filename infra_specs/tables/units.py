@@ -8,7 +8,7 @@ TIMES = ("entry_time", "exit_time", "arrival", "earliest_departure")
 DURATIONS = ("delay", "dwell")
 
 _MINUTES = ("min", "mins", "minutes")
-_AMOUNTS: dict[str, float | None] = {"s": 1.0, "min": 60.0, "h": 3600.0, "hours": 3600.0}
+_AMOUNTS: dict[str, float] = {"s": 1.0, "min": 60.0, "h": 3600.0, "hours": 3600.0}
 _AMOUNTS |= {"mins": 60.0, "minutes": 60.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0}
 _HOURS_FIRST, _MINUTES_FIRST = ("h:mm", "hh:mm"), ("m:ss", "mm:ss", "min:s", "min:sec")
 _DIGITS = ("hhmm", "hhmmss", "h.mm", "hh.mm")
@@ -16,8 +16,7 @@ _CLOCKS = (*_HOURS_FIRST, "h:mm:ss", "hh:mm:ss")
 # What a number is multiplied by. None is for a title that gives a spelling instead.
 UNITS: dict[str, dict[str, float | None]] = {
     "speed": {"km/h": 1.0, "mph": 1.609344, "m/s": 3.6, "kph": 1.0, "kmh": 1.0, "kmph": 1.0},
-    "length": {"m": 1.0, "km": 1000.0, "ft": 0.3048, "yd": 0.9144, "metres": 1.0, "meters": 1.0}
-    | {"feet": 0.3048, "yds": 0.9144, "yards": 0.9144},
+    "length": {"m": 1.0, "km": 1000.0, "ft": 0.3048, "yd": 0.9144, "metres": 1.0, "meters": 1.0},
     **{key: {**_AMOUNTS, **dict.fromkeys(_CLOCKS + _DIGITS)} for key in TIMES},
     **{key: {**_AMOUNTS, **dict.fromkeys(_CLOCKS + _MINUTES_FIRST)} for key in DURATIONS},
 }
