@@ -59,7 +59,7 @@ def restored(written: Model, rows: Reshaped) -> Model:
     sides[rows.ranged], sides[rows.free] = 2, 0
     source = np.cumsum(sides) - sides
     first = source[rows.ranged]
-    if sides.sum() != height or (written.matrix[first] != written.matrix[first + 1]).nnz:
+    if sides.sum() != height or (written.matrix[first] - written.matrix[first + 1]).count_nonzero():
         raise ValueError("the two sides of a ranged row differ")
     source[rows.free] = height + np.arange(len(rows.free))
     endless = np.full(len(rows.free), np.inf)

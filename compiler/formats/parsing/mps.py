@@ -64,7 +64,7 @@ def _places(tokens: Tokens, words: Indices) -> Indices:
 
 
 def _rows(tokens: Tokens, lines: Lines) -> tuple[Indices, Indices]:
-    longer = lines.first[lines.count > 2] + 2
+    longer = lines.first[lines.length > 2] + 2
     tokens.refuse_any(longer[~tokens.begins_with(longer, "$")], "{} follows a row's name; has that a space?")
     sense = tokens.which_of(lines.first, _SENSES)
     tokens.refuse_any(lines.first[sense < 0], "a row is N, G, L or E, not {}")
@@ -75,7 +75,7 @@ def _rows(tokens: Tokens, lines: Lines) -> tuple[Indices, Indices]:
 
 def _without_remarks(tokens: Tokens, lines: Lines, row_of: Indices) -> Lines:
     """A `$` where a row's name would stand begins a comment."""
-    count = lines.count
+    count = lines.length
     for place in (3, 5):
         longer = np.flatnonzero(count > place)
         word = lines.first[longer] + place
@@ -97,7 +97,7 @@ def _pairs(tokens: Tokens, first: Indices, double: Flags, row_of: Indices) -> tu
 def _columns(tokens: Tokens, lines: Lines, row_of: Indices, height: int) -> _Columns:
     lines = _without_remarks(tokens, lines, row_of)
     tokens.refuse_any(
-        lines.first[(lines.count != 3) & (lines.count != 5)],
+        lines.first[(lines.length != 3) & (lines.length != 5)],
         "the column {} must be followed by one or two rows, each with a value",
     )
     unknown = np.flatnonzero(row_of[tokens.ids[lines.first + 1]] < 0)
@@ -106,7 +106,7 @@ def _columns(tokens: Tokens, lines: Lines, row_of: Indices, height: int) -> _Col
     opens = tokens.which_of(marker_tokens, ("'INTEND'", "'INTORG'"))
     tokens.refuse_any(marker_tokens[opens < 0], "the marker {} is neither 'INTORG' nor 'INTEND'")
     tokens.refuse_any(marker_tokens[np.diff(opens, prepend=0) == 0], "the marker {} is out of turn")
-    first, double = np.delete(lines.first, markers), np.delete(lines.count == 5, markers)
+    first, double = np.delete(lines.first, markers), np.delete(lines.length == 5, markers)
 
     words = tokens.ids[first]
     begins = np.ones(len(first) + 1, np.bool_)
@@ -135,10 +135,10 @@ def _by_row(tokens: Tokens, lines: Lines, row_of: Indices, height: int, section:
     """NaN for a row that has no value. In fixed MPS, the name of the set may be blank."""
     lines = _without_remarks(tokens, lines, row_of)
     tokens.refuse_any(
-        lines.first[lines.count > 5], "{} must be followed by one or two rows with a value each"
+        lines.first[lines.length > 5], "{} must be followed by one or two rows with a value each"
     )
-    named = lines.count % 2 == 1
-    first, rows = _pairs(tokens, lines.first + named, lines.count > 3, row_of)
+    named = lines.length % 2 == 1
+    first, rows = _pairs(tokens, lines.first + named, lines.length > 3, row_of)
     require_one_set(tokens, lines, named, 0, section)
     given, values = tokens.numbers(first + 1), np.full(height, np.nan)
     values[rows] = given

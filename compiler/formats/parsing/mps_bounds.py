@@ -31,10 +31,10 @@ def column_bounds(
     tokens.refuse_any(lines.first[kind < 0], "{} is no kind of bound")
     valued = ~of_kind("MI", "PL", "FR", "BV")
     tokens.refuse_any(
-        lines.first[(lines.count > 4) | (lines.count < 2 + valued)],
+        lines.first[(lines.length > 4) | (lines.length < 2 + valued)],
         "the bound {} needs a set name, a column and a value",
     )
-    named = lines.count > 2 + valued
+    named = lines.length > 2 + valued
     names = lines.first + 1 + named
     column = column_of[tokens.ids[names]]
     tokens.refuse_any(names[column < 0], "a bound on {}, which is not in COLUMNS; solvers differ on that")

@@ -31,21 +31,21 @@ class Lines(NamedTuple):
     """The first token of each line, and how many it has."""
 
     first: Indices
-    count: Indices
+    length: Indices
 
     def where(self, chosen: np.ndarray) -> "Lines":
-        return Lines(self.first[chosen], self.count[chosen])
+        return Lines(self.first[chosen], self.length[chosen])
 
 
 def sections(tokens: Tokens) -> dict[str, Lines]:
     """A title stands alone on its line, as no data does: so a row or a column may have any name."""
     lines = Lines(tokens.line_starts[:-1], np.diff(tokens.line_starts))
-    lines = lines.where(lines.count > 0)
+    lines = lines.where(lines.length > 0)
     if lines.first.size and tokens.word(0).upper() == "NAME":
-        lines = Lines(lines.first[1:], lines.count[1:])
-    short = np.flatnonzero(lines.count <= 2)
+        lines = Lines(lines.first[1:], lines.length[1:])
+    short = np.flatnonzero(lines.length <= 2)
     which = tokens.which_of(lines.first[short], TITLES)
-    is_title = (which >= 0) & ((lines.count[short] == 1) | np.isin(which, _WITH_ARGUMENT))
+    is_title = (which >= 0) & ((lines.length[short] == 1) | np.isin(which, _WITH_ARGUMENT))
     places, titles = short[is_title].tolist(), [TITLES[index] for index in which[is_title]]
     if "ENDATA" not in titles:
         raise InputError(f"{tokens.path}: does not finish with ENDATA; is the file cut off?")
@@ -60,7 +60,7 @@ def sections(tokens: Tokens) -> dict[str, Lines]:
 
     found: dict[str, Lines] = {}
     for title, start, end in zip(titles, places, places[1:], strict=False):
-        body = Lines(lines.first[start + 1 : end], lines.count[start + 1 : end])
+        body = Lines(lines.first[start + 1 : end], lines.length[start + 1 : end])
         if title in _UNSUPPORTED and body.first.size:
             raise tokens.refusal(lines.first[start], unsupported(_UNSUPPORTED[title]))
         if title in found and title in _READ:
@@ -71,9 +71,9 @@ def sections(tokens: Tokens) -> dict[str, Lines]:
                 raise tokens.refusal(lines.first[start], "{} must be followed by one word")
             body = Lines(words, np.ones_like(words))
         else:
-            tokens.refuse_any(body.first[body.count == 1], "{} is no section that railmilp knows")
+            tokens.refuse_any(body.first[body.length == 1], "{} is no section that railmilp knows")
         found[title] = body
-    return dict.fromkeys(_READ, Lines(lines.first[:0], lines.count[:0])) | found
+    return dict.fromkeys(_READ, Lines(lines.first[:0], lines.length[:0])) | found
 
 
 def objective_sign(tokens: Tokens, stated: Lines) -> tuple[float, tuple[str, ...]]:

@@ -126,7 +126,7 @@ def unsupported(what: str) -> str:
 def repeats(keys: Indices) -> Indices:
     """The places of the keys that an earlier one equals."""
     order = np.argsort(keys, kind="stable")
-    return order[1:][np.diff(keys[order]) == 0]
+    return order[np.flatnonzero(np.diff(keys[order]) == 0) + 1]
 
 
 class _SmallTable:
