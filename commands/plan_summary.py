@@ -19,7 +19,13 @@ _ALL_TRAINS_UP_TO = 30
 _MOST_TRAINS = 12
 _MOST_STOPS = 40
 _MOST_DECISIONS = 20
-_DELAY_NAMES = {"primary": "primary", "made_up": "made up", "knock_on": "knock-on", "total": "total"}
+_DELAY_NAMES = {
+    "primary": "primary",
+    "made_up": "made up",
+    "too_tight": "booked too tight",
+    "knock_on": "knock-on",
+    "total": "total",
+}
 _DECISION_NAMES = {
     "platform change": ("platform change", "platform changes"),
     "connection broken": ("broken connection", "broken connections"),
@@ -66,8 +72,8 @@ def print_summary(problem: Problem | None, plan: AnyPlan | None) -> None:
 
 def _most_affected(scenario: Scenario, late: Sequence[Delay]) -> list[Delay]:
     weights = {train.id: train.weight for train in scenario.trains}
-    worst = sorted(late, key=lambda delay: (-weights[delay.train] * delay.total, -delay.at_entry))
-    return [delay for delay in worst[:_MOST_TRAINS] if delay.total or delay.at_entry]
+    worst = sorted(late, key=lambda delay: (-weights[delay.train] * delay.total, -delay.primary))
+    return [delay for delay in worst[:_MOST_TRAINS] if delay.total or delay.primary]
 
 
 def _calls_of(shown: Sequence[Delay], made: Sequence[Call]) -> list[Call]:
@@ -104,17 +110,14 @@ def _print_stops(made: Sequence[Call], clock: bool) -> None:
 
 
 def _print_delays(late: Sequence[Delay], clock: bool) -> None:
-    header = ("train", "exit", "booked", *(f"{name} (s)" for name in _DELAY_NAMES.values()))
-    any_made_up = any(_parts(delay)["made_up"] for delay in late)
+    parts = _parts_to_show(_totals(late))
+    header = ("train", "exit", "booked", *(f"{_DELAY_NAMES[part]} (s)" for part in parts))
     rows = [
         (
             delay.train,
             format_time(delay.exit, clock),
             format_time(delay.booked_exit, clock),
-            *(
-                format_time(seconds, False) if part != "made_up" or any_made_up else ""
-                for part, seconds in _parts(delay).items()
-            ),
+            *(format_time(getattr(delay, part), False) for part in parts),
         )
         for delay in late
     ]
@@ -130,31 +133,27 @@ def _print_filled_columns(
         print()
 
 
-def _parts(delay: Delay) -> dict[str, float]:
-    """The primary delay in full, and apart from it what the timetable's slack gives back."""
-    primary = max(delay.at_entry, delay.primary)
-    return {
-        "primary": primary,
-        "made_up": primary - delay.primary,
-        "knock_on": delay.knock_on,
-        "total": delay.total,
-    }
-
-
 def _totals(late: Sequence[Delay]) -> Mapping[str, float]:
-    parts = list(map(_parts, late))
-    return {part: round(sum(each[part] for each in parts), 3) for part in _DELAY_NAMES}
+    return {part: round(sum(getattr(delay, part) for delay in late), 3) for part in _DELAY_NAMES}
+
+
+def _parts_to_show(totals: Mapping[str, float]) -> list[str]:
+    return [part for part in totals if part not in ("made_up", "too_tight") or totals[part] >= 0.05]
 
 
 def _delay_sentence(late: Sequence[Delay]) -> str:
     totals = _totals(late)
     if not any(totals.values()):
         return "delay: none"
-    primary, made_up, knock_on, total = (format_time(seconds, False) for seconds in totals.values())
-    slack = f" - {made_up} s made up" if totals["made_up"] else ""
+    signs = {"primary": "", "made_up": "- "}
+    terms = " ".join(
+        f"{signs.get(part, '+ ')}{format_time(totals[part], False)} s {_DELAY_NAMES[part]}"
+        for part in _parts_to_show(totals)
+        if part != "total"
+    )
     count = sum(delay.total >= 0.05 for delay in late)
     return (
-        f"delay: {primary} s primary{slack} + {knock_on} s knock-on = {total} s in total, "
+        f"delay: {terms} = {format_time(totals['total'], False)} s in total, "
         f"on {count:,} of {counted(len(late), 'train')}"
     )
 

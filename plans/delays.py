@@ -4,31 +4,31 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..infra_specs.routing.due import earliest_exit, earliest_exits
-from ..infra_specs.scenario import Scenario, Train
+from ..infra_specs.scenario import Chain, Scenario, Stop, Train
 from .checking.steps import steps_of
 from .plan import Plan
 from .premises import as_planned
 
 
 class Delay(NamedTuple):
-    """Seconds by which a train exits after its `booked_exit`: `total` is `primary` plus `knock_on`.
+    """Seconds by which a train exits after its `booked_exit`, by cause.
 
-    `booked_exit` is the timetable's, or else the earliest exit had no train been delayed. `primary` is what
-    the train would have on an empty railway: its delay `at_entry`, less what it makes up, and whatever its
-    booking asks beyond the possible. `knock_on` comes from other trains, the one that forms it included, and
-    from closures.
+    `primary` is the train's `delay`, of which it has `made_up` some by its exit. `too_tight` is what it would
+    lose besides on an empty railway, as its booking asks the impossible. `knock_on` comes from other trains,
+    the one that forms it included, and from closures.
     """
 
     train: str
     booked_exit: float
     exit: float
-    at_entry: float
     primary: float
+    made_up: float
+    too_tight: float
     knock_on: float
 
     @property
     def total(self) -> float:
-        return self.primary + self.knock_on
+        return round(self.primary - self.made_up + self.too_tight + self.knock_on, 3)
 
 
 def delays(scenario: Scenario, plan: Plan) -> list[Delay]:
@@ -37,17 +37,41 @@ def delays(scenario: Scenario, plan: Plan) -> list[Delay]:
     exits = {run.id: run.exit for run in plan.trains}
     found = {}
     for chain in scenario.chains:
-        alone = [earliest_exit(scenario, train) for train in chain]
-        punctual = alone
-        if chain[0].delay:
-            punctual = earliest_exits(scenario.layout, (replace(chain[0], delay=0.0), *chain[1:]))
-        for train, undelayed, own in zip(chain, punctual, [alone[0], *punctual[1:]], strict=True):
-            booked = _booked_exit(train, undelayed)
+        undelayed = (replace(chain[0], delay=0.0), *chain[1:])
+        # What a formed train inherits is not its own.
+        alone = [earliest_exit(scenario, chain[0]), *_exits(scenario, undelayed)[1:]]
+        punctual = _exits(scenario, _never_early(undelayed))
+        for train, own_exit, punctual_exit in zip(chain, alone, punctual, strict=True):
+            booked, primary = _booked_exit(train, punctual_exit), max(0.0, round(train.delay, 3))
             total = max(0.0, round(exits[train.id] - booked, 3))
-            primary = min(total, max(0.0, round(own - booked, 3)))
-            knock_on = round(total - primary, 3)
-            found[train.id] = Delay(train.id, booked, exits[train.id], train.delay, primary, knock_on)
+            own = min(total, max(0.0, round(own_exit - booked, 3)))
+            made_up, too_tight, knock_on = (
+                max(0.0, round(part, 3)) for part in (primary - own, own - primary, total - own)
+            )
+            found[train.id] = Delay(train.id, booked, exits[train.id], primary, made_up, too_tight, knock_on)
     return [found[train] for train in exits]
+
+
+def _exits(scenario: Scenario, chain: Chain) -> list[float]:
+    """The earliest, of a chain that may differ from the scenario's, whose own are known already."""
+    if chain == scenario.chain_of[chain[0].id]:
+        return [earliest_exit(scenario, train) for train in chain]
+    return earliest_exits(scenario.layout, chain)
+
+
+def _never_early(chain: Chain) -> Chain:
+    """Where an arrival is booked but no departure, the timetable runs on from that arrival."""
+
+    def booked(stop: Stop, leaves_as: Stop) -> Stop:
+        if stop.arrival is None or leaves_as.earliest_departure is not None:
+            return stop
+        return replace(stop, earliest_departure=stop.arrival + stop.dwell)
+
+    trains = []
+    for train, successor in zip(chain, [*chain[1:], None], strict=True):
+        leaving = (*train.stops[:-1], successor.stops[0]) if successor else train.stops
+        trains.append(replace(train, stops=tuple(map(booked, train.stops, leaving))))
+    return tuple(trains)
 
 
 def _booked_exit(train: Train, otherwise: float) -> float:

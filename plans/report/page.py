@@ -68,6 +68,7 @@ def render_page(
         facts=[*_outcome(timeline, plan, bound, costs), *_punctuality(timeline)],
         what_if="; ".join(what_if),
         method=_method(timeline, plan),
+        any_too_tight=any(each.too_tight for each in journeys),
         longest_delay=max([1.0, *(max(each.total_delay, each.delay) for each in journeys)]),
         lines=lines,
         chart=chart,

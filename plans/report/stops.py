@@ -36,6 +36,7 @@ _TITLES = {
     "departure_delay": "Departure delay (s)",
     "primary_delay": "Primary delay (s)",
     "made_up": "# Made up (s)",
+    "too_tight": "# Booked too tight (s)",
     "knock_on_delay": "Knock-on delay (s)",
     "total_delay": "Total delay (s)",
     "formed_from": "Formed from",
@@ -54,7 +55,15 @@ _TITLES = {
 }
 _BOOKED_TIMES = ("booked_arrival", "booked_departure", "entry_time", "exit_time")
 _PLANNED_TIMES = ("planned_arrival", "planned_departure", "planned_entry", "planned_exit")
-_DELAYS = ("arrival_delay", "departure_delay", "primary_delay", "made_up", "knock_on_delay", "total_delay")
+_DELAYS = (
+    "arrival_delay",
+    "departure_delay",
+    "primary_delay",
+    "made_up",
+    "too_tight",
+    "knock_on_delay",
+    "total_delay",
+)
 _ONLY_IF_USED = ("formed_from", "exit_time", "start_track", "start_towards")
 
 
@@ -110,6 +119,7 @@ def _delays(journey: Journey) -> Record:
     return {
         "primary_delay": journey.primary,
         "made_up": journey.made_up,
+        "too_tight": journey.too_tight,
         "knock_on_delay": journey.knock_on,
         "total_delay": journey.total_delay,
     }

@@ -22,7 +22,7 @@ LATENESS = (
 )
 # By whether it holds.
 CONNECTIONS = {True: ("connection held", "#2a8a57"), False: ("connection broken", ALERT)}
-DELAY_COLOURS = {"primary": "#e0a93b", "knock-on": PLAN}
+DELAY_COLOURS = {"primary": "#e0a93b", "booked too tight": "#9aa3ad", "knock-on": PLAN}
 
 PHASE_COLOURS = {
     "formation": "#f4c542",

@@ -84,7 +84,7 @@ class Journey:
     """`origin` is a boundary, a station, or the first circuit of a train that starts `inside`.
 
     `delay` is what the objective counts at the exit: for a DISPLIB train, its cost. `booked` has an entry for
-    each hold. Of its `primary` delay a train has `made_up` some by its exit. `rightward` is the way that it
+    each hold. The parts of its delay, from `primary` on, are those of `Delay`. `rightward` is the way that it
     runs in the schematic.
     """
 
@@ -102,6 +102,7 @@ class Journey:
     weight: float = 1.0
     primary: float = 0.0
     made_up: float = 0.0
+    too_tight: float = 0.0
     knock_on: float = 0.0
     booked: Sequence[Booked] = ()
     originates: bool = False
@@ -116,7 +117,7 @@ class Journey:
 
     @property
     def total_delay(self) -> float:
-        return self.primary_left + self.knock_on
+        return round(self.primary_left + self.too_tight + self.knock_on, 3)
 
     @cached_property
     def route(self) -> Hashable:

@@ -33,6 +33,7 @@ def delay_parts(journeys: list[Journey]) -> list[str]:
     parts = {
         "primary": sum(journey.primary for journey in journeys),
         "made up": sum(journey.made_up for journey in journeys),
+        "booked too tight": sum(journey.too_tight for journey in journeys),
         "knock-on": sum(journey.knock_on for journey in journeys),
     }
     return [f"{name} {duration(seconds)}" for name, seconds in parts.items() if seconds >= 0.05]

@@ -81,3 +81,17 @@ def test_the_readers_warnings_are_printed_once(railmilp, command):
     more = {"check": ["plan.json"], "replan": ["plan.json", "--now", 10]}.get(command, [])
     outcome = railmilp(command, name, *more, "--json")
     assert outcome.json and outcome.err.count("warning: ") == 1 and "R1" in outcome.err
+
+
+def test_a_booking_that_is_too_tight_is_no_primary_delay(railmilp, tmp_path):
+    scenario, what_if = CASES / "operations" / "crossing-turnaround.json", ("--delay", "T1=100")
+    assert (
+        "100 s primary + 10 s booked too tight + "
+        in railmilp("solve", scenario, *what_if, "-o", "p.json").out
+    )
+    delay = railmilp("check", scenario, "p.json", "--json").json["delay"]
+    assert (delay["primary"], delay["made_up"], delay["too_tight"]) == (100, 0, 10)
+    for name, words in (("r.html", "booked too tight 10 s"), ("r.svg", "booked too tight")):
+        diagram = ("--diagram", "delays") if name.endswith("svg") else ()
+        assert railmilp("report", scenario, "p.json", "-o", name, *diagram).code == 0
+        assert words in (tmp_path / name).read_text(encoding="utf-8")

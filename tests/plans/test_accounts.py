@@ -8,6 +8,7 @@ from hypothesis import given, settings
 
 from railmilp.infra_specs.changes import WhatIf
 from railmilp.infra_specs.errors import InputError
+from railmilp.infra_specs.load import load_problem
 from railmilp.infra_specs.scenario import Closure, Stop
 from railmilp.plans.calls import Call, calls
 from railmilp.plans.check import check
@@ -17,6 +18,7 @@ from railmilp.plans.delays import Delay, delays
 from railmilp.plans.differences import differences
 from railmilp.plans.files import read_plan, write_plan
 from railmilp.plans.waits import waits
+from railmilp.solvers.solve import solve
 
 from oracles.brute_force import best_plan
 from samples.operations_cases import amended, case, optima
@@ -74,17 +76,38 @@ def test_primary_delay_is_shown_though_it_costs_nothing():
     scenario = amended(case("crossing-look-ahead"), "T2", delay=600)
     plan = best_plan(scenario)
     assert plan.objective == 0
-    assert delays(scenario, plan)[1] == Delay("T2", 130, 730, at_entry=600, primary=600, knock_on=0)
+    assert delays(scenario, plan)[1] == Delay("T2", 130, 730, primary=600, made_up=0, too_tight=0, knock_on=0)
 
 
-def test_delay_that_is_made_up_is_gone_and_what_a_formed_train_inherits_is_knock_on():
+def test_the_primary_delay_is_the_given_one_and_what_a_formed_train_inherits_is_knock_on():
     recovering = amended(case("crossing-arrival"), "T1", delay=250)
-    assert delays(recovering, best_plan(recovering))[0] == Delay("T1", 350, 390, 250, 40, 0)
+    assert delays(recovering, best_plan(recovering))[0] == Delay("T1", 350, 390, 250, 210, 0, 0)
     late = amended(turnaround(), "T1", delay=100)
     assert delays(late, best_plan(late)) == [
-        Delay("T1", 50, 160, 100, 110, 0),
-        Delay("T1b", 205, 305, 0, 0, 100),
+        Delay("T1", 50, 160, 100, 0, 10, 0),
+        Delay("T1b", 205, 305, 0, 0, 0, 100),
     ]
+
+
+def test_a_train_that_is_early_at_its_last_booked_time_is_not_late():
+    scenario = load_problem("terminus-demo")
+    plan = solve(scenario).plan
+    halt = [call for call in calls(scenario, plan) if call.train == "B 22"][-1]
+    delay = next(each for each in delays(scenario, plan) if each.train == "B 22")
+    assert delay.exit - delay.booked_exit == pytest.approx(halt.arrival - halt.booked_arrival) == -29.7
+    assert delay.knock_on == delay.total == 0
+
+
+@pytest.mark.parametrize(("departure", "later_by"), [(None, 940), (0, 0)])
+def test_a_turnaround_is_booked_from_its_arrival_unless_it_has_a_departure(departure, later_by):
+    def booked_exit(arrival):
+        scenario = turnaround()
+        ends, begins = (train.stops[0] for train in scenario.chain_of["T1"])
+        scenario = amended(scenario, "T1", stops=(replace(ends, arrival=arrival),))
+        scenario = amended(scenario, "T1b", stops=(replace(begins, earliest_departure=departure),))
+        return delays(scenario, best_plan(scenario))[1].booked_exit
+
+    assert booked_exit(1000) - booked_exit(60) == later_by
 
 
 def test_decisions_in_plain_words():
@@ -118,10 +141,12 @@ def test_every_wait_of_an_earliest_plan_has_a_cause_and_the_parts_add_up(seed):
         wait.timetable or wait.connection or wait.closure or wait.for_train for wait in waits(scenario, plan)
     )
     assert costs(scenario, plan).total == pytest.approx(plan.objective)
-    assert all(
-        delay.total >= run.exit_delay - 2e-3
-        for delay, run in zip(delays(scenario, plan), plan.trains, strict=True)
-    )
+    trains = {train.id: train for train in scenario.trains}
+    for delay, run in zip(delays(scenario, plan), plan.trains, strict=True):
+        assert delay.primary == pytest.approx(max(0, trains[run.id].delay))
+        assert delay.total == pytest.approx(max(0, run.exit - delay.booked_exit), abs=2e-3)
+        if all(stop.arrival is None for train in scenario.chain_of[run.id] for stop in train.stops):
+            assert delay.total >= run.exit_delay - 2e-3
     assert differences(scenario, plan, plan) == []
 
 

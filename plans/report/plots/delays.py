@@ -37,14 +37,19 @@ def plot_delays(timeline: Timeline) -> Figure:
 
 
 def _in_parts(axes: Axes, timeline: Timeline, journeys: list[Journey]) -> list[Patch]:
-    rows, primary = range(len(journeys)), [journey.primary_left for journey in journeys]
-    axes.barh(rows, primary, 0.7, color=DELAY_COLOURS["primary"])
-    bars = axes.barh(
-        rows, [each.knock_on for each in journeys], 0.7, primary, color=DELAY_COLOURS["knock-on"]
-    )
+    rows, left, legend = range(len(journeys)), [0.0] * len(journeys), []
+    parts = {
+        "primary": [journey.primary_left for journey in journeys],
+        "booked too tight": [journey.too_tight for journey in journeys],
+        "knock-on": [journey.knock_on for journey in journeys],
+    }
+    for name, seconds in parts.items():
+        if name != "booked too tight" or any(seconds):
+            bars = axes.barh(rows, seconds, 0.7, left, color=DELAY_COLOURS[name])
+            left = [before + more for before, more in zip(left, seconds, strict=True)]
+            legend.append(Patch(color=DELAY_COLOURS[name], label=name))
     axes.bar_label(bars, [number(each.total_delay) for each in journeys], padding=2, fontsize=7, color=MUTED)
     axes.set_xlabel("Total delay (s)")
-    legend = [Patch(color=colour, label=name) for name, colour in DELAY_COLOURS.items()]
     if any(made_up := [journey.made_up for journey in journeys]):
         pale: dict[str, Any] = {"color": DELAY_COLOURS["primary"], "alpha": 0.25, "linewidth": 0}
         axes.barh(rows, made_up, 0.7, [journey.total_delay for journey in journeys], **pale)
