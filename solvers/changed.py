@@ -28,6 +28,8 @@ from .result import Result
 from .solve import solve
 
 _MOST_SECONDS_FOR_START = 10.0
+# A guess at how long `settle` takes, until a start has shown it.
+_SETTLING_SECONDS_PER_NONZERO = 2e-6
 
 
 def solve_changed(
@@ -64,6 +66,7 @@ class _Search:
         self._best: Settled | None = None
         self._bound: float | None = None
         self._infeasible = False
+        self._settling_seconds = _SETTLING_SECONDS_PER_NONZERO * compiled.model.matrix.nnz
 
     def run(self, start: AnyPlan | None, find_start: bool) -> None:
         race = self._race
@@ -78,6 +81,8 @@ class _Search:
                 )
         if find_start and self._best is None and (plan := self._plan_for_original()):
             self._begin_from(plan)
+        # The solver's last solution is settled after it stops, and that too must end within the limit.
+        race.deadline -= min(1.5 * self._settling_seconds, race.seconds_left / 2)
         said = self._attempt(race.settings)
         # Tolerances times M can leave a proof short of the settled plan's cost, or hide every solution.
         if (
@@ -108,7 +113,9 @@ class _Search:
         values = values_of_plan(unchanged, plan, race.seconds_left / 4, Monitor(race.stop))
         if values is not None:
             with suppress(PlanRejected):
+                before = perf_counter()
                 self._best = settle(compiled, race.graph, values)
+                self._settling_seconds = perf_counter() - before
         return self._best is not None
 
     def _attempt(self, settings: Settings) -> Status:

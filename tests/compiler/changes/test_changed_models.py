@@ -1,6 +1,7 @@
 """A changed model is what gets solved, written and decoded, and its rows hold in the plan."""
 
 from dataclasses import replace
+from itertools import count
 
 import highspy
 import numpy as np
@@ -11,6 +12,7 @@ from scipy.sparse import csr_array, hstack, vstack
 from railmilp import api
 from railmilp.compiler.formats.archive import unpack
 from railmilp.plans.calls import calls
+from railmilp.solvers import changed
 
 IC, STOPPER, FREIGHT = "IC 912", "R 4821", "Freight 4410"
 FORMULATIONS = pytest.mark.parametrize("formulation", ["compact", "paper"])
@@ -213,6 +215,22 @@ def test_a_start_counts_only_if_it_obeys_the_rows(problem, free):
     assert not any("set aside" in text for text in api.solve(held, start=result.plan).warnings)
     with pytest.raises(api.InputError, match="first come"):
         api.solve(held, strategy="fcfs")
+
+
+def test_the_solver_leaves_time_to_settle_its_solution(problem, free, monkeypatch):
+    limits, run_backend = [], changed.run_backend
+
+    def noting(backend, model, settings, *others):
+        limits.append(settings.time_limit)
+        return run_backend(backend, model, settings, *others)
+
+    monkeypatch.setattr(changed, "run_backend", noting)
+    # By this clock, settling the start takes 100 s.
+    monkeypatch.setattr(changed, "perf_counter", count(step=100).__next__)
+    compiled = api.compile(problem)
+    result = api.solve(compiled.with_costs(2 * compiled.model.cost), start=free.plan, time_limit=1000)
+    assert result.status == "optimal"
+    assert 500 < limits[0] <= 900
 
 
 def test_a_solution_of_the_unchanged_model_is_rejected(problem):
