@@ -210,7 +210,7 @@ def _warn_of_unusable_parts(layout: Layout) -> None:
         return
     unused = (*reach.dead_entries, *reach.unreached_platforms)
     why = "a route leads to a boundary or a platform, never reverses and enters no circuit twice"
-    if not reach.routes and not reach.bays:
+    if not (reach.routes or reach.terminating_routes or reach.bays):
         warn(f"the layout has no route: {why}")
     elif unused:
         warn(f"no route uses {_listed(unused, _ITEMS_SHOWN)}: {why}")

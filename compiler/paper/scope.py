@@ -9,9 +9,14 @@ from ...infra_specs.scenario import Scenario
 
 def refuse_other_rules(scenario: Scenario) -> None:
     if used := list(dict.fromkeys(_other_rules(scenario))):
-        raise InputError(
-            f"{origin_of(scenario)}: 'paper' has no {', '.join(used)}; use --formulation compact"
-        )
+        advice = "use --formulation compact"
+        signals = scenario.layout.signals.values()
+        if any(signal.routes is not None or signal.aspects not in (None, 2) for signal in signals):
+            advice += (
+                ". If the layout was imported, 'railmilp import --no-route-table --no-signal-aspects' leaves "
+                "its signals' routes and aspects out"
+            )
+        raise InputError(f"{origin_of(scenario)}: 'paper' has no {', '.join(used)}; {advice}")
 
 
 def _other_rules(scenario: Scenario) -> Iterator[str]:

@@ -59,9 +59,32 @@ def test_the_source_is_never_overwritten(railmilp):
 
 
 def test_a_layout_without_a_route_is_written_with_a_warning(railmilp):
-    outcome = railmilp("import", TERMINUS, "--buffer-stops", "none")
+    data = json.loads(JSON) | {"operational_points": []}
+    Path("net.json").write_text(json.dumps(data), encoding="utf-8")
+    outcome = railmilp("import", "net.json", "--buffer-stops", "none", "--no-guess-platforms")
     assert outcome.code == 0
     assert "has no route" in outcome.err
+
+
+def test_a_terminus_has_routes_though_none_leads_through(railmilp):
+    outcome = railmilp("import", TERMINUS, "--buffer-stops", "no-bays")
+    facts = railmilp("info", "out/terminus.yaml", "--json").json
+    assert facts["routes"] == 0 < facts["terminating_routes"]
+    assert "has no route" not in outcome.err
+
+
+def test_the_papers_formulation_says_how_to_import_for_it(railmilp):
+    def compiled(*options):
+        assert railmilp("import", TERMINUS, "-o", "net.yaml", *options).code == 0
+        assert railmilp("generate", "net.yaml", "--trains", "1", "-o", "drawn").code == 0
+        return railmilp("compile", min(Path("drawn").glob("*0*")), "--formulation", "paper")
+
+    advice = "--no-route-table --no-signal-aspects"
+    refused = compiled()
+    assert refused.code == 2 and advice in refused.err
+    assert compiled(*advice.split()).code == 0
+    by_rule = railmilp("compile", "example-demo", "--aspects", "3", "--formulation", "paper")
+    assert by_rule.code == 2 and advice not in by_rule.err
 
 
 @pytest.mark.parametrize("name", ["007", "NO", "1e3", "a: b # c", "x&#10;format: y", "&lt;b&gt;[red]"])
