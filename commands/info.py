@@ -15,6 +15,7 @@ from ..infra_specs.routing.reach import Reach, survey
 from ..infra_specs.routing.routes import itinerary_of
 from ..infra_specs.scenario import Scenario
 from ..infra_specs.text.faults import shown
+from ..infra_specs.text.lists import in_words
 from .common import JsonFlag, output_path, print_json, warn
 
 if TYPE_CHECKING:
@@ -159,8 +160,7 @@ def _warnings(reach: Reach) -> list[str]:
         ("no route leads out to", "boundary", "boundaries", reach.unreached_exits),
     )
     return [
-        f"{claim} {several if len(ids) > 1 else one} {', '.join(map(shown, ids[:_MAX_NAMES_SHOWN]))}"
-        + (f" and {len(ids) - _MAX_NAMES_SHOWN:,} more" if len(ids) > _MAX_NAMES_SHOWN else "")
+        f"{claim} {several if len(ids) > 1 else one} {in_words(list(map(shown, ids)), most=_MAX_NAMES_SHOWN)}"
         for claim, one, several, ids in findings
         if ids
     ]

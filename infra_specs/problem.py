@@ -6,6 +6,7 @@ from typing import Any, TypeAlias, get_args
 from .displib import DisplibProblem
 from .errors import InputError
 from .scenario import Rules, Scenario
+from .text.lists import in_words
 
 Problem: TypeAlias = Scenario | DisplibProblem
 
@@ -22,8 +23,8 @@ def with_rules(problem: Problem, **changes: Any) -> Problem:
     for rule in fields(Rules):
         value, choices = getattr(rules, rule.name), get_args(rule.type)
         if choices and value not in choices:
-            others = ", ".join(map(repr, choices[:-1]))
-            raise InputError(f"{rule.name} is {value!r}; it must be {others} or {choices[-1]!r}")
+            allowed = in_words(list(map(repr, choices)), "or")
+            raise InputError(f"{rule.name} is {value!r}; it must be {allowed}")
     return replace(problem, rules=rules)
 
 

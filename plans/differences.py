@@ -7,6 +7,7 @@ from itertools import chain
 from typing import Literal, NamedTuple
 
 from ..infra_specs.scenario import Scenario, Train
+from ..infra_specs.text.lists import in_words
 from .calls import Call, calls_along, transfers_between
 from .checking.route import route_faults, way_of
 from .checking.steps import steps_of
@@ -66,7 +67,7 @@ def _ways(old: TrainRun, new: TrainRun, pairs: list[tuple[Call, Call]]) -> Itera
         yield Difference(new.id, "platform", text)
     if not moved and (way := way_of(new)) != (former := way_of(old)):
         others = [circuit for circuit, tracks in way if (circuit, tracks) not in former]
-        by = f", by {_some(others)}" if others else ""
+        by = f", by {in_words(others, most=_MOST_NAMED)}" if others else ""
         yield Difference(new.id, "route", f"{new.id} takes another route{by}.")
 
 
@@ -105,7 +106,7 @@ def _overtakings(was: Mapping[str, TrainRun], now: Mapping[str, TrainRun]) -> It
                 passed[name].update(dict.fromkeys(other for _, other in ahead[place:]))
             ahead.insert(place, (enter, name))
     for name, others in passed.items():
-        yield Difference(name, "order", f"{name} now goes before {_some(list(others))}.")
+        yield Difference(name, "order", f"{name} now goes before {in_words(list(others), most=_MOST_NAMED)}.")
 
 
 def _connections(
@@ -122,9 +123,3 @@ def _connections(
                 f"{connection.feeder}{at_station(transfer.taker)}."
             )
             yield Difference(connection.taker, "connection", text)
-
-
-def _some(names: list[str]) -> str:
-    if len(names) > _MOST_NAMED + 1:
-        return f"{', '.join(names[:_MOST_NAMED])} and {len(names) - _MOST_NAMED} others"
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

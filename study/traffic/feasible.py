@@ -9,6 +9,7 @@ from ...infra_specs.errors import InputError
 from ...infra_specs.layout import Layout
 from ...infra_specs.routing.routes import Leg, itinerary_of
 from ...infra_specs.scenario import OverlapRule, Rules, Scenario, Train
+from ...infra_specs.text.lists import in_words
 from ...plans.checking.reservations import reservations_along
 from ...plans.checking.steps import Step
 from .generate import PAPER_RULES, Traffic, TrafficSource
@@ -140,5 +141,5 @@ def _giving_up(
     return (
         f"{layout.sources[0] if layout.sources else layout.name}: found no feasible scenario {number} with "
         f"{traffic.trains} trains: {cause}. The layout seems too small for this traffic; try "
-        f"{', '.join(advice[:-1])} or {advice[-1]}"
+        f"{in_words(advice, 'or')}"
     )

@@ -50,6 +50,10 @@ def test_displib_and_a_model(railmilp, tmp_path):
     assert railmilp("info", "m.lp", "-o", "m.svg").code == 2
 
 
+def test_the_warnings_of_a_models_reader_are_shown(railmilp):
+    assert "a comment says to maximise" in railmilp("info", CASES / "models" / "sense-in-comment.mps").err
+
+
 def test_what_no_route_reaches(railmilp, tmp_path):
     data = layout_data()
     data["switches"][1]["moves"].pop()
@@ -60,7 +64,7 @@ def test_what_no_route_reaches(railmilp, tmp_path):
     outcome = railmilp("info", saved(tmp_path, "l.json", data), "--json")
     assert (outcome.code, outcome.json["routes"]) == (0, 2)
     assert outcome.err.splitlines() == [
-        "warning: no route uses tracks 'e2', 'yard', 'spur'",
+        "warning: no route uses tracks 'e2', 'yard' and 'spur'",
         "warning: no route reaches platform 'yard'",
         "warning: no route leads in from boundary 'Depot'",
         "warning: no route leads out to boundary 'Depot'",
