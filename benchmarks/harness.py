@@ -13,7 +13,7 @@ CASES = Path(__file__).resolve().parent.parent / "tests" / "cases"
 
 def warm_kernel() -> None:
     """Compiling the annealing kernel happens once an installation, so it is kept out of the figures."""
-    from railmilp.solvers.search.native import fill_cache
+    from railmilp.solvers.native import fill_cache
 
     fill_cache()
 

@@ -1,7 +1,6 @@
 """railmilp compile"""
 
 from dataclasses import replace
-from math import inf
 from pathlib import Path
 from time import perf_counter
 from typing import Annotated, Any
@@ -9,21 +8,29 @@ from typing import Annotated, Any
 import typer
 
 from ..compiler.compile import compile_problem
-from ..compiler.formats import kind_for, write_decomposition
+from ..compiler.compiled import Compiled
+from ..compiler.formats import kind_for, too_large_to_read, write_decomposition
 from ..compiler.formats.companion import companion_path, write_compiled
 from ..compiler.formats.kinds import MAX_MODEL_BYTES
 from ..compiler.graph.operations import Graph
-from ..compiler.graph.schedule import Schedule, schedule_cost
+from ..compiler.graph.retime import retime
+from ..compiler.graph.schedule import Schedule
 from ..compiler.limits import big_m_warning
+from ..compiler.matrix.model import Floats
 from ..compiler.matrix.sizes import family_sizes, total_sizes
 from ..compiler.matrix.sparsity import check_sparsity_path, draw_sparsity
-from ..compiler.translate import graph_of, schedule_of_plan
+from ..compiler.tighten import compile_tightened
+from ..compiler.translate import checked_plan, graph_of, schedule_of_plan
 from ..infra_specs.atomic import refuse_overwriting, refuse_unwritable
 from ..infra_specs.errors import InputError
 from ..infra_specs.problem import Problem, origin_of, with_rules
+from ..plans.plan import AnyPlan
+from ..solvers.auto import floors_alone
 from ..solvers.offline.start_files import START_FORMATS, start_suffix, write_start
 from ..solvers.offline.start_values import start_values
-from ..solvers.solve import first_plan
+from ..solvers.proof import DEFAULT_GAP
+from ..solvers.race import Race
+from ..solvers.solve import checked_settings, first_plan, search_for
 from .common import (
     ExitCode,
     JsonFlag,
@@ -43,6 +50,9 @@ from .what_if_options import WhatIfOptions
 
 _FIRST_PLAN_SECONDS = 30.0
 _START_SECONDS = 600.0
+_SEARCH_SECONDS = 10.0
+# From here on, a free solver seldom gets far with the plain matrix.
+_MANY_NON_ZEROS = 100_000
 
 
 @rule_options()
@@ -65,8 +75,15 @@ def run(
     ] = None,
     tighten: Annotated[
         bool,
-        typer.Option("--tighten", help="Cut windows and M by the cost of --start, or of a quick first plan."),
+        typer.Option(
+            "--tighten",
+            help="Search first. Put all that it proves into the matrix, and its plan into a start file.",
+        ),
     ] = False,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(min=0, help=f"Seconds for --tighten's search. Default {_SEARCH_SECONDS:.0f}."),
+    ] = None,
     dec: Annotated[bool, typer.Option("--dec", help="Also write the train blocks as a .dec file.")] = False,
     sparsity: Annotated[
         Path | None, typer.Option(help="Also draw the matrix's pattern: .png or .svg.")
@@ -79,6 +96,9 @@ def run(
         raise InputError(f"--start needs --start-format, one of {', '.join(START_FORMATS)}")
     if tighten and formulation == "paper":
         raise InputError("--tighten needs --formulation compact: the paper's has one constant M")
+    if time_limit is not None and not tighten:
+        raise InputError("--time-limit needs --tighten: nothing else here searches")
+    start_format = start_format or ("highs" if tighten else None)
     problem = with_rules(read_problem(scenario), **rules)
     what_if = asked.read_for(problem)
     problem = what_if.apply(problem)
@@ -98,12 +118,24 @@ def run(
         refuse_unwritable(path)
     read = perf_counter()
 
-    graph = graph_of(problem) if start_format or tighten else None
-    schedule = _known_schedule(problem, graph, start) if graph else None
-    known_cost = schedule_cost(graph, schedule) if tighten and graph and schedule else inf
-    compiled = compile_problem(
-        problem, formulation or "compact", row_order or "block-angular", seed, graph, known_cost
-    )
+    known, order = read_start(problem, start), row_order or "block-angular"
+    proved: dict[str, Any] = {}
+    if tighten:
+        seconds = _SEARCH_SECONDS if time_limit is None else time_limit
+        compiled, values, proved = _tightened(problem, known, seconds, order, seed)
+    else:
+        graph = graph_of(problem) if start_format else None
+        schedule = _known_schedule(problem, graph, known) if graph else None
+        compiled = compile_problem(problem, formulation or "compact", order, seed, graph)
+        values = start_values(compiled, graph, schedule, _START_SECONDS) if graph and schedule else None
+    if start_format is not None and values is None:
+        raise InputError(f"{files['start']}: the plan could not be expressed in the model's columns")
+    if too_large_to_read(compiled.model, output):
+        advice = "give the search more time" if tighten else "try --tighten"
+        raise InputError(
+            f"{output}: would be over {MAX_MODEL_BYTES >> 20:,} MB, which `decode` does not read back; "
+            f"{advice}, or write .npz"
+        )
     built = perf_counter()
 
     write_compiled(replace(compiled, what_if=what_if), output)
@@ -111,15 +143,10 @@ def run(
         write_decomposition(compiled.model, files["dec"])
     if sparsity is not None:
         draw_sparsity(compiled.model, sparsity)
-    if start_format is not None and graph and schedule:
-        values = start_values(compiled, graph, schedule, _START_SECONDS)
-        if values is None:
-            raise InputError(f"{files['start']}: the plan could not be expressed in the model's columns")
+    if start_format is not None and values is not None:
         write_start(compiled.model, values, start_format, files["start"])
     done = perf_counter()
 
-    if output.stat().st_size > MAX_MODEL_BYTES:
-        warn(f"{output} is too large for `solve` and `decode` to read back; .npz is smaller")
     if warning := big_m_warning(compiled.model):
         warn(warning + ("" if tighten or formulation == "paper" else ", or try --tighten"))
     summary: dict[str, Any] = {
@@ -128,6 +155,7 @@ def run(
         "row_order": compiled.row_order,
         "big_m": compiled.model.big_m,
         "families": family_sizes(compiled.model),
+        **proved,
         "timings": {
             "read": read - began,
             "compile": built - read,
@@ -139,13 +167,33 @@ def run(
     print_json(summary) if json else _print_summary(summary)
 
 
-def _known_schedule(problem: Problem, graph: Graph, start: Path | None) -> Schedule:
-    if plan := read_start(problem, start):
-        return schedule_of_plan(problem, graph, plan)
-    race = first_plan(problem, _FIRST_PLAN_SECONDS)
+def _tightened(
+    problem: Problem, start: AnyPlan | None, seconds: float, row_order: str, seed: int
+) -> tuple[Compiled, Floats, dict[str, Any]]:
+    """The model, its start, and what the search found."""
+    settings = checked_settings(seconds, None, seed, DEFAULT_GAP, None, False)
+    race = search_for(problem, settings, start, _FIRST_PLAN_SECONDS)
+    best, graph = _best_of(race), race.graph
+    floors = race.floors or floors_alone(race)
+    best = retime(graph, best) or best
+    cost = checked_plan(problem, graph, best).objective
+    status, bound, contradiction = race.conclude(cost, race.rounded_up(sum(floor.bound for floor in floors)))
+    compiled, values = compile_tightened(
+        problem, graph, best, floors_alone(race) if contradiction else floors, row_order, seed
+    )
+    return compiled, values, {"search": {"status": status, "objective": cost, "bound": bound}}
+
+
+def _known_schedule(problem: Problem, graph: Graph, start: AnyPlan | None) -> Schedule:
+    if start is not None:
+        return schedule_of_plan(problem, graph, start)
+    return _best_of(first_plan(problem, _FIRST_PLAN_SECONDS))
+
+
+def _best_of(race: Race) -> Schedule:
     if race.best is None:
         cause = "is infeasible" if race.infeasible else f"has no plan within {_FIRST_PLAN_SECONDS:.0f} s"
-        typer.echo(f"error: {origin_of(problem)}: {cause}, so there is no first plan to use", err=True)
+        typer.echo(f"error: {origin_of(race.problem)}: {cause}, so there is no first plan to use", err=True)
         raise typer.Exit(ExitCode.INFEASIBLE if race.infeasible else ExitCode.NO_PLAN)
     return race.best
 
@@ -162,6 +210,15 @@ def _print_summary(summary: dict[str, Any]) -> None:
         f"\n{summary['formulation']} formulation, {summary['row_order']} rows, "
         f"M up to {summary['big_m']:,.0f}"
     )
+    if search := summary.get("search"):
+        print(
+            f"the start is {search['status']}: it costs {search['objective']:,.10g}, "
+            f"and the bound is {search['bound'] or 0:,.10g}"
+        )
+    elif summary["nonzeros"] > _MANY_NON_ZEROS and summary["formulation"] == "compact":
+        print(
+            "this is the whole problem, and large: --tighten writes a far smaller model with the same optimum"
+        )
     print(", ".join(f"{step} {seconds:.3f} s" for step, seconds in summary["timings"].items()))
     for path in summary["files"].values():
         print(f"wrote {path}")

@@ -1,7 +1,6 @@
 """From a problem to its whole matrix."""
 
 from dataclasses import replace
-from math import inf
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from ..infra_specs.scenario import Scenario
 from .compact import CompactModel
 from .compiled import Compiled, Formulation, Steps, as_original
 from .graph.operations import Graph
-from .graph.windows import horizon, least_cost, train_windows
+from .graph.windows import horizon, train_windows
 from .matrix.builder import ModelBuilder, Rows, Tag, Term
 from .matrix.row_order import RowPolicy, order_rows
 from .translate import graph_of
@@ -23,15 +22,14 @@ def compile_problem(
     row_order: str | RowPolicy = "block-angular",
     seed: int = 0,
     graph: Graph | None = None,
-    known_cost: float = inf,
     extra_horizon: float = 0.0,
 ) -> Compiled:
-    """The model's optimum is the problem's. `known_cost`, that of any plan, narrows the compact windows.
+    """The model's optimum is the problem's.
 
     `extra_horizon` leaves so many more seconds for plans that a user's rows hold back.
     """
     if formulation == "compact":
-        compiled = _compile_compact(problem, graph or graph_of(problem), known_cost, extra_horizon)
+        compiled = _compile_compact(problem, graph or graph_of(problem), extra_horizon)
     elif formulation != "paper":
         raise InputError(f"there is no formulation {formulation!r}; choose 'compact' or 'paper'")
     elif isinstance(problem, Scenario):
@@ -45,23 +43,14 @@ def compile_problem(
     return as_original(replace(compiled, model=model, row_order=name, seed=seed))
 
 
-def _compile_compact(problem: Problem, graph: Graph, known_cost: float, extra_horizon: float) -> Compiled:
+def _compile_compact(problem: Problem, graph: Graph, extra_horizon: float) -> Compiled:
     trains = range(len(graph.spans))
     deadline = horizon(graph, trains) + extra_horizon
     windows = {train: train_windows(graph, train, deadline) for train in trains}
     if not windows or not all(windows.values()):
         return _foregone(problem, graph, feasible=not windows)
-    if known_cost < inf:
-        # In a plan that costs no more, a train can spend only what the others do not need even when alone.
-        alone = [least_cost(graph, windows[train]) for train in trains]
-        spare = max(0.0, known_cost - sum(alone))
-        windows = {train: train_windows(graph, train, deadline, alone[train] + spare) for train in trains}
     compact = CompactModel(graph, windows)
-    frame, steps = compact._frame, compact.steps()
-    width = len(compact.model.cost) + 1
-    kept = np.isin(frame.time[frame.at] * width + frame.chosen, steps.time * width + steps.chosen)
-    steps = replace(steps, end=frame.time[frame.to[kept]], operation=frame.operation[kept])
-    return Compiled(problem, compact.model, steps, "compact")
+    return Compiled(problem, compact.model, compact.steps(), "compact")
 
 
 def _foregone(problem: Problem, graph: Graph, feasible: bool) -> Compiled:

@@ -17,7 +17,8 @@ def refuse_too_many(name: str, meetings: int) -> None:
     if meetings > MAX_MEETINGS:
         raise ModelTooLarge(
             f"{name}: the whole matrix would have to order {meetings:,} pairs of claims, and the limit is "
-            f"{MAX_MEETINGS:,}. `railmilp solve --strategy auto` needs no whole matrix"
+            f"{MAX_MEETINGS:,}. `compile --tighten` writes a far smaller one, and "
+            "`solve --strategy auto` needs none"
         )
 
 

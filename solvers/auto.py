@@ -1,25 +1,32 @@
-"""The default strategy: a first plan, then the exact path and annealing side by side."""
+"""The default strategy: a first plan, then proofs and annealing side by side."""
 
 from functools import partial
-from math import inf
 from time import perf_counter
 from typing import TYPE_CHECKING
 
 from ..compiler.graph.alone import run_alone
+from ..compiler.graph.floors import Floor
 from ..compiler.graph.schedule import Schedule, run_cost
 from ..compiler.limits import ModelTooLarge
 from ..infra_specs.errors import InputError
 from .exact.prover import Prover
+from .native import LEARNING, compiled_kernel, is_loaded
 from .race import Race, in_background
 from .search.first_plan import Dispatcher
 from .search.flatten import flatten
 from .search.tables import FlatGraph
 
 if TYPE_CHECKING:
+    from .learning.groups import Learner
     from .search.annealer import Annealer
 
-# What the exact path gets before the annealing kernel is loaded, which takes about as long.
+# What the solver gets before the compiled kernels take over. To load them takes about a second, once in a
+# process. A problem of many operations needs them anyway.
 _HEAD_START_SECONDS = 0.5
+_HEAD_START_ONCE_LOADED = 0.15
+_MANY_OPERATIONS = 2000
+# With the bound at this share of the best cost, a proof is worth all the time that is left.
+_WITHIN_REACH = 0.7
 
 
 def dispatch(race: Race) -> tuple[FlatGraph, Dispatcher]:
@@ -45,26 +52,67 @@ def solve_auto(race: Race) -> None:
     prover = Prover(race, alone)
     if race.is_over():
         return
+    head_start = _HEAD_START_ONCE_LOADED if is_loaded(LEARNING) else _HEAD_START_SECONDS
+    head_start *= len(race.graph.operations) < _MANY_OPERATIONS
 
     def anneal_beside(thread: int) -> None:
-        if not race.stop.wait(_HEAD_START_SECONDS):
+        if not race.stop.wait(head_start):
             _annealer(race, flat, alone, thread).work(race.deadline)
 
     beside = [in_background(partial(anneal_beside, thread)) for thread in range(1, race.settings.threads)]
-    patience = race.seconds_left / 5
-    if not beside:
-        # One thread takes turns. A good plan comes before a long proof, for it narrows the windows.
-        _prove(race, prover, perf_counter() + _HEAD_START_SECONDS)
-        if not race.is_over():
-            _annealer(race, flat, alone, 1).work(
-                perf_counter() + min(1.0 + race.seconds_left / 20, 3.0), most_cycles=2
-            )
-    _prove(race, prover, race.deadline - (0.0 if beside else race.seconds_left / 3), patience)
+    _prove(race, prover, perf_counter() + head_start)
     if not race.is_over():
-        _annealer(race, flat, alone, 0).work(race.deadline)
+        _take_turns(race, _Proofs(race, alone, prover), _annealer(race, flat, alone, 0), bool(beside))
     if not race.is_settled:
         for annealing in beside:
             annealing.result()
+
+
+def _take_turns(race: Race, proofs: "_Proofs", annealer: "Annealer", others_anneal: bool) -> None:
+    """Each turn is longer than the last. Proofs get most of the time while one is within reach."""
+    turn = 0.5
+    while not race.is_over():
+        proofs.work(perf_counter() + turn)
+        within_reach = not proofs.is_idle and (race.bound or 0.0) >= _WITHIN_REACH * race.cost
+        share = (
+            (0.0 if others_anneal else 0.3)
+            if within_reach
+            else 0.0
+            if others_anneal and turn < 4 and not proofs.is_idle
+            else 2.0
+        )
+        annealer.work(perf_counter() + share * turn)
+        turn *= 2
+
+
+class _Proofs:
+    """By clause learning. The solver stands in until that is compiled, and where its numbers do not suit."""
+
+    def __init__(self, race: Race, alone: Schedule, prover: Prover) -> None:
+        self._race, self._alone, self._prover = race, alone, prover
+        self._learner: Learner | None = None
+
+    @property
+    def is_idle(self) -> bool:
+        return self._prover.stuck and (self._learner is None or self._learner.stuck)
+
+    def work(self, until: float) -> None:
+        if self._learner is None and (kernel := compiled_kernel(LEARNING)):
+            from .learning.groups import Learner
+
+            loaded = perf_counter()
+            self._learner = Learner(self._race, self._alone, kernel)
+            until += perf_counter() - loaded
+        if self._learner is not None:
+            self._learner.work(until)
+        if self._learner is None or self._learner.stuck:
+            _prove(self._race, self._prover, until)
+
+
+def floors_alone(race: Race) -> list[Floor]:
+    """For a race that has a schedule."""
+    alone = _runs_alone(race) or {}
+    return [Floor(frozenset([train]), run_cost(race.graph, run)) for train, run in alone.items()]
 
 
 def _runs_alone(race: Race) -> Schedule | None:
@@ -101,9 +149,9 @@ def _find_any_plan(race: Race, dispatcher: Dispatcher, prover: Prover) -> None:
         turn *= 3
 
 
-def _prove(race: Race, prover: Prover, until: float, patience: float = inf) -> None:
+def _prove(race: Race, prover: Prover, until: float) -> None:
     try:
-        prover.work(until, patience)
+        prover.work(until)
     except InputError as error:
         if race.best is None and not isinstance(error, ModelTooLarge):
             raise

@@ -2,7 +2,7 @@
 
 import atexit
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import replace
@@ -10,6 +10,7 @@ from functools import cached_property
 from math import ceil, inf, ulp
 from time import perf_counter
 
+from ..compiler.graph.floors import Floor
 from ..compiler.graph.operations import Graph
 from ..compiler.graph.schedule import Schedule, schedule_cost
 from ..compiler.limits import big_m_warning
@@ -33,6 +34,8 @@ class Race:
         self.best: Schedule | None = None
         self.cost = inf
         self.bound: float | None = None
+        # The floors of all trains whose sum is highest.
+        self.floors: Sequence[Floor] = ()
         self.infeasible = False
         self.first_plan_suffices = False
         self.fcfs: Schedule | None = None
@@ -54,8 +57,11 @@ class Race:
         before = perf_counter()
         with self.compiling():
             graph = graph_of(self.problem)
-        # Retiming, checking and writing a plan take about twice as long as building the graph.
-        self.deadline -= min(2 * (perf_counter() - before), self.seconds_left / 4)
+        # Retiming, checking and writing a plan grow with the graph, and take up to twice as long as building
+        # it.
+        self.deadline -= min(
+            2 * (perf_counter() - before), 5e-5 * len(graph.operations), self.seconds_left / 4
+        )
         return graph
 
     @contextmanager
@@ -82,7 +88,8 @@ class Race:
             if cost >= self.cost - 1e-9 * cost:
                 return
             self.best, self.cost = schedule, cost
-            self.bound = self._believed(self.bound)
+            if self.bound is not None and self._believed(self.bound) is None:
+                self.bound, self.floors = None, ()
             self._record()
 
     def raise_bound(self, bound: float) -> None:
@@ -92,9 +99,15 @@ class Race:
                 self.bound = believed
                 self._record()
 
+    def raise_floors(self, floors: Sequence[Floor]) -> None:
+        total = sum(floor.bound for floor in floors)
+        if total >= sum(floor.bound for floor in self.floors) and self._believed(total) is not None:
+            self.floors = floors
+        self.raise_bound(total)
+
     def withdraw_bound(self) -> None:
         with self._lock:
-            self.bound = None
+            self.bound, self.floors = None, ()
 
     def prove_infeasible(self) -> None:
         self.infeasible = True
@@ -106,7 +119,7 @@ class Race:
 
     def conclude(self, cost: float, bound: float | None) -> Conclusion:
         """For a feasible schedule of that cost, of all trains or of some."""
-        conclusion = conclude(cost, bound, self.settings.gap, self._noise)
+        conclusion = conclude(cost, bound, self.settings.gap, self.noise)
         if conclusion.warning is not None and conclusion.warning not in self.warnings:
             self.warnings.append(conclusion.warning)
         return conclusion
@@ -124,7 +137,7 @@ class Race:
         return replace(settings, options={**getattr(self.backend, "precise_options", {}), **settings.options})
 
     @cached_property
-    def _noise(self) -> float:
+    def noise(self) -> float:
         """The cost of ten microseconds of the lightest train, and of the rounding of the heaviest's times."""
         graph = self.graph
         rates = graph.arrays.rate[graph.arrays.rate > 0]

@@ -124,6 +124,16 @@ def is_feasible(problem: Problem, time_limit: float, solver: str = "highs") -> b
     return True if race.best is not None else False if race.infeasible else None
 
 
+def search_for(problem: Problem, settings: Settings, start: AnyPlan | None, patience: float) -> Race:
+    """A finished race of `auto`. If it has no plan, a first one may take `patience` seconds more."""
+    race = Race(problem, get_backend("highs"), settings, perf_counter())
+    if start is not None:
+        race.offer(schedule_of_plan(problem, race.graph, start))
+    if _supervise(race, in_background(partial(solve_auto, race)), None):
+        raise KeyboardInterrupt
+    return race if race.best is not None or race.infeasible else first_plan(problem, patience)
+
+
 def first_plan(problem: Problem, time_limit: float, solver: str = "highs") -> Race:
     """A race that ends at its first schedule."""
     race = Race(problem, get_backend(solver), Settings(time_limit), perf_counter())

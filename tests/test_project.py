@@ -15,7 +15,7 @@ TIERS = {
     "infra_specs": [{"text", "routing"}, {"schemas"}, {"reading"}, {"tables", "importers"}],
     "plans": [{"checking"}, {"report"}],
     "compiler": [{"matrix"}, {"graph"}, {"changes"}, {"compact", "paper", "formats"}],
-    "solvers": [{"backends"}, {"exact", "search", "offline"}],
+    "solvers": [{"backends", "native"}, {"exact", "learning", "search", "offline"}],
 }
 SETUPTOOLS = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
 

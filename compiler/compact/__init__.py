@@ -1,16 +1,17 @@
 """The compact formulation: a binary an operation, a time a train and depth, and shared order binaries."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from itertools import compress
 
 import numpy as np
 
 from ..compiled import Steps
+from ..graph.floors import Floor
 from ..graph.operations import Graph
 from ..graph.retime import earliest_schedule, link_precedences
 from ..graph.schedule import HELD, NO_RESOURCE, Clash, Run, Schedule, broken_links
 from ..graph.windows import Windows
-from ..matrix.builder import ModelBuilder, Rows, Term
+from ..matrix.builder import ModelBuilder, Rows, Tag, Term
 from ..matrix.model import NONE, Floats, Ints
 from ..matrix.runs import find
 from . import train_rows
@@ -25,7 +26,7 @@ class CompactModel:
     """The matrix for some trains within their windows, none of which may be empty.
 
     It is complete unless `only` names the clashes to prevent, or `forbid_swaps` is off: it is then a
-    relaxation.
+    relaxation. Each of the `floors` becomes a row.
     """
 
     def __init__(
@@ -34,6 +35,7 @@ class CompactModel:
         windows: Mapping[int, Windows],
         only: Collection[Clash] | None = None,
         forbid_swaps: bool = True,
+        floors: Sequence[Floor] = (),
     ) -> None:
         builder = ModelBuilder()
         self._frame = frame = Frame(graph, windows, builder)
@@ -64,6 +66,7 @@ class CompactModel:
                 "rank", frame.slot_count, frame.slot_tag(), upper=frame.slot_count - 1.0
             )
             rows += [self._rank_in_turn(self._rank), coupling.forbid_swaps(self._rank)]
+        rows += [_cost_at_least(builder, floors)] if floors else []
         self.model = builder.build(
             graph.name, rows, graph.train_ids, graph.resource_ids, max(coupling.big_m, links.big_m)
         )
@@ -82,7 +85,16 @@ class CompactModel:
         slot = frame.at[kept]
         rank = np.full(len(slot), NONE) if self._rank is None else self._rank[slot]
         moves = tuple(compress(ways, kept))
-        return Steps(frame.train[kept], frame.chosen[kept], frame.time[slot], rank, moves, graph.origin)
+        return Steps(
+            frame.train[kept],
+            frame.chosen[kept],
+            frame.time[slot],
+            rank,
+            moves,
+            graph.origin,
+            frame.time[frame.to[kept]],
+            frame.operation[kept],
+        )
 
     def schedule(self, values: Floats) -> Schedule | None:
         """The earliest schedule with a solution's routes and orders. None if its trains swap or rotate."""
@@ -121,3 +133,17 @@ class CompactModel:
         if self._rank is not None:
             values[self._rank[times.argsort(kind="stable")]] = np.arange(frame.slot_count)
         return values
+
+
+def _cost_at_least(builder: ModelBuilder, floors: Sequence[Floor]) -> Rows:
+    """The objective's terms for a group of trains add up to at least what is proved of that group."""
+    columns, cost, train, other = builder.objective()
+    terms = []
+    for row, floor in enumerate(floors):
+        members = list(floor.trains)
+        own = (np.isin(train, members) & np.isin(other, [NONE, *members])).nonzero()[0]
+        terms.append(Term(columns[own], cost[own], np.full(len(own), row)))
+    first, last = np.array([(min(floor.trains), max(floor.trains)) for floor in floors]).T
+    tag = Tag(first, np.where(first == last, NONE, last), step=[len(floor.trains) for floor in floors])
+    # A trifle less, so that rounding never cuts off the plan that meets it.
+    return Rows("floor", len(floors), terms, tag, lower=[floor.bound * (1 - 1e-8) for floor in floors])

@@ -5,6 +5,7 @@ This removes a solver's big-M tolerance errors and all needless waiting.
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cmp_to_key, partial
+from itertools import accumulate
 from math import floor, inf
 from typing import NamedTuple, TypeAlias
 
@@ -36,7 +37,9 @@ def retime(
     `ranks` orders DISPLIB operations that start at one instant; without it, `rough` must carry ticks.
     """
     uses: dict[int, list[_Use]] = {}
-    for train, (path, times) in rough.items():
+    for train, (path, rough_times) in rough.items():
+        # A solver's tolerance can put the end of an operation of no duration just before its start.
+        times = list(accumulate(rough_times, max))
         for index, following, start, end in zip(path, [*path[1:], -1], times, [*times[1:], inf], strict=True):
             rank = ranks.get(index, 0.0) if ranks else 0.0
             for resource, after_start, after_end, shared in graph.operations[index].claims:

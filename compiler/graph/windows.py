@@ -125,17 +125,3 @@ def _affordable(graph: Graph, operation: Operation, budget: float) -> float:
             latest = min(latest, threshold + (budget - increment) / rate)
     # A millisecond to spare keeps rounding from cutting off the schedule that set the budget.
     return floor(latest + 1e-3) if graph.whole_numbers and latest < inf else latest + 1e-3
-
-
-def least_cost(graph: Graph, windows: Windows) -> float:
-    """A lower bound on a train's cost: the cheapest path when each operation starts at its earliest."""
-    cost: dict[int, float] = {}
-    total = inf
-    for index, (earliest, _) in windows.items():
-        operation = graph.operations[index]
-        total = cost.get(operation.source, 0.0)
-        if operation.charges or operation.price:
-            total += graph.charge(operation, earliest)
-        if total < cost.get(operation.target, inf):
-            cost[operation.target] = total
-    return total

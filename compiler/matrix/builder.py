@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import coo_array, csr_array
 
-from .model import NONE, Ints, Labels, Model
+from .model import NONE, Floats, Ints, Labels, Model
 
 # From this many rows on, writing a family by itself saves more time than its extra calls take.
 TALL = 4_000
@@ -78,6 +78,16 @@ class ModelBuilder:
 
     def binaries(self, family: str, count: int, tag: Tag, cost: ArrayLike = 0.0) -> Ints:
         return self.columns(family, count, tag, upper=1.0, cost=cost, integer=True)
+
+    def objective(self) -> tuple[Ints, Floats, Ints, Ints]:
+        """The columns so far that have a cost: their indices, costs, trains and other trains."""
+        sizes = [family.size for family in self._columns]
+        cost = _join([family.cost for family in self._columns], sizes, np.float64)
+        train, other = (
+            _join([family.tag[part] for family in self._columns], sizes, np.int64) for part in (0, 1)
+        )
+        costly = cost.nonzero()[0]
+        return costly, cost[costly], train[costly], other[costly]
 
     def build(
         self,

@@ -9,6 +9,7 @@ from math import inf
 from time import perf_counter
 
 from ...compiler.compact import CompactModel
+from ...compiler.graph.floors import Floor, budgets
 from ...compiler.graph.schedule import (
     HELD,
     Clash,
@@ -26,25 +27,27 @@ from ..race import Race
 from .lazy_conflicts import SMALL_GROUP, LazyConflicts
 
 _SMALL_MATRIX = 5000
-# With the bound at this share of the best cost, a proof is worth all the time that is left.
-_WITHIN_REACH = 0.8
 
 
 @dataclass(eq=False)
 class Group:
     """It is `solved` when `schedule` is optimal among those that avoid its `clashes`.
 
-    `parts` are the groups that it was merged from, with their bounds.
+    `parts` are the groups that it was merged from.
     """
 
     schedule: Schedule
     bound: float
     solved: bool = True
     clashes: set[Clash] = field(default_factory=set)
-    parts: list[tuple[frozenset[int], float]] = field(default_factory=list)
+    parts: tuple[Floor, ...] = ()
     forbid_swaps: bool = False
     precise: bool = False
     timeouts: int = 0
+
+    @property
+    def floor(self) -> Floor:
+        return Floor(frozenset(self.schedule), self.bound, self.parts)
 
 
 class Prover:
@@ -64,8 +67,8 @@ class Prover:
         self.stuck = False
         self._publish_bound()
 
-    def work(self, until: float, patience: float = inf) -> None:
-        """It can be called again. While a proof is far off, one matrix may take only `patience` seconds."""
+    def work(self, until: float) -> None:
+        """It can be called again."""
         race = self._race
         while not (race.is_over() or self.stuck) and (began := perf_counter()) < until:
             unsolved = [group for group in self._groups if not group.solved]
@@ -73,17 +76,14 @@ class Prover:
                 self._fit_together()
                 continue
             group = min(unsolved, key=lambda group: (group.timeouts, len(group.schedule)))
-            allowed = patience if (race.bound or 0.0) < _WITHIN_REACH * race.cost else inf
             # One hard group must not keep the many others from raising the bound.
             share = (min(until, race.deadline) - began) * min(1.0, 3 / len(unsolved))
-            self._solve(group, min(share, allowed))
+            self._solve(group, share)
             group.timeouts += not group.solved
             self._publish_bound()
-            if not group.solved and perf_counter() - began >= 0.95 * allowed:
-                return
 
     def _publish_bound(self) -> None:
-        self._race.raise_bound(sum(group.bound for group in self._groups))
+        self._race.raise_floors([group.floor for group in self._groups])
 
     def _fit_together(self) -> None:
         for group in self._groups:
@@ -115,7 +115,7 @@ class Prover:
     def _merge(self, first: Group, second: Group) -> None:
         for group in (first, second):
             if group.solved:
-                group.parts = [(frozenset(group.schedule), group.bound)]
+                group.parts = (group.floor,)
         first.schedule = first.schedule | second.schedule
         first.bound += second.bound
         first.clashes |= second.clashes
@@ -142,23 +142,19 @@ class Prover:
         """Whether a schedule of that cost is optimal. One below the bound voids all that led to it."""
         conclusion = self._race.conclude(cost, group.bound)
         if conclusion.warning is not None:
-            group.parts = [(frozenset([train]), self._alone[train]) for train in group.schedule]
-            group.bound, group.solved = sum(bound for _, bound in group.parts), False
+            group.parts = tuple(Floor(frozenset([train]), self._alone[train]) for train in group.schedule)
+            group.bound, group.solved = sum(part.bound for part in group.parts), False
             self.stuck, group.precise = group.precise, True
             self._race.withdraw_bound()
             self._publish_bound()
         return conclusion.status == "optimal"
 
     def _windows(self, group: Group, known_cost: float) -> dict[int, Windows]:
-        """In a schedule no dearer than the known one, a train can spend only what the others do not need."""
-        deadline = horizon(self._graph, group.schedule)
-        spare = known_cost - sum(bound for _, bound in group.parts)
-        windows = {}
-        for trains, bound in group.parts:
-            shared = max(0.0, max(0.0, spare) + bound - sum(self._alone[train] for train in trains))
-            for train in trains:
-                windows[train] = train_windows(self._graph, train, deadline, self._alone[train] + shared)
-        return windows
+        deadline, most = (
+            horizon(self._graph, group.schedule),
+            budgets(group.parts or [group.floor], known_cost),
+        )
+        return {train: train_windows(self._graph, train, deadline, most[train]) for train in group.schedule}
 
     def _solve(self, group: Group, seconds: float) -> None:
         if self._adopt_best(group):

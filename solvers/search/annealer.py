@@ -7,10 +7,10 @@ import numpy as np
 
 from ...compiler.graph.retime import retime
 from ...compiler.graph.schedule import Schedule
+from ..native import ANNEALING, compiled_kernel
 from ..race import Race
 from .flatten import empty_board
 from .fusion import fuse
-from .kernel import compiled_kernel
 from .moves import anneal
 from .tables import FlatGraph, as_lists, fresh_ledger, schedule_on, write_paths
 
@@ -40,7 +40,7 @@ class Annealer:
             and perf_counter() < until
             and self._cycles < most_cycles
         ):
-            is_compiled = compiled_kernel() is not None
+            is_compiled = compiled_kernel(ANNEALING) is not None
             seconds = _FIRST_CYCLE_SECONDS
             if self._cycles:
                 moves = _MOVES_A_TRAIN * self._flat.trains * 2 ** min(self._cycles - 1, 2)
@@ -58,7 +58,7 @@ class Annealer:
         ledger = fresh_ledger(board, alone)
         weight = float(flat.weight.mean()) or 1.0
         hot = _HOT[(self._cycles + self._seed) % 2] if self._cycles > 1 else _HOT[0]
-        kernel = compiled_kernel()
+        kernel = compiled_kernel(ANNEALING)
         if kernel is None:
             kernel, flat, board, ledger = anneal, as_lists(flat), as_lists(board), as_lists(ledger)
         kernel(flat, board, ledger, 0, 0.0, 0.0)

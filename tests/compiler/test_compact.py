@@ -101,19 +101,13 @@ def test_an_optimal_plan_is_a_solution_of_every_model_at_its_cost(problem):
     assert compact.model.cost @ values == pytest.approx(plan.objective, abs=1e-4)
     assert schedule_cost(graph, compact.schedule(values)) == pytest.approx(plan.objective, abs=1e-4)
 
-    models = [compile_problem(problem, known_cost=plan.objective)]
+    models = [compile_problem(problem)]
     if isinstance(problem, Scenario) and problem.name.startswith("random"):
         models.append(compile_problem(problem, "paper"))
     for compiled in models:
         values = start_values(compiled, graph, schedule, 60)
         assert_solves(compiled.model, values)
         assert compiled.model.cost @ values == pytest.approx(plan.objective, abs=1e-3)
-
-
-def test_a_known_cost_narrows_m():
-    problem = api.load(CASES / "busy-20.json")
-    wide, narrow = compile_problem(problem).model, compile_problem(problem, known_cost=60).model
-    assert narrow.big_m < wide.big_m and narrow.matrix.nnz < wide.matrix.nnz / 2
 
 
 def test_a_billion_routes_are_never_listed():

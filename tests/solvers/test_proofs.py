@@ -74,6 +74,7 @@ def test_a_false_bound_is_dropped_and_the_search_goes_on(monkeypatch, contradict
     problem = api.load(CASES / "five-06.json")
     best = api.solve(problem).objective
     monkeypatch.setattr(solving, "get_backend", lambda name: Overconfident())
+    monkeypatch.setattr("railmilp.solvers.auto.compiled_kernel", lambda module: None)
     result = api.solve(problem, strategy=strategy, threads=1)
     assert contradicted and set(contradicted) <= set(result.warnings)
     assert (result.status, result.objective) == ("optimal", pytest.approx(best))

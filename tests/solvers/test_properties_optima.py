@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from railmilp.compiler.compile import compile_problem
@@ -26,7 +26,7 @@ from samples.random_cases import (
     seeds,
     shifted,
 )
-from samples.random_operations import operations_scenarios, random_replan
+from samples.random_operations import operations_scenario, operations_scenarios, random_replan
 
 each_rule = pytest.mark.parametrize("rules", ALL_RULES, ids=lambda r: f"{r.entry}-{r.overlaps}-{r.hold_tail}")
 
@@ -90,6 +90,7 @@ def test_auto_proves_the_true_optimum_on_either_solver(solver, problem):
 
 
 @settings(max_examples=30)
+@example(operations_scenario(5419), "highs")  # the solver ends a stop of no duration before it begins
 @given(operations_scenarios(), st.sampled_from(["highs", "scip"]))
 def test_the_rules_of_a_working_railway_have_their_true_optimum_every_way(scenario, solver):
     best = optimum(scenario)

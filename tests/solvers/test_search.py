@@ -62,12 +62,12 @@ def test_every_schedule_of_the_search_passes_the_checker(problem):
 def test_the_compiled_kernel_does_what_the_plain_one_does():
     from railmilp.solvers.search import native
 
-    native.fill_cache()
+    native.KERNEL.fill_cache()
     problem = api.load(CASES / "busy-20.json", overlaps="shared")
     graph, flat, dispatcher = dispatcher_for(problem)
     first = dispatcher.first_come_first_served()
     plain = annealed(graph, flat, first, 3, 150)
-    assert annealed(graph, flat, first, 3, 150, native.anneal) == plain
+    assert annealed(graph, flat, first, 3, 150, native.KERNEL.function) == plain
     assert plain[2] < 0.7 * schedule_cost(graph, first)
 
 

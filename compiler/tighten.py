@@ -1,0 +1,32 @@
+"""The compact matrix, with what a search has proved. It keeps the plans as cheap as the best known."""
+
+from collections.abc import Sequence
+
+from ..infra_specs.problem import Problem
+from .compact import CompactModel
+from .compiled import Compiled, as_original
+from .graph.floors import Floor, budgets, telling
+from .graph.operations import Graph
+from .graph.schedule import Schedule, schedule_cost
+from .graph.windows import horizon, train_windows
+from .matrix.model import Floats
+from .matrix.row_order import order_rows
+
+
+def compile_tightened(
+    problem: Problem, graph: Graph, best: Schedule, floors: Sequence[Floor], row_order: str, seed: int
+) -> tuple[Compiled, Floats]:
+    """The model, and `best` in its columns. `best` must be retimed, and the `floors` must cover all trains.
+
+    Each train's budget narrows its windows. That drops routes, settles orders and shrinks every M.
+    """
+    deadline = horizon(graph, best)
+    most = budgets(floors, schedule_cost(graph, best))
+    windows = {train: train_windows(graph, train, deadline, most[train]) for train in best}
+    compact = CompactModel(graph, windows, floors=list(telling(floors)))
+    start = compact.values(best)
+    assert start is not None, "a plan keeps to the budgets that come from its own cost"
+    compiled = Compiled(
+        problem, order_rows(compact.model, row_order, seed), compact.steps(), "compact", row_order, seed
+    )
+    return as_original(compiled), start

@@ -1,0 +1,202 @@
+"""Groups of trains that grow two by two, each proven by refuting every cheaper schedule.
+
+A group's cost is the sum of its two halves', whose bounds stay in force. So a limit just above their total
+leaves each half little room, and the search is mostly about how the two fit together.
+"""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import floor, inf
+from time import perf_counter
+
+from ...compiler.graph.floors import Floor
+from ...compiler.graph.retime import retime
+from ...compiler.graph.schedule import (
+    HELD,
+    Schedule,
+    broken_links,
+    clashes,
+    link_clash,
+    run_cost,
+    schedule_cost,
+)
+from ...compiler.graph.windows import horizon, train_windows
+from ..proof import DEFAULT_GAP
+from ..race import Race
+from .encoding import DEAREST, LONGEST, Encoding
+from .refute import PAUSED, REFUTED
+from .store import CONFLICTS, LIMIT, SOLUTIONS
+
+# Events between two looks at the clock: some hundredths of a second.
+_EFFORT = 300_000
+# A round joins the groups whose size together is within this factor of the smallest such pair's.
+_GROWTH = 1.5
+# The first limit lies this share of the way from the bound to the known cost.
+_FIRST_REACH = 0.2
+
+
+@dataclass(eq=False)
+class _Group:
+    """`schedule` is the cheapest known for its trains by themselves, at `cost`; `view` is their cost in the
+    encoding. `known` is the race's plan when it was last looked at.
+
+    The next limit lies `reach` above the bound. It has had `spent` seconds, of the group's `total`.
+    """
+
+    view: int
+    schedule: Schedule
+    cost: float
+    bound: float
+    parts: tuple[Floor, ...] = ()
+    known: Schedule | None = None
+    reach: float = inf
+    spent: float = 0.0
+    total: float = 0.0
+
+    @property
+    def floor(self) -> Floor:
+        return Floor(frozenset(self.schedule), self.bound, self.parts)
+
+
+class Learner:
+    """For a race that has a plan. `alone` has each train's cheapest run, and `refute` is the kernel."""
+
+    def __init__(self, race: Race, alone: Schedule, refute: Callable[..., int]) -> None:
+        self._race, self._graph, self._refute = race, race.graph, refute
+        graph, dearest = race.graph, race.cost
+        deadline = horizon(graph, alone)
+        costs = [run_cost(graph, alone[train]) for train in range(len(alone))]
+        spare = max(0.0, dearest - sum(costs))
+        windows = {train: train_windows(graph, train, deadline, costs[train] + spare) for train in alone}
+        last = max(latest for own in windows.values() for _, latest in own.values()) - graph.origin
+        # Past these magnitudes, the encoding's whole numbers could not hold the problem.
+        self.stuck = last > LONGEST or not 0 < dearest < DEAREST
+        if self.stuck:
+            return
+        self._encoding = encoding = Encoding(graph, windows, dearest)
+        self._groups = [
+            _Group(encoding.costs[train], {train: alone[train]}, cost, cost)
+            for train, cost in enumerate(costs)
+        ]
+        for group in self._groups:
+            encoding.assume_at_least(group.view, group.bound)
+        self._solved_before: list[_Group] = []
+
+    def work(self, until: float) -> None:
+        """It can be called again. Groups that are hard take turns, and the others go on merging meanwhile."""
+        while self._may_go_on(until):
+            self._merge_clashing()
+            unsolved = [group for group in self._groups if not self._is_solved(group)]
+            least = min((group.total for group in unsolved), default=0.0)
+            for group in unsolved:
+                if group.total <= 2 * least + 0.05 and self._may_go_on(until):
+                    self._solve(group, min(until, perf_counter() + max(0.1, group.total / 2)))
+            if not self.stuck:
+                self._race.raise_floors([group.floor for group in self._groups])
+
+    def _may_go_on(self, until: float) -> bool:
+        return not (self._race.is_over() or self.stuck) and perf_counter() < until
+
+    def _is_solved(self, group: _Group) -> bool:
+        race, best = self._race, self._race.best
+        if best is not None and best is not group.known:
+            # Where the best plan is as good for a group, take its runs: they fit the rest of that plan.
+            known, group.known = {train: best[train] for train in group.schedule}, best
+            if (cost := schedule_cost(self._graph, known)) <= group.cost + 1e-9:
+                group.schedule, group.cost = known, cost
+        status, bound, contradiction = race.conclude(group.cost, race.rounded_up(group.bound))
+        if contradiction is not None:
+            self.stuck = True
+            race.withdraw_bound()
+        group.bound = group.bound if bound is None else bound
+        return status == "optimal"
+
+    def _merge_clashing(self) -> None:
+        solved = [group for group in self._groups if self._is_solved(group)]
+        if solved == self._solved_before:
+            return
+        self._solved_before = solved
+        group_of = {train: group for group in solved for train in group.schedule}
+        together = {train: run for group in solved for train, run in group.schedule.items()}
+        found = clashes(self._graph, together)
+        if len(solved) == len(self._groups) and not found:
+            self._race.offer(together)
+        # A price that neither group has counted joins them, as a clash does.
+        found |= set(map(link_clash, broken_links(self._graph, together, HELD)))
+        pairs = Counter(
+            frozenset((group_of[low], group_of[high]))
+            for low, high in sorted({clash[:2] for clash in found})
+            if group_of[low] is not group_of[high]
+        )
+        if len(solved) == len(self._groups) and not pairs:
+            self._race.raise_floors([group.floor for group in self._groups])
+            self.stuck = True
+        size = {pair: sum(len(group.schedule) for group in pair) for pair in pairs}
+        most, merged = _GROWTH * min(size.values(), default=0), set[_Group]()
+        for pair in sorted(pairs, key=lambda pair: (size[pair], -pairs[pair])):
+            if size[pair] <= most and not pair & merged:
+                merged |= pair
+                self._groups.append(self._joined(*sorted(pair, key=lambda group: group.view)))
+        self._groups = [group for group in self._groups if group not in merged]
+
+    def _joined(self, first: _Group, second: _Group) -> _Group:
+        encoding, views = self._encoding, [first.view, second.view]
+        for number, link in enumerate(self._graph.links):
+            ends = {link.feeder, link.taker}
+            if not (ends.isdisjoint(first.schedule) or ends.isdisjoint(second.schedule)):
+                views += encoding.join(number)
+        schedule = first.schedule | second.schedule
+        encoding.prefer(schedule)
+        view = encoding.add_sum(views, min(schedule))
+        return _Group(view, schedule, inf, first.bound + second.bound, (first.floor, second.floor))
+
+    def _solve(self, group: _Group, until: float) -> None:
+        race, encoding = self._race, self._encoding
+        tally, scale = encoding.store.tally, encoding.cost_scale
+        encoding.trains.active[:] = 0
+        encoding.trains.active[list(group.schedule)] = 1
+        while not self._is_solved(group) and self._may_go_on(until):
+            # Under the default gap, the bound is to meet the cost.
+            step = max(1, floor(scale * max(race.noise, group.cost * (race.settings.gap - DEFAULT_GAP)) / 2))
+            group.reach = min(
+                group.reach, (group.cost - group.bound) * (1.0 if group.total else _FIRST_REACH)
+            )
+            tally[LIMIT] = min(floor(group.cost * scale) - step, floor((group.bound + group.reach) * scale))
+            began, solutions, conflicts = perf_counter(), tally[SOLUTIONS], tally[CONFLICTS]
+            outcome = self._refute(encoding.store, encoding.trains, group.view, step, _EFFORT)
+            race.nodes += int(tally[CONFLICTS] - conflicts)
+            if outcome not in (REFUTED, PAUSED):
+                self.stuck = True
+                return
+            group.bound = max(group.bound, float(encoding.store.root[group.view]) / scale)
+            if tally[SOLUTIONS] > solutions:
+                self._take_solution(group)
+                # After the encoding's optimum, only rounding can leave a gap, and more work would not close
+                # it.
+                self.stuck |= outcome == REFUTED and not self._is_solved(group)
+            self._adjust_reach(group, outcome == REFUTED, perf_counter() - began)
+
+    def _adjust_reach(self, group: _Group, refuted: bool, seconds: float) -> None:
+        """The work grows steeply with the limit. Each step should take about as long as all before it."""
+        group.spent += seconds
+        group.total += seconds
+        if refuted:
+            group.reach *= 2.0 if group.spent < 0.02 else 1.5 if group.spent < 0.3 * group.total else 1.0
+            group.spent = 0.0
+        elif group.spent > max(0.2, 2 * (group.total - group.spent)):
+            group.reach, group.spent = group.reach / 3, 0.0
+
+    def _take_solution(self, group: _Group) -> None:
+        race, graph = self._race, self._graph
+        schedule = retime(graph, self._encoding.schedule(group.schedule))
+        if schedule is None:
+            self.stuck = True
+            return
+        cost = schedule_cost(graph, schedule)
+        if cost < group.cost:
+            group.schedule, group.cost = schedule, cost
+            if len(schedule) * 10 >= len(graph.spans):
+                whole = (race.best or {}) | schedule
+                if schedule_cost(graph, whole) < race.cost and not clashes(graph, whole):
+                    race.offer(whole)
