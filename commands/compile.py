@@ -120,6 +120,7 @@ def run(
 
     known, order = read_start(problem, start), row_order or "block-angular"
     proved: dict[str, Any] = {}
+    values: Floats | None
     if tighten:
         seconds = _SEARCH_SECONDS if time_limit is None else time_limit
         compiled, values, proved = _tightened(problem, known, seconds, order, seed)

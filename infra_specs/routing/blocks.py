@@ -20,10 +20,7 @@ class Section(NamedTuple):
     circuit: str
     tracks: tuple[Track, ...]
     length: float
-
-    @property
-    def track_ids(self) -> tuple[str, ...]:
-        return tuple([track.id for track in self.tracks])
+    track_ids: tuple[str, ...]
 
     def run_time(self, train_speed: float) -> float:
         seconds = 0.0
@@ -101,7 +98,10 @@ class BlockFinder:
         section, node = ending.sections[-1], ending.end.towards
         for track in reversed(section.tracks):
             node = track.other_end(node)
-        back = (section._replace(tracks=section.tracks[::-1]), Heading(section.tracks[0].id, node))
+        back = (
+            section._replace(tracks=section.tracks[::-1], track_ids=section.track_ids[::-1]),
+            Heading(section.tracks[0].id, node),
+        )
         return [
             block
             for way, end in ((section, ending.end), back)
@@ -181,7 +181,14 @@ class BlockFinder:
                     leaving.append(other)
             if self._onward[heading] and not leaving:
                 continue
-            sections += (Section(track.circuit, tracks, sum(part.length for part in tracks)),)
+            sections += (
+                Section(
+                    track.circuit,
+                    tracks,
+                    sum([part.length for part in tracks]),
+                    tuple([part.id for part in tracks]),
+                ),
+            )
             barred |= self._bit[track.circuit]
             if track.circuit in self._platforms:
                 yield Block(sections, None, None, None, heading)

@@ -90,7 +90,7 @@ def test_compile_counts_by_family_and_repeats_its_bytes(railmilp, tmp_path):
 
 
 def test_compile_writes_a_first_plan_that_decodes(railmilp):
-    summary = railmilp("compile", "station-89-demo", "--start-format", "gurobi", "--tighten", "--json").json
+    summary = railmilp("compile", "station-89-demo", "--start-format", "gurobi", "--json").json
     decoded = railmilp("decode", summary["files"]["model"], summary["files"]["start"], "--json").json
     baseline = railmilp("solve", "station-89-demo", "--strategy", "fcfs", "--json").json
     assert (decoded["status"], decoded["objective"]) == ("feasible", pytest.approx(baseline["objective"]))

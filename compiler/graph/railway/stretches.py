@@ -5,6 +5,8 @@ that time changes no conflict, and lets each claim begin with its operation.
 """
 
 from collections.abc import Container
+from functools import partial
+from itertools import repeat
 from math import inf
 from typing import NamedTuple, TypeAlias
 
@@ -16,6 +18,8 @@ from ..operations import Call, Claim, Entry
 Tail: TypeAlias = tuple[tuple[int, ...], float, float]
 
 _NOISE = 1e-9
+# Three times as fast as calling the class, and there is an entry for each circuit of each way.
+_entry = partial(tuple.__new__, Entry)
 
 
 class Stretch(NamedTuple):
@@ -26,7 +30,7 @@ class Stretch(NamedTuple):
     """
 
     entries: tuple[Entry, ...]
-    lengths: list[float]
+    lengths: tuple[float, ...]
     runs: tuple[float, ...]
     enters: list[float]
     arrivals: tuple[tuple[Call, float], ...]
@@ -81,12 +85,9 @@ class Running:
 
     def _stretch(self, leg: Leg, span: range, runs: tuple[float, ...], enters: list[float]) -> Stretch:
         sections = leg.block.sections[span.start : span.stop]
-        entries = tuple(
-            [
-                Entry(section.circuit, section.track_ids, offset, leg.member, index == 0)
-                for index, section, offset in zip(span, sections, enters, strict=False)
-            ]
-        )
+        circuits, _, lengths, tracks = zip(*sections, strict=True)
+        opens = [span.start == 0] + [False] * (len(span) - 1)
+        entries = tuple(map(_entry, zip(circuits, tracks, enters, repeat(leg.member), opens)))
         arrivals, changes = [], 0
         for index, stop in leg.stops.items():
             if index in span:
@@ -97,7 +98,7 @@ class Running:
         last_stop = leg.stops.get(span[-1], -1)
         stretch = Stretch(
             entries,
-            [section.length for section in sections],
+            lengths,
             runs[span.start : span.stop],
             enters,
             tuple(arrivals),
