@@ -1,7 +1,7 @@
 """railmilp study"""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -14,7 +14,7 @@ from ..compiler.matrix.row_order import ROW_ORDERS
 from ..infra_specs.dump import layout_to_data
 from ..infra_specs.errors import InputError
 from ..infra_specs.load import load_layout
-from ..infra_specs.scenario import Rules
+from ..infra_specs.scenario import Rules, Scenario
 from ..study.design import BASE_ROW_ORDER, Design
 from ..study.executor import Executor, LocalExecutor
 from ..study.folder import Listed, Manifest, StudyFolder, View, working_in
@@ -129,6 +129,7 @@ def run(
     else:
         count = scenarios or DEFAULT_SCENARIOS
         source = TrafficSource(load_layout(infra), traffic, seed, Rules(**rules, overlaps=models[0]))
+        _refuse_unfit(design, [Scenario(infra, source.layout, (), design.rules())])
         design = design.model_copy(
             update={"layout": digest_of(layout_to_data(source.layout)), "traffic": traffic}
         )
@@ -180,11 +181,21 @@ def _given(
     for scenario, _ in given:
         for warning in scenario.warnings:
             warn(warning)
+    _refuse_unfit(design, (scenario for scenario, _ in given))
     count = scenarios or len(given)
     if count > len(given):
         raise InputError(f"--scenarios {count}: {path} holds only {len(given)}")
     fresh = Manifest(design=design, view=view, source=path.resolve().name.encode(errors="replace").decode())
     return fresh, count, partial(add_given, given=given, count=count)
+
+
+def _refuse_unfit(design: Design, scenarios: Iterable[Scenario]) -> None:
+    """Before anything is drawn or run, rather than as an error in each run."""
+    if "paper" in design.formulations:
+        from ..compiler.paper.scope import refuse_other_rules
+
+        for scenario in scenarios:
+            refuse_other_rules(scenario)
 
 
 def _draw(folder: StudyFolder, source: TrafficSource, count: int, patience: Patience) -> None:

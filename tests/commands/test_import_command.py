@@ -82,6 +82,8 @@ def test_the_papers_formulation_says_how_to_import_for_it(railmilp):
     advice = "--no-route-table --no-signal-aspects"
     refused = compiled()
     assert refused.code == 2 and advice in refused.err
+    study = railmilp("study", "net.yaml", "--formulations", "compact,paper", "-o", "study")
+    assert study.code == 2 and advice in study.err and not Path("study").exists()
     assert compiled(*advice.split()).code == 0
     by_rule = railmilp("compile", "example-demo", "--aspects", "3", "--formulation", "paper")
     assert by_rule.code == 2 and advice not in by_rule.err
