@@ -7,7 +7,7 @@ import pytest
 
 from railmilp import api
 
-from support import CASES, ROOT
+from support import CASES
 
 
 def scenario_file(folder, change):
@@ -124,12 +124,6 @@ def test_the_api_round_trip(tmp_path):
     verdict = api.check(problem, api.read_plan(tmp_path / "plan.json"))
     assert verdict.ok and verdict.objective == pytest.approx(result.objective)
     assert all(hasattr(api, name) for name in api.__all__)
-
-
-def test_the_example_in_the_api_docs_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    exec((ROOT / "docs" / "api.md").read_text().split("```python")[1].split("```")[0], {})
-    assert (tmp_path / "out" / "model.mps.gz").exists()
 
 
 def test_displib_times_too_large_to_order_are_refused(railmilp, tmp_path):

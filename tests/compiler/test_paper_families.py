@@ -74,7 +74,7 @@ class Equations:
         lengths = [sum(track.length for track, _ in part) for part in journey.parts]
 
         def locked(i):
-            ref = max((k + 1 for k in range(i) if journey.at_signal[k]), default=0)
+            ref = max((k + 1 for k in range(i) if journey.signals[k]), default=0)
             return {} if ref == 0 and train.start else {e[ref]: -1, alpha: layout.formation_time}
 
         held = inf if rules.entry == "hold" and not train.start else 0
@@ -95,7 +95,7 @@ class Equations:
             if stop and stop.earliest_departure is not None:
                 departure = max(0, stop.earliest_departure - self.origin)
                 self.add(key("departure", t, c, r), {e[i + 1]: 1, alpha: -departure}, 0, inf)
-            elif not journey.at_signal[i]:
+            elif not journey.signals[i]:
                 self.add(key("c05_no_wait", t, c, r), {d: 1}, 0, 0)
 
             ahead = range(i, len(circuits) if rules.hold_tail else i + 1)
@@ -106,7 +106,7 @@ class Equations:
             self.add(key("c07_reserve", t, c), locked(i))
             self.add(key("c08_release", t, c), {e[j + 1]: -1, alpha: -lag})
             instant = layout.overlap_time == 0 and locked(i - 1) == {e[i - 1]: -1, alpha: 0}
-            if rules.overlaps != "off" and i and journey.at_signal[i - 1] and not instant:
+            if rules.overlaps != "off" and i and journey.signals[i - 1] and not instant:
                 self.overlapping[c].add(t)
                 self.add(key("o1_lock", t, c), locked(i - 1))
                 for family in ("o2_by_timer", "o3_at_timer"):

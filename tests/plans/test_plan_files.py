@@ -157,7 +157,8 @@ def test_a_damaged_file_gives_a_verdict_or_a_clean_error(path, case, data):
 def test_the_command_accepts_a_valid_plan(railmilp):
     write_plan(PLAN, "plan.json")
     outcome = railmilp("check", TAIL, "plan.json")
-    assert (outcome.code, outcome.err) == (0, "")
+    overhang = f"warning: {TAIL}: train 'T1' (300 m) is longer than platform 'after' (100 m)\n"
+    assert (outcome.code, outcome.err) == (0, overhang)
     assert "The plan is valid. Objective: 95.000" in outcome.out
 
 
@@ -191,4 +192,4 @@ def test_the_command_on_displib_and_on_files_that_do_not_go_together(railmilp):
         ("problem.json", "solution.json", "--entry", "hold"),
     ]:
         outcome = railmilp("check", *arguments)
-        assert (outcome.code, outcome.out) == (2, "") and outcome.err.startswith("error: ")
+        assert (outcome.code, outcome.out) == (2, "") and outcome.err.splitlines()[-1].startswith("error: ")
