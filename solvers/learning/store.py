@@ -10,6 +10,7 @@ constraint:
 - a *sum*: its views add up to 0 or less.
 """
 
+from mmap import mmap
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -151,8 +152,9 @@ class Store(NamedTuple):
 def empty_store(room: Limits, sums: int, grain: int) -> Store:
     """Pages that are never written take no memory, so the room may be generous."""
 
-    def whole(size: int) -> Vector:
-        return np.zeros(size, np.int64)
+    def zeros(size: int, kind: type = np.int64) -> Vector:
+        # numpy's own would ask for huge pages, and so clear megabytes of each table for a small problem.
+        return np.frombuffer(mmap(-1, 8 * size), kind)
 
     views, variables, events, clauses, edges = (
         2 * room.variables,
@@ -181,8 +183,8 @@ def empty_store(room: Limits, sums: int, grain: int) -> Store:
         "term": 2 * variables,
         **dict.fromkeys(("order_key", "order_flag"), room.orders),
     }
-    floats = {"activity": np.zeros(variables), "rate": np.zeros(edges), "bump": np.ones(1)}
-    store = Store(**{name: whole(size) for name, size in sizes.items()}, **floats, grain=grain, room=room)
+    floats = {"activity": zeros(variables, np.float64), "rate": zeros(edges, np.float64), "bump": np.ones(1)}
+    store = Store(**{name: zeros(size) for name, size in sizes.items()}, **floats, grain=grain, room=room)
     # Number 0 ends every list, so no event, clause, edge or hook has it.
     store.tally[[EVENTS, PROPAGATED, CLAUSES, WATCHED_CLAUSES, EDGES, HOOKED_EDGES, HOOKS]] = 1
     return store
