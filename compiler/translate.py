@@ -32,7 +32,7 @@ def checked_plan(problem: Problem, graph: Graph, schedule: Mapping[int, Run]) ->
         runs = {
             run.id: run
             for index in range(len(problem.chains))
-            for run in train_runs(problem, graph, index, schedule[index])
+            for run in _train_runs(problem, graph, index, schedule[index])
         }
         listed_runs = tuple(runs[train.id] for train in problem.trains)
         plan = Plan("feasible", tidy_cost(schedule_cost(graph, schedule)), None, problem.rules, listed_runs)
@@ -70,23 +70,40 @@ def _displib_index(graph: Graph, operation: int) -> int:
     return way
 
 
-def train_runs(scenario: Scenario, graph: Graph, chain: int, run: Run) -> list[TrainRun]:
+def _train_runs(scenario: Scenario, graph: Graph, chain: int, run: Run) -> list[TrainRun]:
     trains = scenario.chains[chain]
-    entered = [
-        (entry, round(time + entry.offset, 9))
-        for operation, time in zip(*run, strict=True)
-        for entry in graph.operations[operation].entries
-    ]
-    leaves = [*(enter for _, enter in entered[1:]), round(run.times[-1], 9)]
     passages: list[list[Passage]] = [[] for _ in trains]
-    for (entry, enter), leave in zip(entered, leaves, strict=True):
-        passages[entry.member].append(Passage(entry.circuit, entry.tracks, enter, leave))
-    runs = []
-    for train, own in zip(trains, passages, strict=True):
-        exit_time = round(own[-1].leave - (train.stops[-1].dwell if train.terminates else 0.0), 9)
-        delay = round(max(0.0, exit_time - due_time(scenario, train)), 9)
-        runs.append(TrainRun(train.id, exit_time, delay if delay > 2e-9 else 0.0, tuple(own)))
-    return runs
+    courses = [
+        (course, time) for index, time in zip(*run, strict=True) for course in graph.operations[index].courses
+    ]
+    leave = round(run.times[-1], 9)
+    for course, time in reversed(courses):
+        times = [*[round(time + offset, 9) for offset in course.offsets[: len(course.circuits)]], leave]
+        passages[course.member][:0] = map(Passage, course.circuits, course.tracks, times, times[1:])
+        leave = times[0]
+    exits = exits_of(scenario, graph, chain, run)
+    return [
+        TrainRun(train.id, *exits[train.id], tuple(own)) for train, own in zip(trains, passages, strict=True)
+    ]
+
+
+def exits_of(scenario: Scenario, graph: Graph, chain: int, run: Run) -> dict[str, tuple[float, float]]:
+    """When each train of a chain exits, and how late."""
+    trains = scenario.chains[chain]
+    times = [run.times[-1]]
+    if trains[0].terminates:
+        made = zip(run.operations, run.times, strict=True)
+        arrived = {
+            call: time + offset for index, time in made for call, offset in graph.operations[index].arrivals
+        }
+        times = [
+            arrived[member, len(train.stops) - 1] if train.terminates else times[0]
+            for member, train in enumerate(trains)
+        ]
+    return {
+        train.id: (round(time, 9), round(max(0.0, time - due_time(scenario, train)), 9))
+        for train, time in zip(trains, times, strict=True)
+    }
 
 
 def schedule_of_plan(problem: Problem, graph: Graph, plan: AnyPlan) -> Schedule:

@@ -10,7 +10,7 @@ from ..compiler.graph.schedule import Schedule, run_cost
 from ..compiler.limits import ModelTooLarge
 from ..infra_specs.errors import InputError
 from .exact.prover import Prover
-from .native import LEARNING, compiled_kernel, is_loaded
+from .native import LEARNING, compiled_kernel
 from .race import Race, in_background
 from .search.first_plan import Dispatcher
 from .search.flatten import flatten
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 # What the solver gets before the compiled kernels take over. To load them takes about a second, once in a
 # process. A problem of many operations needs them anyway.
 _HEAD_START_SECONDS = 0.5
-_HEAD_START_ONCE_LOADED = 0.15
 _MANY_OPERATIONS = 2000
 # With the bound at this share of the best cost, a proof is worth all the time that is left.
 _WITHIN_REACH = 0.7
@@ -52,8 +51,7 @@ def solve_auto(race: Race) -> None:
     prover = Prover(race, alone)
     if race.is_over():
         return
-    head_start = _HEAD_START_ONCE_LOADED if is_loaded(LEARNING) else _HEAD_START_SECONDS
-    head_start *= len(race.graph.operations) < _MANY_OPERATIONS
+    head_start = _HEAD_START_SECONDS if len(race.graph.operations) < _MANY_OPERATIONS else 0.0
 
     def anneal_beside(thread: int) -> None:
         if not race.stop.wait(head_start):

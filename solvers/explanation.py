@@ -1,6 +1,5 @@
 """Why a scenario has no plan."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import inf
 from time import perf_counter
@@ -11,6 +10,7 @@ from ..compiler.translate import graph_of
 from ..infra_specs.clock import format_time
 from ..infra_specs.problem import with_rules
 from ..infra_specs.scenario import Chain, Closure, Connection, Scenario
+from ..infra_specs.text.lists import in_words
 from .solve import is_feasible
 
 
@@ -33,11 +33,11 @@ class Explanation:
     def sentences(self) -> list[str]:
         given = (*self.closures, *self.connections)
         cannot = (
-            f"Trains {_listed(self.trains)} cannot run together"
+            f"Trains {in_words(self.trains)} cannot run together"
             if self.trains[1:]
             else f"Train {self.trains[0]} cannot run"
         )
-        cannot += f", given {_listed(given)}" if given else ""
+        cannot += f", given {in_words(given)}" if given else ""
         if not self.minimal:
             cannot += "; time ran out to narrow them down"
         elif len(self.trains) + len(given) > 1:
@@ -109,14 +109,10 @@ def _closure_in_words(closure: Closure, clock: bool) -> str:
     ends = (("from", closure.start), ("until", closure.end))
     return " ".join(
         [
-            f"the closure of {_listed(what)}",
+            f"the closure of {in_words(what)}",
             *(f"{word} {format_time(time, clock)}" for word, time in ends if abs(time) < inf),
         ]
     )
-
-
-def _listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def _first_meetings(scenario: Scenario, most: int = 10) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ from time import perf_counter
 from ..compiler.graph.operations import Graph
 from ..compiler.graph.retime import retime
 from ..compiler.graph.schedule import Schedule, run_cost, schedule_cost
-from ..compiler.translate import checked_plan, tidy_cost, train_runs
+from ..compiler.translate import checked_plan, exits_of, tidy_cost
 from ..infra_specs.problem import Problem
 from ..infra_specs.scenario import Scenario
 from ..plans.plan import Baseline, Plan, Progress, Provenance, Status
@@ -54,9 +54,9 @@ def _within(step: Progress, objective: float, race: Race) -> Progress:
 def _baseline(problem: Problem, graph: Graph, schedule: Schedule) -> Baseline:
     if isinstance(problem, Scenario):
         delays = {
-            each.id: each.exit_delay
+            train: delay
             for chain, run in schedule.items()
-            for each in train_runs(problem, graph, chain, run)
+            for train, (_, delay) in exits_of(problem, graph, chain, run).items()
         }
     else:
         delays = {graph.train_ids[train]: run_cost(graph, run) for train, run in schedule.items()}

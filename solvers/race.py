@@ -1,6 +1,7 @@
 """What the threads of one solve share: the clock, the best schedule and the best bound."""
 
 import atexit
+import gc
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
@@ -66,8 +67,14 @@ class Race:
 
     @contextmanager
     def compiling(self) -> Iterator[None]:
-        before = perf_counter()
-        yield
+        """Compiling makes many objects and no garbage, so Python's search for that is paused."""
+        before, collecting = perf_counter(), gc.isenabled()
+        gc.disable()
+        try:
+            yield
+        finally:
+            if collecting:
+                gc.enable()
         self.compile_seconds += perf_counter() - before
 
     @property

@@ -56,6 +56,8 @@ class Coupling:
     def rule_out_hopeless(self) -> Rows:
         """Where the windows leave no time for a hand-over, its order and routes exclude each other."""
         rows = self.hopeless
+        if not len(rows.holder):
+            return Rows("clash", 0, [], Tag())
         one = np.ones(len(rows.holder))
         terms, slack = self._if_settled(rows, self.orders.literal(rows.meeting, rows.forward), one, one, one)
         return Rows("clash", len(one), terms, self._tag(rows), lower=1.0 - slack)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..matrix.builder import ModelBuilder, Rows, Term
+from ..matrix.builder import ModelBuilder, Rows, Tag, Term
 from ..matrix.model import Flags, Floats, Ints
 from ..matrix.runs import runs_of, spread
 from .frame import Frame
@@ -46,6 +46,8 @@ class Delays:
 
     def charge_increment(self) -> Rows:
         """t ≤ threshold - 1 unless late, if the operation is taken; late ≥ x if t is always past it."""
+        if not len(self.stepped):
+            return Rows("increment", 0, [], Tag())
         frame, slot, last_free = self.frame, self.slot[self.stepped], self.threshold[self.stepped] - 1
         avoidable = frame.low[slot] <= last_free
         big = np.where(avoidable, frame.high[slot] - last_free, 1.0)

@@ -65,8 +65,17 @@ class Frame:
         )
         # A model has no constant, so the price of an operation that no path avoids is that of a fixed column.
         certain = (price * ~self.optional).nonzero()[0]
-        self.paid = builder.columns(
-            "paid", len(certain), self.slot_tag(self.at[certain]), lower=1.0, upper=1.0, cost=price[certain]
+        self.paid = (
+            certain
+            if not len(certain)
+            else builder.columns(
+                "paid",
+                len(certain),
+                self.slot_tag(self.at[certain]),
+                lower=1.0,
+                upper=1.0,
+                cost=price[certain],
+            )
         )
 
     def _bound_slots(self) -> None:

@@ -17,7 +17,7 @@ class Links:
 
     def __init__(self, frame: Frame, builder: ModelBuilder) -> None:
         self.frame = frame
-        present = set(frame.train[frame.is_exit].tolist())
+        present = set(frame.train[frame.is_exit].tolist() if frame.graph.links else ())
         self.links = [link for link in frame.graph.links if link.feeder in present and link.taker in present]
         self.broken = [
             NONE

@@ -49,6 +49,15 @@ class Entry(NamedTuple):
     tracks: tuple[str, ...]
     offset: float
     member: int
+
+
+class Course(NamedTuple):
+    """Entries in a row, as columns: a graph has very many, and only a plan needs them one by one."""
+
+    circuits: tuple[str, ...]
+    tracks: tuple[tuple[str, ...], ...]
+    offsets: tuple[float, ...]
+    member: int
     opens_block: bool
 
 
@@ -72,9 +81,17 @@ class Operation(NamedTuple):
     charges: tuple[Charge, ...] = ()
     latest_end: float = inf
     price: float = 0.0
-    entries: tuple[Entry, ...] = ()
+    courses: tuple[Course, ...] = ()
     arrivals: tuple[tuple[Call, float], ...] = ()
     departure: Call | None = None
+
+    @property
+    def entries(self) -> list[Entry]:
+        return [
+            Entry(*entry, course.member)
+            for course in self.courses
+            for entry in zip(course.circuits, course.tracks, course.offsets, strict=False)
+        ]
 
 
 class Link(NamedTuple):

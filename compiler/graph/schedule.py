@@ -1,5 +1,6 @@
 """Paths through the operation graph with their times, and what they hold and cost."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from math import inf
 from typing import NamedTuple, TypeAlias
@@ -73,18 +74,25 @@ def link_clash(link: Link) -> Clash:
 
 def clashes(graph: Graph, schedule: Mapping[int, Run]) -> set[Clash]:
     """All that a schedule violates: two trains hold a resource at once, or break a link that must hold."""
-    held: dict[int, list[tuple[float, float, int, bool]]] = {}
-    for train, run in schedule.items():
-        for resource, start, end, shared in holdings(graph, run):
-            held.setdefault(resource, []).append((start, end, train, shared))
+    held: defaultdict[int, list[tuple[float, float, int, bool]]] = defaultdict(list)
+    operations, tick = graph.operations, graph.tick
+    # As `holdings`, which is too slow here by its calls alone.
+    for train, (path, times) in schedule.items():
+        for index, start, end in zip(path, times, [*times[1:], inf], strict=True):
+            for resource, after_start, after_end, shared in operations[index].claims:
+                timed, freed = start + after_start, end + after_end
+                held[resource].append((start, (timed if timed < freed else freed) + tick, train, shared))
     found = {link_clash(link) for link in broken_links(graph, schedule, 10 * TOUCH) if link.price == inf}
     for resource, spells in held.items():
         spells.sort()
-        for position, (_, end, train, shared) in enumerate(spells):
-            for later in range(position + 1, len(spells)):
-                start, _, other, other_shared = spells[later]
-                if start >= end - TOUCH:
-                    break
-                if other != train and not (shared and other_shared):
-                    found.add((min(train, other), max(train, other), resource))
+        first, last_end = 0, -inf
+        for position, (start, end, train, shared) in enumerate(spells):
+            if start < last_end - TOUCH:
+                for _, other_end, other, other_shared in spells[first:position]:
+                    if start < other_end - TOUCH and other != train and not (shared and other_shared):
+                        found.add((min(train, other), max(train, other), resource))
+            else:
+                first = position
+            if end > last_end:
+                last_end = end
     return found

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from math import floor, inf
 from typing import TypeAlias
+from weakref import WeakKeyDictionary
 
 from .operations import Graph, Operation
 
@@ -12,6 +13,7 @@ Windows: TypeAlias = dict[int, tuple[float, float]]
 NOISE = 1e-7
 # Of a budget: what adding its parts in another order can lose.
 _ROUNDING = 1e-9
+_reaches: WeakKeyDictionary[Graph, dict[int, tuple[float, float]]] = WeakKeyDictionary()
 
 
 def horizon(graph: Graph, trains: Iterable[int]) -> float:
@@ -22,23 +24,31 @@ def horizon(graph: Graph, trains: Iterable[int]) -> float:
     an event is at most its operation's duration or timed claim, a release of the operation before it, or a
     link.
     """
-    trains = set(trains)
+    trains, known = set(trains), _reaches.setdefault(graph, {})
     last_bound = graph.origin
     chain = sum(max(link.lags.values()) for link in graph.links if {link.feeder, link.taker} <= trains)
     for train in sorted(trains):
-        longest: dict[int, float] = {}
-        for operation in graph.operations[graph.spans[train].start : graph.spans[train].stop]:
-            last_bound = max(last_bound, operation.earliest, operation.earliest_end)
-            span, release = operation.duration, 0.0
-            for _, after_start, after_end, _ in operation.claims:
-                if span < after_start < inf:
-                    span = after_start
-                if release < after_end < inf:
-                    release = after_end
-            length = longest.get(operation.source, 0.0) + max(span, operation.duration + release)
-            longest[operation.target] = max(longest.get(operation.target, 0.0), length)
-        chain += max(longest.values())
+        if train not in known:
+            known[train] = _reach(graph, train)
+        last_bound, chain = max(last_bound, known[train][0]), chain + known[train][1]
     return last_bound + chain
+
+
+def _reach(graph: Graph, train: int) -> tuple[float, float]:
+    """A train's last lower bound, and its longest chain of arcs."""
+    last_bound = -inf
+    longest: dict[int, float] = {}
+    for operation in graph.operations[graph.spans[train].start : graph.spans[train].stop]:
+        last_bound = max(last_bound, operation.earliest, operation.earliest_end)
+        span, release = operation.duration, 0.0
+        for _, after_start, after_end, _ in operation.claims:
+            if span < after_start < inf:
+                span = after_start
+            if release < after_end < inf:
+                release = after_end
+        length = longest.get(operation.source, 0.0) + max(span, operation.duration + release)
+        longest[operation.target] = max(longest.get(operation.target, 0.0), length)
+    return last_bound, max(longest.values())
 
 
 def train_windows(graph: Graph, train: int, deadline: float, budget: float = inf) -> Windows:

@@ -186,7 +186,11 @@ def _join(parts: Sequence[ArrayLike], sizes: Sequence[int], dtype: type) -> NDAr
 
 def _labels(families: Sequence[Rows] | Sequence[_Columns], sizes: Sequence[int]) -> Labels:
     names = tuple(dict.fromkeys(family.family for family in families))
-    parts = [
-        _join([family.tag[part] for family in families], sizes, np.int32) for part in range(len(Tag._fields))
-    ]
-    return Labels(names, _join([names.index(family.family) for family in families], sizes, np.int32), *parts)
+    parts = np.full((1 + len(Tag._fields), sum(sizes)), NONE, np.int32)
+    first = 0
+    for family, size in zip(families, sizes, strict=True):
+        for part, values in enumerate((names.index(family.family), *family.tag)):
+            if values is not NONE:
+                parts[part, first : first + size] = values
+        first += size
+    return Labels(names, *parts)

@@ -60,7 +60,7 @@ class Block:
 
     def run_times(self, train_speed: float) -> tuple[float, ...]:
         if train_speed not in self._run_times:
-            self._run_times[train_speed] = tuple(section.run_time(train_speed) for section in self.sections)
+            self._run_times[train_speed] = tuple([section.run_time(train_speed) for section in self.sections])
         return self._run_times[train_speed]
 
 

@@ -7,7 +7,7 @@ from ..layout import Layout
 from ..scenario import Chain, Scenario, Train
 from .routes import itinerary_of
 
-_known: WeakKeyDictionary[Layout, dict[Chain, list[float]]] = WeakKeyDictionary()
+_known: WeakKeyDictionary[Scenario, dict[str, float]] = WeakKeyDictionary()
 
 
 def due_time(scenario: Scenario, train: Train) -> float:
@@ -22,9 +22,10 @@ def due_time(scenario: Scenario, train: Train) -> float:
 def earliest_exit(scenario: Scenario, train: Train) -> float:
     """When the train would exit if its chain ran alone, with no closures, connections or past."""
     chain = scenario.chain_of[train.id]
-    known = _known.setdefault(scenario.layout, {})
-    exits = known.get(chain) or known.setdefault(chain, earliest_exits(scenario.layout, chain))
-    return next(time for member, time in zip(chain, exits, strict=True) if member.id == train.id)
+    known = _known.setdefault(scenario, {})
+    if train.id not in known:
+        known |= zip([member.id for member in chain], earliest_exits(scenario.layout, chain), strict=True)
+    return known[train.id]
 
 
 def earliest_exits(layout: Layout, chain: Chain) -> list[float]:

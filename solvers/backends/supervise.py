@@ -1,5 +1,6 @@
 """Runs a backend so that a deadline and Ctrl-C hold even when the solver does not heed them."""
 
+import atexit
 import threading
 import time
 from concurrent.futures import Future, wait
@@ -15,6 +16,7 @@ from .polling import POLL_SECONDS
 from .protocol import Answer, Backend, Monitor, Settings, finite_bound
 
 GRACE_SECONDS = 0.3
+_LAST_WAIT_SECONDS = 10.0
 
 _abandoned: list[threading.Thread] = []
 
@@ -22,6 +24,13 @@ _abandoned: list[threading.Thread] = []
 def has_abandoned_solver() -> bool:
     """Whether a solver still runs that nobody waits for. A normal exit could then hang or crash."""
     return any(thread.is_alive() for thread in _abandoned)
+
+
+@atexit.register
+def _let_abandoned_solvers_stop() -> None:
+    """They have been told to. To tear Python down around one aborts the process."""
+    for thread in _abandoned:
+        thread.join(_LAST_WAIT_SECONDS)
 
 
 def grace_seconds(backend: Backend) -> float:

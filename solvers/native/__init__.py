@@ -29,11 +29,6 @@ def compiled_kernel(module: str) -> Callable[..., Any] | None:
         return None
 
 
-def is_loaded(module: str) -> bool:
-    kernel = getattr(sys.modules.get(module), "KERNEL", None)
-    return kernel is not None and kernel.function is not None and bool(kernel.function.signatures)
-
-
 def fill_cache(*modules: str) -> None:
     """Compile these kernels, or all, unless that is done."""
     for module in modules or (ANNEALING, LEARNING):

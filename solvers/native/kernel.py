@@ -53,7 +53,7 @@ class Kernel:
         from filelock import FileLock
 
         if self.function is not None:
-            with FileLock(self._marker().with_name("kernel.lock")):
+            with FileLock(self._marker().with_suffix(".lock")):
                 if not self.is_cached():
                     self.function(*self._example())
                     self._marker().touch()

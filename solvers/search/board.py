@@ -40,7 +40,8 @@ def occupy(flat: FlatGraph, board: Board, train: int) -> None:
         operation, start = board.operation[step], board.time[step]
         leave = board.time[step + 1] if step + 1 < stop else inf
         if operation < flat.first_stub:
-            cost += charge(flat, operation, start)
+            charged = flat.first_charge[operation] < flat.first_charge[operation + 1]
+            cost += charge(flat, operation, start) if charged else flat.price[operation]
         for tie in range(flat.first_tie[operation], flat.first_tie[operation + 1]):
             _set_tie(flat, board, tie, leave if flat.tie_lag[tie] < 0 else start + flat.tie_lag[tie])
         for claim in range(flat.first_claim[operation], flat.claim_stop[operation]):

@@ -98,9 +98,7 @@ def _on_the_clock(
     operations = []
     for node in range(last, 0, -1):
         earliest, latest = bounds.get(node, (-inf, inf))
-        for (target, duration, claims, entries, arrivals, departure, changes), way in zip(
-            pattern.nodes[node], pattern.ways[node], strict=True
-        ):
+        for target, duration, claims, way, courses, arrivals, departure, changes in pattern.nodes[node]:
             charges: tuple[Charge, ...] = ()
             for call, offset in arrivals:
                 if charge := booked.get(call):
@@ -118,7 +116,7 @@ def _on_the_clock(
                     charges,
                     inf,
                     change * changes,
-                    entries,
+                    courses,
                     arrivals,
                     departure,
                 )

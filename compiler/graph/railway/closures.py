@@ -69,7 +69,7 @@ class ClosedTimes:
             )
 
         # An operation that runs no track is a start train's, which has always held its circuits.
-        always_held = not operation.entries
+        always_held = not operation.courses
         sides = [_Side(reached, operation.latest, operation.latest_end)]
         for resource, after_start, after_end, _ in claims:
             for closes, opens in self._closed[resource]:

@@ -28,7 +28,7 @@ def with_past(scenario: Scenario, past: Past, chain: Chain, operations: list[Ope
 
     def bounded(operation: Operation, position: _Position) -> Operation:
         beginning, entered = beginnings[position.member], position.entered
-        if operation.claims and not operation.entries:
+        if operation.claims and not operation.courses:
             return operation
         if entered < beginning.happened:
             time = beginning.earliest[entered]
@@ -36,7 +36,7 @@ def with_past(scenario: Scenario, past: Past, chain: Chain, operations: list[Ope
         if entered < len(beginning.earliest):
             return _not_before(operation, beginning.earliest[entered])
         starts_inside = position == (0, 0) and chain[0].start is not None
-        locks = operation.entries and operation.entries[0].opens_block and not starts_inside
+        locks = operation.courses and operation.courses[0].opens_block and not starts_inside
         return _not_before(operation, first_lock if locks else past.now)
 
     reached: dict[int, dict[_Position, None]] = {first_node: {_Position(0, 0): None}}

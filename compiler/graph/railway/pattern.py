@@ -5,13 +5,14 @@ over blocks, never over routes, and merges the states that have the same future.
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import repeat
 from math import inf
 from typing import NamedTuple, TypeAlias
 
 from ....infra_specs.routing.blocks import children_first
 from ....infra_specs.routing.routes import Itinerary, Leg
 from ....infra_specs.scenario import Scenario
-from ..operations import Call, Claim, Entry
+from ..operations import Call, Claim, Course
 from .stretches import Running, Stretch, Tail
 
 # A leg, as its stage and its place among that stage's legs.
@@ -24,7 +25,8 @@ class Arc(NamedTuple):
     target: int
     duration: float
     claims: tuple[Claim, ...]
-    entries: tuple[Entry, ...] = ()
+    way: tuple[str, ...] = ()
+    courses: tuple[Course, ...] = ()
     arrivals: tuple[tuple[Call, float], ...] = ()
     departure: Call | None = None
     changes: int = 0
@@ -41,7 +43,7 @@ class _State(NamedTuple):
 
 
 class Pattern:
-    """`nodes` has the arcs that leave each node, and `ways` their tracks. The last node is the chain's first.
+    """`nodes` has the arcs that leave each node. The last node is the chain's first.
 
     A train that starts `inside` first holds its circuits from the origin of time, up to the `ready` nodes.
     """
@@ -66,10 +68,6 @@ class Pattern:
             )
         self.ready = self._stand_in_first_block() if inside else [len(self._numbers) - 1]
         self.nodes = list(self._numbers)
-        self.ways = [
-            [tuple([track for entry in arc.entries for track in entry.tracks]) for arc in arcs]
-            for arcs in self.nodes
-        ]
 
     def _node(self, arcs: tuple[Arc, ...]) -> int:
         return self._numbers.setdefault(arcs, len(self._numbers))
@@ -156,8 +154,8 @@ class Pattern:
         arcs = []
         for stretch in stretches:
             claims, still_under = list(stretch.claims), list(stretch.tails)
-            for tail in tails:
-                running.follow_tail(tail, stretch, 0, claims, still_under)
+            if tails:
+                running.follow_tails(zip(repeat(0), tails), stretch, claims, still_under)
             claims += held_ahead
             if overlap is not None:
                 always_held = self._inside and stage == 0 and stretch is stretches[0]
@@ -169,7 +167,8 @@ class Pattern:
                     -1,
                     stretch.enters[-1],
                     tuple(claims),
-                    stretch.entries,
+                    stretch.way,
+                    (stretch.course,),
                     stretch.arrivals,
                     stretch.departure,
                     stretch.changes,
@@ -198,7 +197,8 @@ def _turned_round(arriving: Arc, standing: Stretch) -> Arc:
         -1,
         arriving.duration + standing.enters[-1],
         (*(claim for claim in arriving.claims if claim[0] != platform), *standing.claims),
-        (*arriving.entries, standing.entries[0]._replace(offset=arriving.duration)),
+        arriving.way + standing.way,
+        (*arriving.courses, standing.course._replace(offsets=(arriving.duration,))),
         arriving.arrivals,
         standing.departure,
         arriving.changes + standing.changes,

@@ -4,22 +4,19 @@ Every reservation and overlap begins the formation time before some block is ent
 that time changes no conflict, and lets each claim begin with its operation.
 """
 
-from collections.abc import Container
-from functools import partial
-from itertools import repeat
+from collections.abc import Container, Iterable
+from itertools import accumulate
 from math import inf
 from typing import NamedTuple, TypeAlias
 
 from ....infra_specs.routing.routes import MICROMETRE, Leg
 from ....infra_specs.scenario import Scenario, Train
-from ..operations import Call, Claim, Entry
+from ..operations import Call, Claim, Course
 
 # Circuits still under the train: their resources, and the metres and seconds left until they are clear.
 Tail: TypeAlias = tuple[tuple[int, ...], float, float]
 
 _NOISE = 1e-9
-# Three times as fast as calling the class, and there is an entry for each circuit of each way.
-_entry = partial(tuple.__new__, Entry)
 
 
 class Stretch(NamedTuple):
@@ -29,7 +26,8 @@ class Stretch(NamedTuple):
     `departure` from a stop, if the train may wait there.
     """
 
-    entries: tuple[Entry, ...]
+    course: Course
+    way: tuple[str, ...]
     lengths: tuple[float, ...]
     runs: tuple[float, ...]
     enters: list[float]
@@ -51,6 +49,8 @@ class Running:
     def stretches(self, leg: Leg) -> list[Stretch]:
         train = self._train
         runs = (0.0,) if leg.stands else leg.block.run_times(train.speed)
+        if not leg.stops:
+            return [self._stretch(leg, range(len(runs)), runs, list(accumulate(runs, initial=0.0)))]
         stretches, first, enters = [], 0, [0.0]
         for index, run in enumerate(runs):
             stop = leg.stops.get(index)
@@ -60,34 +60,38 @@ class Running:
                 first, enters = index + 1, [0.0]
         return stretches
 
-    def follow_tail(
-        self, tail: Tail, over: Stretch, head: int, claims: list[Claim], under: list[Tail]
+    def follow_tails(
+        self, tails: Iterable[tuple[int, Tail]], over: Stretch, claims: list[Claim], under: list[Tail]
     ) -> None:
-        """Claim circuits that the head left on entering section `head`, until the tail has left them too."""
-        resources, metres, seconds = tail
-        already_claimed = max(seconds, 0.0) if head == 0 else -inf
-        lengths = over.lengths
-        while head < len(lengths) and lengths[head] < metres - MICROMETRE:
-            metres -= lengths[head]
-            seconds -= over.runs[head]
-            head += 1
-        clearing = seconds if seconds > 0 else 0.0
-        if head == len(lengths):
-            after_start, after_end = inf, clearing + self._margin
-            if metres:
-                under.append((resources, metres, seconds))
-        elif over.enters[head] + clearing > already_claimed + _NOISE:
-            after_start, after_end = over.enters[head] + clearing + self._margin, inf
-        else:
-            return
-        for resource in resources:
-            claims.append((resource, after_start, after_end, False))
+        """Claim the circuits that the head left on entering a section, until the tail has left too."""
+        lengths, runs, enters, margin, count = (
+            over.lengths,
+            over.runs,
+            over.enters,
+            self._margin,
+            len(over.runs),
+        )
+        for head, (resources, metres, seconds) in tails:
+            already_claimed = -inf if head else max(seconds, 0.0)
+            while head < count and lengths[head] < metres - MICROMETRE:
+                metres -= lengths[head]
+                seconds -= runs[head]
+                head += 1
+            clearing = seconds if seconds > 0 else 0.0
+            if head == count:
+                after_start, after_end = inf, clearing + margin
+                if metres:
+                    under.append((resources, metres, seconds))
+            elif enters[head] + clearing > already_claimed + _NOISE:
+                after_start, after_end = enters[head] + clearing + margin, inf
+            else:
+                continue
+            for resource in resources:
+                claims.append((resource, after_start, after_end, False))
 
     def _stretch(self, leg: Leg, span: range, runs: tuple[float, ...], enters: list[float]) -> Stretch:
         sections = leg.block.sections[span.start : span.stop]
         circuits, _, lengths, tracks = zip(*sections, strict=True)
-        opens = [span.start == 0] + [False] * (len(span) - 1)
-        entries = tuple(map(_entry, zip(circuits, tracks, enters, repeat(leg.member), opens)))
         arrivals, changes = [], 0
         for index, stop in leg.stops.items():
             if index in span:
@@ -97,7 +101,8 @@ class Running:
                 changes += booked not in (None, leg.block.sections[index].circuit)
         last_stop = leg.stops.get(span[-1], -1)
         stretch = Stretch(
-            entries,
+            Course(circuits, tracks, tuple(enters), leg.member, span.start == 0),
+            sum(tracks, ()),
             lengths,
             runs[span.start : span.stop],
             enters,
@@ -126,8 +131,10 @@ class Running:
             claims.append((resources[-1], stretch.enters[-1] + self._margin, inf, False))
         # Without hold_tail, equation (8) treats the train as a point that takes its clearing time.
         length = train.length if self._rules.hold_tail else 0.0
-        for index, behind in freed.items():
-            tail = (behind, length, sections[index].clear_time(train.speed, train.length))
-            self.follow_tail(tail, stretch, index - span.start + 1, claims, stretch.tails)
-        if not as_a_whole:
+        tails = [
+            (index - span.start + 1, (behind, length, sections[index].clear_time(train.speed, train.length)))
+            for index, behind in freed.items()
+        ]
+        self.follow_tails(tails, stretch, claims, stretch.tails)
+        if not (as_a_whole or ends_block):
             claims += [(resources[index], inf, runs[index], False) for index in range(span.stop, len(runs))]
