@@ -9,6 +9,8 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 
 demo: $(VENV)/.installed
 	$(BIN)/railmilp solve station-89-demo
+	@echo "Compiling the search kernels, once; Ctrl-C leaves that to the first long search."
+	@$(BIN)/python -m railmilp.solvers.native
 
 test: $(VENV)/.installed-for-tests
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile $(PYTEST_ARGS)

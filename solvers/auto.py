@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from ..compiler.graph.alone import run_alone
 from ..compiler.graph.floors import Floor
-from ..compiler.graph.schedule import Schedule, run_cost
+from ..compiler.graph.schedule import Schedule, run_cost, schedule_cost
 from ..compiler.limits import ModelTooLarge
 from ..infra_specs.errors import InputError
 from .exact.prover import Prover
@@ -14,6 +14,8 @@ from .native import LEARNING, compiled_kernel
 from .race import Race, in_background
 from .search.first_plan import Dispatcher
 from .search.flatten import flatten
+from .search.fusion import fuse
+from .search.repair import repairs
 from .search.tables import FlatGraph
 
 if TYPE_CHECKING:
@@ -30,11 +32,12 @@ _WITHIN_REACH = 0.7
 
 def dispatch(race: Race) -> tuple[FlatGraph, Dispatcher]:
     """First come, first served."""
-    flat = flatten(race.graph)
-    dispatcher = Dispatcher(race.graph, flat, race.is_over)
-    race.fcfs = dispatcher.first_come_first_served()
-    if race.fcfs is not None:
-        race.offer(race.fcfs)
+    with race.in_overtime():
+        flat = flatten(race.graph)
+        dispatcher = Dispatcher(race.graph, flat, race.is_over)
+        race.fcfs = dispatcher.first_come_first_served()
+        if race.fcfs is not None:
+            race.offer(race.fcfs)
     return flat, dispatcher
 
 
@@ -60,7 +63,9 @@ def solve_auto(race: Race) -> None:
     beside = [in_background(partial(anneal_beside, thread)) for thread in range(1, race.settings.threads)]
     _prove(race, prover, perf_counter() + head_start)
     if not race.is_over():
-        _take_turns(race, _Proofs(race, alone, prover), _annealer(race, flat, alone, 0), bool(beside))
+        _take_turns(
+            race, _Proofs(race, alone, prover, dispatcher), _annealer(race, flat, alone, 0), bool(beside)
+        )
     if not race.is_settled:
         for annealing in beside:
             annealing.result()
@@ -86,9 +91,11 @@ def _take_turns(race: Race, proofs: "_Proofs", annealer: "Annealer", others_anne
 class _Proofs:
     """By clause learning. The solver stands in until that is compiled, and where its numbers do not suit."""
 
-    def __init__(self, race: Race, alone: Schedule, prover: Prover) -> None:
-        self._race, self._alone, self._prover = race, alone, prover
+    def __init__(self, race: Race, alone: Schedule, prover: Prover, dispatcher: Dispatcher) -> None:
+        self._race, self._alone, self._prover, self._dispatcher = race, alone, prover, dispatcher
         self._learner: Learner | None = None
+        self._repaired: Schedule = {}
+        self._next_repair = 0.0
 
     @property
     def is_idle(self) -> bool:
@@ -101,10 +108,26 @@ class _Proofs:
             loaded = perf_counter()
             self._learner = Learner(self._race, self._alone, kernel)
             until += perf_counter() - loaded
+            self._next_repair = perf_counter() + 0.5
         if self._learner is not None:
-            self._learner.work(until)
+            self._learn(self._learner, until)
         if self._learner is None or self._learner.stuck:
             _prove(self._race, self._prover, until)
+
+    def _learn(self, learner: "Learner", until: float) -> None:
+        """Now and then, the groups' schedules are mended into a plan. That may take a tenth of the time."""
+        race = self._race
+        while not (race.is_over() or learner.stuck) and perf_counter() < until:
+            learner.work(min(until, self._next_repair))
+            began = perf_counter()
+            if began >= self._next_repair and not race.is_over():
+                runs = learner.runs()
+                if runs != self._repaired and schedule_cost(race.graph, runs) < race.cost:
+                    self._repaired = runs
+                    for mended in repairs(race.graph, self._dispatcher, runs):
+                        race.offer(mended)
+                        race.offer(fuse(race.graph, race.best or mended, mended))
+                self._next_repair = perf_counter() + max(0.3, 10 * (perf_counter() - began))
 
 
 def floors_alone(race: Race) -> list[Floor]:

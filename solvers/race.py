@@ -22,6 +22,7 @@ from ..plans.plan import Progress
 from .backends.protocol import Backend, Settings
 from .proof import Conclusion, conclude
 
+_OVERTIME_SECONDS = 0.7
 _workers: list[threading.Thread] = []
 
 
@@ -61,7 +62,9 @@ class Race:
         # Retiming, checking and writing a plan grow with the graph, and take up to twice as long as building
         # it.
         self.deadline -= min(
-            2 * (perf_counter() - before), 5e-5 * len(graph.operations), self.seconds_left / 4
+            2 * (perf_counter() - before),
+            5e-5 * len(graph.operations),
+            max(0.0, self.settings.time_limit) / 4,
         )
         return graph
 
@@ -76,6 +79,16 @@ class Race:
             if collecting:
                 gc.enable()
         self.compile_seconds += perf_counter() - before
+
+    @contextmanager
+    def in_overtime(self) -> Iterator[None]:
+        """A first plan that is a moment late is better than none, so the work on it may pass the deadline."""
+        overtime = 0.0 if self.best else min(_OVERTIME_SECONDS, 2 * max(0.0, self.settings.time_limit))
+        self.deadline += overtime
+        try:
+            yield
+        finally:
+            self.deadline -= overtime
 
     @property
     def seconds_left(self) -> float:

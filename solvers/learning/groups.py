@@ -72,6 +72,7 @@ class Learner:
         last = max(latest for own in windows.values() for _, latest in own.values()) - graph.origin
         # Past these magnitudes, the encoding's whole numbers could not hold the problem.
         self.stuck = last > LONGEST or not 0 < dearest < DEAREST
+        self._groups: list[_Group] = []
         if self.stuck:
             return
         self._encoding = encoding = Encoding(graph, windows, dearest)
@@ -94,6 +95,10 @@ class Learner:
                     self._solve(group, min(until, perf_counter() + max(0.1, group.total / 2)))
             if not self.stuck:
                 self._race.raise_floors([group.floor for group in self._groups])
+
+    def runs(self) -> Schedule:
+        """Each group's cheapest schedule. Those of different groups may clash."""
+        return {train: run for group in self._groups for train, run in group.schedule.items()}
 
     def _may_go_on(self, until: float) -> bool:
         return not (self._race.is_over() or self.stuck) and perf_counter() < until
@@ -196,7 +201,5 @@ class Learner:
         cost = schedule_cost(graph, schedule)
         if cost < group.cost:
             group.schedule, group.cost = schedule, cost
-            if len(schedule) * 10 >= len(graph.spans):
-                whole = (race.best or {}) | schedule
-                if schedule_cost(graph, whole) < race.cost and not clashes(graph, whole):
-                    race.offer(whole)
+            if len(schedule) == len(graph.spans):
+                race.offer(schedule)
