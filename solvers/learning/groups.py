@@ -154,7 +154,14 @@ class Learner:
         schedule = first.schedule | second.schedule
         encoding.prefer(schedule)
         view = encoding.add_sum(views, min(schedule))
-        return _Group(view, schedule, inf, first.bound + second.bound, (first.floor, second.floor))
+        bound = first.bound + second.bound
+        # A poor plan says little of how much joining adds; what a train costs in the halves says more.
+        typical = max(
+            (half.bound / len(half.schedule) for half in (first, second) if half.parts), default=0.0
+        )
+        return _Group(
+            view, schedule, inf, bound, (first.floor, second.floor), reach=_FIRST_REACH * typical or inf
+        )
 
     def _solve(self, group: _Group, until: float) -> None:
         race, encoding = self._race, self._encoding
