@@ -1,17 +1,17 @@
-"""DISPLIB problems, each as a whole process, against the best known costs.
+"""Problems in DISPLIB's format, each as a whole process, against the best known costs.
 
-FOLDER holds problems/NAME.json and best_known.csv, with the columns name, best_known and cp_sat_peer.
+FOLDER holds NAME.json or problems/NAME.json, and best_known.csv with the columns name, best_known and
+lower_bound.
 """
 
 import argparse
 import csv
+import re
 from pathlib import Path
-from statistics import median
+from statistics import mean
 from typing import Any
 
-from harness import solve_in_new_process, warm_kernel
-
-FAMILIES = (("smi", "nor1_critical", "swi"), ("nor1_full", "nor2", "nor3"), ("nor4", "nor5", "wab"))
+from harness import solve_in_new_process, warm_kernels
 
 
 def main() -> None:
@@ -21,15 +21,16 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=60.0)
     parser.add_argument("--threads", type=int, default=2)
     arguments = parser.parse_intermixed_args()
-    warm_kernel()
+    warm_kernels()
     with (arguments.folder / "best_known.csv").open() as stream:
         table = [
             row for row in csv.DictReader(stream) if row["name"].startswith(tuple(arguments.prefixes) or "")
         ]
     print(f"{'':16}{'cost':>8}{'best':>8}{'above':>8}{'bound':>8}{'wall':>8}  status")
-    runs: dict[str, dict[str, Any]] = {}
+    nested = arguments.folder / "problems"
+    families: dict[str, list[dict[str, Any]]] = {}
     for row in table:
-        problem = arguments.folder / "problems" / f"{row['name']}.json"
+        problem = (nested if nested.is_dir() else arguments.folder) / f"{row['name']}.json"
         run = solve_in_new_process(
             problem, "--time-limit", arguments.time_limit, "--threads", arguments.threads
         )
@@ -37,21 +38,26 @@ def main() -> None:
         if (run["bound"] or 0) > best:
             raise SystemExit(f"{row['name']}: the bound {run['bound']} is above a known plan's cost")
         above = (cost - best) / max(best, 1.0)
-        runs[row["name"]] = run | {"above": above, "beats_peer": cost < float(row["cp_sat_peer"])}
+        if cost < float(row["lower_bound"]):
+            raise SystemExit(f"{row['name']}: the cost {cost} is below a known bound")
+        family = re.sub(r"_?[AB]?\d+$", "", row["name"])
+        families.setdefault(family, []).append(
+            run | {"above": above, "known": best == float(row["lower_bound"])}
+        )
         print(
             f"{row['name']:16}{cost:8.0f}{best:8.0f}{above:8.1%}{run['bound'] or 0:8.0f}"
             f"{run['wall']:6.1f} s  {run['status']}",
             flush=True,
         )
-    print(f"\n{sum(run['checked'] for run in runs.values())} of {len(runs)} have a checked plan")
-    for family in FAMILIES:
-        if theirs := [run for name, run in runs.items() if name.startswith(family)]:
+    every = [run for runs in families.values() for run in runs]
+    print()
+    for family, runs in (families | {"with a known optimum": [run for run in every if run["known"]]}).items():
+        if runs:
             print(
-                f"{', '.join(family)}: of {len(theirs)}, "
-                f"{sum(run['above'] <= 0 for run in theirs)} at the best known, "
-                f"{sum(run['status'] == 'optimal' for run in theirs)} proven, "
-                f"{sum(run['beats_peer'] for run in theirs)} better than cp_sat_peer; "
-                f"median {median(run['above'] for run in theirs):.1%} above"
+                f"{family}: of {len(runs)}, {sum(run['above'] <= 0 for run in runs)} at or below the best known, "
+                f"{sum(run['status'] == 'optimal' for run in runs)} proven; "
+                f"{mean(run['above'] for run in runs):.2%} above on average; "
+                f"slowest {max(run['wall'] for run in runs):.1f} s"
             )
 
 

@@ -1,4 +1,4 @@
-"""Solves every row of tests/cases/expected.csv, and holds each answer to the proven optimum there.
+"""Solves every row of a table in tests/cases, and holds each answer to the proven optimum there.
 
     python benchmarks/expected.py --formulation paper --strategy direct --time-limit 60
 
@@ -8,20 +8,18 @@ claimed contradicts it; and otherwise wrong. Exits with 1 if any row is wrong.
 
 import argparse
 import csv
+import json
 import time
 from collections import Counter
 from pathlib import Path
 from typing import Any, Literal, get_args
 
+from railmilp import api
+from railmilp.api import InputError, PlanRejected, Result, read_plan
 from railmilp.compiler.compiled import Formulation
-from railmilp.infra_specs.errors import InputError
-from railmilp.infra_specs.load import load_problem
-from railmilp.infra_specs.problem import with_rules
-from railmilp.plans.check import PlanRejected
-from railmilp.solvers.result import Result
-from railmilp.solvers.solve import solve
 
 CASES = Path(__file__).resolve().parent.parent / "tests" / "cases"
+TABLES = ("expected.csv", "operations/expected.csv", "operations/replans.csv")
 TOLERANCE = 0.01
 Verdict = Literal["met", "unfinished", "wrong"]
 
@@ -31,6 +29,7 @@ def main() -> None:
     parser.add_argument(
         "cases", nargs="*", help="only the cases whose names begin so, such as five- or ten-01"
     )
+    parser.add_argument("--table", choices=TABLES, default=TABLES[0])
     parser.add_argument("--formulation", choices=get_args(Formulation), default="compact")
     parser.add_argument("--solver", default="highs")
     parser.add_argument("--strategy", choices=("auto", "direct"), default="auto")
@@ -39,26 +38,31 @@ def main() -> None:
     options = vars(parser.parse_args())
     prefixes = tuple(options.pop("cases")) or ""
 
-    with (CASES / "expected.csv").open(encoding="utf-8") as stream:
+    table = CASES / options.pop("table")
+    with table.open(encoding="utf-8") as stream:
         rows = [row for row in csv.DictReader(stream) if row["scenario"].startswith(prefixes)]
     if not rows:
         parser.error("no case has such a name")
     try:
-        verdicts = Counter(run_row(row, options) for row in rows)
+        verdicts = Counter(run_row(table.parent, row, options) for row in rows)
     except InputError as error:
         parser.error(str(error))
     print(f"\n{len(rows)} rows: " + ", ".join(f"{verdicts[name]} {name}" for name in get_args(Verdict)))
     raise SystemExit(1 if verdicts["wrong"] else 0)
 
 
-def run_row(row: dict[str, Any], options: dict[str, Any]) -> Verdict:
-    problem = load_problem(CASES / row["scenario"])
-    problem = with_rules(
-        problem, entry=row["entry"], overlaps=row["overlaps"], hold_tail=row["hold_tail"] == "true"
-    )
+def run_row(folder: Path, row: dict[str, Any], options: dict[str, Any]) -> Verdict:
+    rules = {key: row[key] for key in ("entry", "overlaps", "hold_tail", "aspects", "release") if key in row}
+    typed = {
+        key: json.loads(text) if key in ("hold_tail", "aspects") else text for key, text in rules.items()
+    }
+    problem = api.load(folder / row["scenario"], **typed)
     start = time.perf_counter()
     try:
-        result = solve(problem, **options)
+        if "plan" in row:
+            result = api.replan(problem, read_plan(folder / row["plan"]), float(row["now"]), **options)
+        else:
+            result = api.solve(problem, **options)
     except PlanRejected as error:
         verdict: Verdict = "wrong"
         found = f"a plan that fails its check: {error.violations[0]}"
@@ -70,9 +74,9 @@ def run_row(row: dict[str, Any], options: dict[str, Any]) -> Verdict:
         found = ", ".join(
             [result.status, *(f"{name} {x:.3f}" for name, x in values.items() if x is not None)]
         )
-    rules = f"{row['entry']}, {row['overlaps']}, {'tail' if row['hold_tail'] == 'true' else 'no tail'}"
     print(
-        f"{verdict:<10} {Path(row['scenario']).stem:<26} {rules:<22} {time.perf_counter() - start:6.2f} s  "
+        f"{verdict:<10} {Path(row['scenario']).stem:<26} {' '.join(rules.values()):<34} "
+        f"{time.perf_counter() - start:6.2f} s  "
         f"expected {row['objective']:>10}  found {found}",
         flush=True,
     )

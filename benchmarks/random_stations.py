@@ -3,7 +3,7 @@
 import argparse
 from statistics import median
 
-from harness import warm_kernel
+from harness import warm_kernels
 
 from railmilp import api
 from railmilp.infra_specs.load import load_layout
@@ -16,7 +16,7 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=100)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    warm_kernel()
+    warm_kernels()
     scenarios = list(feasible_scenarios(load_layout("station-89"), arguments.count, arguments.seed))
     for overlaps in ("off", "exclusive"):
         results = [api.solve(with_rules(scenario, overlaps=overlaps), threads=1) for scenario in scenarios]

@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
-from harness import CASES, run_railmilp, warm_kernel
+from harness import CASES, run_railmilp, warm_kernels
 
 from railmilp import api
 
@@ -54,7 +54,7 @@ def main() -> None:
 
 
 def compare(cases: list[Path], limit: float) -> None:
-    warm_kernel()
+    warm_kernels()
     for options in RUNS.values():
         api.solve(api.load("example-demo"), threads=1, **options)
     for title, rules in RULES.items():

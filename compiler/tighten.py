@@ -12,6 +12,9 @@ from .graph.windows import horizon, train_windows
 from .matrix.model import Floats
 from .matrix.row_order import order_rows
 
+# From so many hand-overs, which is some 200 MB of MPS, the file is kept as small as can be.
+_LEAN_FROM = 500_000
+
 
 def compile_tightened(
     problem: Problem, graph: Graph, best: Schedule, floors: Sequence[Floor], row_order: str, seed: int
@@ -23,7 +26,7 @@ def compile_tightened(
     deadline = horizon(graph, best)
     most = budgets(floors, schedule_cost(graph, best))
     windows = {train: train_windows(graph, train, deadline, most[train]) for train in best}
-    compact = CompactModel(graph, windows, floors=list(telling(floors)))
+    compact = CompactModel(graph, windows, floors=list(telling(floors)), lean_from=_LEAN_FROM)
     start = compact.values(best)
     assert start is not None, "a plan keeps to the budgets that come from its own cost"
     compiled = Compiled(

@@ -1,5 +1,8 @@
-"""The default strategy: a first plan, then proofs and annealing side by side."""
+"""The default strategy: a first plan, then proofs and better plans side by side."""
 
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from time import perf_counter
 from typing import TYPE_CHECKING
@@ -19,8 +22,8 @@ from .search.repair import repairs
 from .search.tables import FlatGraph
 
 if TYPE_CHECKING:
+    from .improver import Improver
     from .learning.groups import Learner
-    from .search.annealer import Annealer
 
 # What the solver gets before the compiled kernels take over. To load them takes about a second, once in a
 # process. A problem of many operations needs them anyway.
@@ -56,35 +59,43 @@ def solve_auto(race: Race) -> None:
         return
     head_start = _HEAD_START_SECONDS if len(race.graph.operations) < _MANY_OPERATIONS else 0.0
 
-    def anneal_beside(thread: int) -> None:
+    def improve_beside(thread: int) -> None:
         if not race.stop.wait(head_start):
-            _annealer(race, flat, alone, thread).work(race.deadline)
+            _improver(race, flat, alone, thread).work(race.deadline)
 
-    beside = [in_background(partial(anneal_beside, thread)) for thread in range(1, race.settings.threads)]
+    beside = [in_background(partial(improve_beside, thread)) for thread in range(1, race.settings.threads)]
     _prove(race, prover, perf_counter() + head_start)
     if not race.is_over():
-        _take_turns(
-            race, _Proofs(race, alone, prover, dispatcher), _annealer(race, flat, alone, 0), bool(beside)
-        )
+        with _quick_hand_overs():
+            proofs = _Proofs(race, alone, prover, dispatcher)
+            _take_turns(race, proofs, _improver(race, flat, alone, 0), bool(beside))
     if not race.is_settled:
-        for annealing in beside:
-            annealing.result()
+        for improving in beside:
+            improving.result()
 
 
-def _take_turns(race: Race, proofs: "_Proofs", annealer: "Annealer", others_anneal: bool) -> None:
+@contextmanager
+def _quick_hand_overs() -> Iterator[None]:
+    """A proof calls its kernel thousands of times, and after each waits for the thread that runs Python."""
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(min(usual, 2e-4))
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(usual)
+
+
+def _take_turns(race: Race, proofs: "_Proofs", improver: "Improver", others_improve: bool) -> None:
     """Each turn is longer than the last. Proofs get most of the time while one is within reach."""
     turn = 0.5
     while not race.is_over():
         proofs.work(perf_counter() + turn)
         within_reach = not proofs.is_idle and (race.bound or 0.0) >= _WITHIN_REACH * race.cost
-        share = (
-            (0.0 if others_anneal else 0.3)
-            if within_reach
-            else 0.0
-            if others_anneal and turn < 4 and not proofs.is_idle
-            else 2.0
-        )
-        annealer.work(perf_counter() + share * turn)
+        if others_improve and (within_reach or (turn < 4 and not proofs.is_idle)):
+            share = 0.0
+        else:
+            share = 0.3 if within_reach else 2.0
+        improver.work(perf_counter() + share * turn)
         turn *= 2
 
 
@@ -149,11 +160,10 @@ def _runs_alone(race: Race) -> Schedule | None:
     return alone
 
 
-def _annealer(race: Race, flat: FlatGraph, alone: Schedule, thread: int) -> "Annealer":
-    from .search.annealer import Annealer
+def _improver(race: Race, flat: FlatGraph, alone: Schedule, thread: int) -> "Improver":
+    from .improver import Improver
 
-    costs = [run_cost(race.graph, alone[train]) for train in range(len(alone))]
-    return Annealer(race, flat, costs, race.settings.seed + thread)
+    return Improver(race, flat, alone, race.settings.seed + thread)
 
 
 def _find_any_plan(race: Race, dispatcher: Dispatcher, prover: Prover) -> None:

@@ -101,16 +101,17 @@ class Race:
         self.stop.set()
         self._tell_listeners()
 
-    def offer(self, schedule: Schedule) -> None:
-        """Keep a feasible schedule of all trains if it is the best so far."""
+    def offer(self, schedule: Schedule) -> float:
+        """Keep a feasible schedule of all trains if it is the best so far. Returns what that saves."""
         cost = schedule_cost(self.graph, schedule)
         with self._lock:
             if cost >= self.cost - 1e-9 * cost:
-                return
-            self.best, self.cost = schedule, cost
+                return 0.0
+            saved, self.best, self.cost = self.cost - cost, schedule, cost
             if self.bound is not None and self._believed(self.bound) is None:
                 self.bound, self.floors = None, ()
             self._record()
+        return saved
 
     def raise_bound(self, bound: float) -> None:
         with self._lock:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from itertools import compress
+from math import inf
 
 import numpy as np
 
@@ -26,7 +27,8 @@ class CompactModel:
     """The matrix for some trains within their windows, none of which may be empty.
 
     It is complete unless `only` names the clashes to prevent, or `forbid_swaps` is off: it is then a
-    relaxation. Each of the `floors` becomes a row.
+    relaxation. Each of the `floors` becomes a row. With more hand-overs than `lean_from`, a small file
+    counts for more than a strong one: the cuts are left out, and each M is rounded up to a whole number.
     """
 
     def __init__(
@@ -36,6 +38,7 @@ class CompactModel:
         only: Collection[Clash] | None = None,
         forbid_swaps: bool = True,
         floors: Sequence[Floor] = (),
+        lean_from: float = inf,
     ) -> None:
         builder = ModelBuilder()
         self._frame = frame = Frame(graph, windows, builder)
@@ -44,6 +47,7 @@ class CompactModel:
         self._links = links = Links(frame, builder)
         on_resources = None if only is None else [clash for clash in only if clash[2] != NO_RESOURCE]
         self._coupling = coupling = Coupling(frame, on_resources, builder)
+        lean = len(coupling.timed.holder) > lean_from
         rows = [
             train_rows.take_one_path(frame),
             train_rows.take_running_time(frame),
@@ -55,10 +59,9 @@ class CompactModel:
             delays.charge_increment(),
             *([stops.measure_lateness(), stops.count_unavoidable()] if stops else []),
             *links.wait_for_feeders(),
-            coupling.hand_over_first(),
+            coupling.hand_over_first(whole_m=lean),
             coupling.rule_out_hopeless(),
-            coupling.keep_order_while_held(),
-            coupling.orders.keep_time_order(),
+            *([] if lean else [coupling.keep_order_while_held(), coupling.orders.keep_time_order()]),
         ]
         self._rank: Ints | None = None
         if forbid_swaps and len(coupling.instant_hand_overs()):

@@ -29,7 +29,7 @@ class Coupling:
         self.escape = self._after_own_reservation(self.timed)
         self.big_m = 0.0
 
-    def hand_over_first(self) -> Rows:
+    def hand_over_first(self, whole_m: bool) -> Rows:
         """t(taker) ≥ t(anchor) + offset, if the order says so and both trains take such an operation."""
         frame, claims, rows = self.frame, self.claims, self.timed
         holder = rows.holder
@@ -38,9 +38,12 @@ class Coupling:
         widest = frame.high[anchor] - frame.low[taker]
         order_m = np.maximum(claims.holder_reach[holder] - claims.first_start[rows.user], 0.0)
         user_m = np.maximum(widest + claims.most_offset[holder], 0.0)
+        holder_m = np.maximum(widest, 0.0)
+        if whole_m:
+            order_m, holder_m, user_m = np.ceil([order_m, holder_m, user_m])
         self.big_m = float(user_m.max(initial=0.0))
         base = claims.least_offset[holder] * ~claims.holder_optional[holder]
-        terms, slack = self._if_settled(rows, self.order, order_m, np.maximum(widest, 0.0), user_m)
+        terms, slack = self._if_settled(rows, self.order, order_m, holder_m, user_m)
         row, entry = spread(claims.holder_first[holder], claims.holder_size[holder])
         extra = claims.offset[entry] - base[row]
         longer = extra > 1e-6

@@ -20,6 +20,8 @@ from .store import (
     PULLED,
     PUSHED,
     REASONS,
+    RISEN,
+    ROUND,
     SWITCHED_OFF,
     TRUE,
     Store,
@@ -57,13 +59,15 @@ def propagate(store: Store) -> bool:
             for watches in range(2 * view, 2 * view + 2):
                 if store.first_watch[watches] and not _visit_clauses(store, view, watches):
                     return False
-            hook = store.first_hook[view]
-            while hook:
-                if store.hook[hook] < 0:
-                    mark_dirty(store, ~store.hook[hook])
-                elif not enforce_edge(store, store.hook[hook]):
+            if store.decidable[view >> 1]:
+                if not _enforce_hooks(store, view):
                     return False
-                hook = store.next_hook[hook]
+            elif not store.has_risen[view]:
+                _note_risen(store, view, _rank(store, view, event))
+        if tally[RISEN]:
+            if not _enforce_hooks(store, _first_risen(store)):
+                return False
+            continue
         if not tally[DIRTY_SUMS]:
             return True
         tally[DIRTY_SUMS] -= 1
@@ -71,6 +75,46 @@ def propagate(store: Store) -> bool:
         store.is_dirty[number] = 0
         if not _enforce_sum(store, number):
             return False
+
+
+def _enforce_hooks(store: Store, view: int) -> bool:
+    hook = store.first_hook[view]
+    while hook:
+        if store.hook[hook] < 0:
+            mark_dirty(store, ~store.hook[hook])
+        elif not enforce_edge(store, store.hook[hook]):
+            return False
+        hook = store.next_hook[hook]
+    return True
+
+
+def _rank(store: Store, view: int, event: int) -> int:
+    """Earliest times go forwards and then deadlines backwards, so that each is mostly passed on once."""
+    rank: int = store.best[view >> 1] * (1 - 2 * (view & 1)) if store.tally[ROUND] else store.old[event]
+    return rank + (view & 1) * 2 * HUGE
+
+
+def _note_risen(store: Store, view: int, rank: int) -> None:
+    store.tally[RISEN] += 1
+    place = store.tally[RISEN]
+    while place > 1 and store.rank[place >> 1] > rank:
+        store.risen[place], store.rank[place] = store.risen[place >> 1], store.rank[place >> 1]
+        place >>= 1
+    store.risen[place], store.rank[place], store.has_risen[view] = view, rank, 1
+
+
+def _first_risen(store: Store) -> int:
+    risen, rank, size = store.risen, store.rank, store.tally[RISEN] - 1
+    first: int = risen[1]
+    store.tally[RISEN], store.has_risen[first], place = size, 0, 1
+    while 2 * place <= size:
+        child = 2 * place + (2 * place < size and rank[2 * place + 1] < rank[2 * place])
+        if rank[child] >= rank[size + 1]:
+            break
+        risen[place], rank[place] = risen[child], rank[child]
+        place = child
+    risen[place], rank[place] = risen[size + 1], rank[size + 1]
+    return first
 
 
 def mark_dirty(store: Store, number: int) -> None:
@@ -182,7 +226,8 @@ def _enforce_sum(store: Store, number: int) -> bool:
     total = 0
     for index in range(first, stop):
         total += store.bound[store.term[index]]
-    for index in range(first, stop):
+    # A round only adds its costs up. Deadlines for all trains would take ten times as long, and cut little.
+    for index in range(stop - 1 if store.tally[ROUND] else first, stop):
         view = store.term[index]
         others = total - store.bound[view]
         if others > -HUGE // 2 and not raise_bound(store, view ^ 1, others, 8 * number + BY_SUM):

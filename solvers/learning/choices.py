@@ -1,7 +1,7 @@
 """Kernel: decide what took part in the most recent conflicts, and undo decisions. It must suit numba."""
 
 from .bounds import raise_bound
-from .store import DECIDED, DIRTY_SUMS, EVENTS, LEVEL, PROPAGATED, QUEUED, VARIABLES, Store
+from .store import DECIDED, DIRTY_SUMS, EVENTS, LEVEL, PROPAGATED, QUEUED, RISEN, VARIABLES, Store
 
 _DECAY = 0.95
 
@@ -42,7 +42,9 @@ def backtrack(store: Store, level: int) -> None:
     tally[EVENTS], tally[PROPAGATED], tally[LEVEL] = first, first, level
     for index in range(tally[DIRTY_SUMS]):
         store.is_dirty[store.dirty[index]] = 0
-    tally[DIRTY_SUMS] = 0
+    for place in range(1, tally[RISEN] + 1):
+        store.has_risen[store.risen[place]] = 0
+    tally[DIRTY_SUMS] = tally[RISEN] = 0
 
 
 def enqueue(store: Store, variable: int) -> None:

@@ -16,7 +16,6 @@ from .store import (
     DECIDED,
     EVENTS,
     GIVEN_CLAUSES,
-    LIMIT,
     OVERFLOWED,
     REASONS,
     WATCHED_CLAUSES,
@@ -27,10 +26,10 @@ from .store import (
 _FEW_LEVELS = 3
 
 
-def learn(store: Store, cost: int) -> bool:
+def learn(store: Store, premise: int, most: int) -> bool:
     """Resolve `why` until one literal of its last level is left, jump back, and assert the opposite.
 
-    Level 1 is the limit on `cost`. False if that alone is to blame.
+    Level 1 follows from the limit that the view `premise` is at `most`. False if that alone is to blame.
     """
     store.tally[CONFLICTS] += 1
     size, limited = _mark_reasons(store, 0)
@@ -49,7 +48,7 @@ def learn(store: Store, cost: int) -> bool:
     view, value = store.raised[event], _unmark(store, event)
     size = _strongest(store, size, view)
     size, also_limited = _without_implied(store, size)
-    _add_clause(store, view, value, size, cost if limited or also_limited else -1)
+    _add_clause(store, view, value, size, premise if limited or also_limited else -1, most)
     let_activity_fade(store)
     return True
 
@@ -171,8 +170,8 @@ def _without_implied(store: Store, size: int) -> tuple[int, bool]:
     return kept, limited
 
 
-def _add_clause(store: Store, view: int, value: int, size: int, cost: int) -> None:
-    """The negations of (view, value), of `learned`, and of the limit on `cost` unless that is -1."""
+def _add_clause(store: Store, view: int, value: int, size: int, premise: int, most: int) -> None:
+    """The negations of (view, value), of `learned`, and of the limit on `premise` unless that is -1."""
     clause = store.tally[CLAUSES]
     views, values, first = store.literal_view, store.literal_value, store.first_literal[clause]
     if clause + 1 >= store.room.clauses or first + size + 2 >= store.room.literals:
@@ -180,8 +179,8 @@ def _add_clause(store: Store, view: int, value: int, size: int, cost: int) -> No
         return
     views[first], values[first] = view ^ 1, 1 - value
     stop, jump, levels = first + 1, 0, 1
-    if cost >= 0:
-        views[stop], values[stop] = cost, store.tally[LIMIT] + 1
+    if premise >= 0:
+        views[stop], values[stop] = premise, most + 1
         stop, jump = stop + 1, 1
     for index in range(size):
         event = store.learned[index]

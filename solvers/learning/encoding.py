@@ -13,8 +13,8 @@ import numpy as np
 from ...compiler.compact.claims import TIMER, Claims
 from ...compiler.compact.frame import Frame
 from ...compiler.graph.operations import Graph, Link
-from ...compiler.graph.schedule import Run, Schedule
-from ...compiler.graph.windows import Windows
+from ...compiler.graph.schedule import Run, Schedule, run_cost
+from ...compiler.graph.windows import Windows, horizon, train_windows
 from ...compiler.matrix.builder import ModelBuilder
 from ...compiler.matrix.model import Floats, Ints
 from ...compiler.matrix.runs import find
@@ -33,11 +33,21 @@ from .store import (
 )
 
 # Seconds that a problem may span: each time must fit a float's 53 bits.
-LONGEST = 2**24
-DEAREST = 2**45
+_LONGEST = 2**24
+_DEAREST = 2**45
 _UNITS_A_SECOND = 2**28
 _ORDERS = 500_000
 Literal = tuple[int, int]
+
+
+def encode(graph: Graph, alone: Schedule, dearest: float) -> "Encoding | None":
+    """For plans that cost up to `dearest`. None if whole numbers could not hold the problem's magnitudes."""
+    deadline = horizon(graph, alone)
+    costs = {train: run_cost(graph, run) for train, run in alone.items()}
+    spare = max(0.0, dearest - sum(costs.values()))
+    windows = {train: train_windows(graph, train, deadline, costs[train] + spare) for train in alone}
+    last = max(latest for own in windows.values() for _, latest in own.values()) - graph.origin
+    return Encoding(graph, windows, dearest) if last <= _LONGEST and 0 < dearest < _DEAREST else None
 
 
 class Encoding:
@@ -84,9 +94,7 @@ class Encoding:
     def add_sum(self, parts: list[int], owner: int) -> int:
         """The view of a new variable that is at least the sum of these."""
         store, first = self.store, self.store.first_term[self._sums]
-        total = 2 * int(store.tally[VARIABLES])
-        store.tally[VARIABLES] += 1
-        store.bound[total + 1] = store.root[total + 1] = -HUGE
+        total = self.add_counter()
         store.owner[total >> 1] = owner
         terms = [*parts, total + 1]
         store.term[first : first + len(terms)], store.first_term[self._sums + 1] = terms, first + len(terms)
@@ -95,6 +103,14 @@ class Encoding:
         mark_dirty(store, self._sums)
         self._sums += 1
         return total
+
+    def add_counter(self) -> int:
+        """The view of a new variable from 0 up, in no constraint."""
+        store = self.store
+        view = 2 * int(store.tally[VARIABLES])
+        store.tally[VARIABLES] += 1
+        store.bound[view + 1] = store.root[view + 1] = -HUGE
+        return view
 
     def join(self, number: int) -> list[int]:
         """Bring in a link, now that both its trains are solved together. Returns its cost's view, if any."""

@@ -21,10 +21,9 @@ from ...compiler.graph.schedule import (
     run_cost,
     schedule_cost,
 )
-from ...compiler.graph.windows import horizon, train_windows
 from ..proof import DEFAULT_GAP
 from ..race import Race
-from .encoding import DEAREST, LONGEST, Encoding
+from .encoding import encode
 from .refute import PAUSED, REFUTED
 from .store import CONFLICTS, LIMIT, SOLUTIONS
 
@@ -64,18 +63,14 @@ class Learner:
 
     def __init__(self, race: Race, alone: Schedule, refute: Callable[..., int]) -> None:
         self._race, self._graph, self._refute = race, race.graph, refute
-        graph, dearest = race.graph, race.cost
-        deadline = horizon(graph, alone)
-        costs = [run_cost(graph, alone[train]) for train in range(len(alone))]
-        spare = max(0.0, dearest - sum(costs))
-        windows = {train: train_windows(graph, train, deadline, costs[train] + spare) for train in alone}
-        last = max(latest for own in windows.values() for _, latest in own.values()) - graph.origin
-        # Past these magnitudes, the encoding's whole numbers could not hold the problem.
-        self.stuck = last > LONGEST or not 0 < dearest < DEAREST
         self._groups: list[_Group] = []
-        if self.stuck:
+        with race.compiling():
+            encoding = encode(race.graph, alone, race.cost)
+        self.stuck = encoding is None
+        if encoding is None:
             return
-        self._encoding = encoding = Encoding(graph, windows, dearest)
+        self._encoding = encoding
+        costs = [run_cost(race.graph, alone[train]) for train in range(len(alone))]
         self._groups = [
             _Group(encoding.costs[train], {train: alone[train]}, cost, cost)
             for train, cost in enumerate(costs)

@@ -110,6 +110,7 @@ def _order_flag(store: Store, first: int, second: int, train: int) -> int:
             return 2 * int(variable)
         store.tally[VARIABLES] += 1
         store.order_key[slot], store.order_flag[slot] = key, 2 * variable
+        store.ordered[2 * variable], store.ordered[2 * variable + 1] = first, second
         store.bound[2 * variable + 1] = store.root[2 * variable + 1] = -1
         store.decidable[variable], store.owner[variable] = 1, train
         store.phase[variable] = store.best[variable] = store.best[first >> 1] <= store.best[second >> 1]

@@ -25,7 +25,18 @@ def _example() -> tuple[Any, ...]:
 
 
 _INLINED = {
-    *("raise_bound", "enforce_edge", "_visit_clauses", "watch", "mark_dirty", "reach", "least_source"),
+    *(
+        "raise_bound",
+        "enforce_edge",
+        "_visit_clauses",
+        "watch",
+        "mark_dirty",
+        "_rank",
+        "_note_risen",
+        "_first_risen",
+        "reach",
+        "least_source",
+    ),
     *("_blame", "_bound_before", "_cause", "_unmark", "enqueue", "_sift_up", "_pop", "_end_of", "taken_from"),
 }
 KERNEL = Kernel((bounds, choices, clauses, meetings, reasons, refute, store), _INLINED, _wrap, _example)

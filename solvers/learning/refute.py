@@ -5,6 +5,7 @@ from .choices import backtrack, decide, decide_next, enqueue
 from .clauses import forget, learn, watch_new_clauses
 from .meetings import separate_clashes
 from .store import (
+    ASSUMED,
     CONFLICTS,
     DECIDED,
     EDGES,
@@ -18,6 +19,7 @@ from .store import (
     OVERFLOWED,
     PROPAGATED,
     QUEUED,
+    ROUND,
     SOLUTIONS,
     TRUE,
     VARIABLES,
@@ -34,26 +36,35 @@ def refute(store: Store, trains: Trains, cost: int, step: int, effort: int) -> i
     """The limit on the view `cost` is `tally[LIMIT]`. A solution is kept in `best`, and puts it `step` below.
 
     It pauses after about `effort` events. IMPOSSIBLE means that no limit would do.
+
+    If `tally[ROUND]` is a view, the `assumed` flags hold too. What is learned from them, or from the limit,
+    then holds only until that view rises, which REFUTED makes it do.
     """
     tally = store.tally
     tally[EFFORT] = effort
     _queue_active_flags(store, trains)
     watch_new_clauses(store)
     began = tally[CONFLICTS]
+    premise = tally[ROUND] or cost
+    this_round = store.root[premise]
     restart = began + _RESTART_CONFLICTS
     while not tally[OVERFLOWED]:
+        most = this_round if tally[ROUND] else tally[LIMIT]
         if tally[LEVEL] == 0:
             if not _settle_root(store):
                 return OUT_OF_ROOM if tally[OVERFLOWED] else IMPOSSIBLE
-            if store.root[cost] > tally[LIMIT]:
+            if store.root[premise] > most:
                 return REFUTED
             if tally[EFFORT] <= 0:
                 return PAUSED
-            decide(store, cost ^ 1, -tally[LIMIT])
-        elif not propagate(store):
-            if not tally[OVERFLOWED] and not learn(store, cost):
+            decide(store, premise ^ 1, -most)
+            if tally[ROUND] and not _assume(store, cost):
                 backtrack(store, 0)
-                if not raise_bound(store, cost, tally[LIMIT] + 1, DECIDED):
+                raise_bound(store, premise, most + 1, DECIDED)
+        elif not propagate(store):
+            if not tally[OVERFLOWED] and not learn(store, premise, most):
+                backtrack(store, 0)
+                if not raise_bound(store, premise, most + 1, DECIDED):
                     return IMPOSSIBLE
         elif tally[CONFLICTS] >= restart or (tally[EFFORT] <= -effort and tally[CONFLICTS] > began):
             restart = tally[CONFLICTS] + _RESTART_CONFLICTS
@@ -65,6 +76,14 @@ def refute(store: Store, trains: Trains, cost: int, step: int, effort: int) -> i
                 tally[LIMIT] = store.bound[cost] - step
             backtrack(store, 0)
     return OUT_OF_ROOM
+
+
+def _assume(store: Store, cost: int) -> bool:
+    for index in range(store.tally[ASSUMED]):
+        flag = store.assumed[index]
+        if not raise_bound(store, flag, 1 - (flag & 1), DECIDED):
+            return False
+    return raise_bound(store, cost ^ 1, -store.tally[LIMIT], DECIDED)
 
 
 def _queue_active_flags(store: Store, trains: Trains) -> None:

@@ -42,8 +42,11 @@ DECIDED, BY_CLAUSE, PUSHED, PULLED, SWITCHED_OFF, BY_SUM = range(6)
     LIMIT,
     SOLUTIONS,
     EFFORT,
+    ROUND,
+    ASSUMED,
+    RISEN,
     OVERFLOWED,
-) = range(19)
+) = range(22)
 
 
 class Limits(NamedTuple):
@@ -94,6 +97,10 @@ class Store(NamedTuple):
     first_watch: Vector
     first_hook: Vector
     blamed: Vector
+    # A heap of the times and costs whose edges are yet to be enforced, by their `rank`.
+    risen: Vector
+    rank: Vector
+    has_risen: Vector
     # By variable. `best` is its value in the last solution, and `queue` is a heap by activity. A flag is
     # tried at its `phase`, and a time or cost below `split`, its value in the last conflict.
     activity: Vector
@@ -141,6 +148,10 @@ class Store(NamedTuple):
     order_key: Vector
     order_flag: Vector
     last_edge: Vector
+    # By order flag: the views of the time that it puts first, and of the other.
+    ordered: Vector
+    # The flags that hold in this round, as views.
+    assumed: Vector
     # Scratch: the literals that explain something, and those of the clause that is being learned.
     why_view: Vector
     why_value: Vector
@@ -165,10 +176,13 @@ def empty_store(room: Limits, sums: int, grain: int) -> Store:
     )
     sizes = {
         "tally": OVERFLOWED + 1,
-        **dict.fromkeys(("bound", "root", "last", "first_hook", "blamed"), views),
+        **dict.fromkeys(
+            ("bound", "root", "last", "first_hook", "blamed", "risen", "rank", "has_risen"), views
+        ),
         "first_watch": 2 * views,
         **dict.fromkeys(
-            ("phase", "best", "split", "decidable", "owner", "place", "queue", "last_edge"), variables
+            ("phase", "best", "split", "decidable", "owner", "place", "queue", "last_edge", "assumed"),
+            variables,
         ),
         **dict.fromkeys(("level_start", "level_marks"), variables + 2),
         **dict.fromkeys(("raised", "old", "previous", "reason", "level", "needed", "learned"), events),
@@ -180,7 +194,7 @@ def empty_store(room: Limits, sums: int, grain: int) -> Store:
         "flag": FLAGS_AN_EDGE * edges,
         **dict.fromkeys(("hook", "next_hook"), (2 + FLAGS_AN_EDGE) * edges + 2 * variables),
         **dict.fromkeys(("first_term", "dirty", "is_dirty"), sums + 1),
-        "term": 2 * variables,
+        **dict.fromkeys(("term", "ordered"), 2 * variables),
         **dict.fromkeys(("order_key", "order_flag"), room.orders),
     }
     floats = {"activity": zeros(variables, np.float64), "rate": zeros(edges, np.float64), "bump": np.ones(1)}

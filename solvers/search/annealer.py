@@ -1,12 +1,11 @@
 """Drives the annealing kernel: temperatures, restarts, and the exchange with the other threads."""
 
-from math import inf
 from time import perf_counter
 
 import numpy as np
 
 from ...compiler.graph.retime import retime
-from ...compiler.graph.schedule import Schedule
+from ...compiler.graph.schedule import Schedule, schedule_cost
 from ..native import ANNEALING, compiled_kernel
 from ..race import Race
 from .flatten import empty_board
@@ -17,8 +16,8 @@ from .tables import FlatGraph, as_lists, fresh_ledger, schedule_on, write_paths
 # Temperatures and the reach of a push are shares of what a delayed train loses, on average, in the best
 # schedule. So they fit any size of problem and any unit of cost.
 _COLD, _REACH = 0.015, 0.2
-# Cycles take turns: the milder refines a schedule, and the hotter lets dense single track settle anew.
-_HOT = (0.4, 1.5)
+# Where a cycle begins: the cooler refine a schedule, and the hottest lets dense single track settle anew.
+_COOL, _MILD, _HOT = 0.06, 0.4, 1.5
 _BURST_SECONDS = 0.03
 _FIRST_CYCLE_SECONDS = 0.25
 _MOVES_A_TRAIN = 400
@@ -29,35 +28,41 @@ class Annealer:
         self._race, self._flat, self._seed = race, flat, seed
         self._alone = np.array(alone, np.float64)
         self._cycles = 0
+        self._heat = _MILD
+        # What the last cycle has taken off the best cost.
+        self.saved = 0.0
         self._moves_a_second = 0.0
 
-    def work(self, until: float, most_cycles: float = inf) -> None:
-        """Cool down again and again from the best schedule, in ever longer cycles."""
-        race = self._race
-        while (
-            race.best is not None
-            and not race.is_over()
-            and perf_counter() < until
-            and self._cycles < most_cycles
-        ):
-            is_compiled = compiled_kernel(ANNEALING) is not None
-            seconds = _FIRST_CYCLE_SECONDS
-            if self._cycles:
-                moves = _MOVES_A_TRAIN * self._flat.trains * 2 ** min(self._cycles - 1, 2)
-                seconds = moves / self._moves_a_second
-            left = min(until, race.deadline) - perf_counter()
-            self._cool(race.best, left if left < 2 * seconds else seconds)
-            self._cycles += is_compiled
+    def cool(self, schedule: Schedule, until: float) -> Schedule:
+        """Heat the schedule and cool it down, each time for longer. Returns where that ends."""
+        is_compiled = compiled_kernel(ANNEALING) is not None
+        seconds = full = _FIRST_CYCLE_SECONDS
+        if self._cycles:
+            full = _MOVES_A_TRAIN * self._flat.trains / self._moves_a_second
+            seconds = full * 2 ** min(self._cycles - 1, 2)
+        left = min(until, self._race.deadline) - perf_counter()
+        seconds = left if left < 2 * seconds else seconds
+        last = self._cycle(schedule, seconds, self._heat)
+        graph = self._race.graph
+        if schedule_cost(graph, last) < schedule_cost(graph, schedule):
+            self._heat = _MILD if self._heat == _HOT else min(2.5 * self._heat, _HOT)
+        elif _COOL < self._heat < _HOT and seconds <= full:
+            # The cycle may have been too short to win back what its heat lost.
+            self._heat = max(_COOL, self._heat / 5)
+        else:
+            self._heat = _MILD if self._heat == _HOT else _HOT
+        self._cycles += is_compiled
+        return last
 
-    def _cool(self, schedule: Schedule, seconds: float) -> None:
+    def _cycle(self, schedule: Schedule, seconds: float, hot: float) -> Schedule:
         race, flat, alone = self._race, self._flat, self._alone
         ends = perf_counter() + seconds
         self._seed += 1000
+        self.saved = 0.0
         board = empty_board(race.graph, flat, self._seed)
         write_paths(board, schedule)
         ledger = fresh_ledger(board, alone)
         weight = float(flat.weight.mean()) or 1.0
-        hot = _HOT[(self._cycles + self._seed) % 2] if self._cycles > 1 else _HOT[0]
         kernel = compiled_kernel(ANNEALING)
         if kernel is None:
             kernel, flat, board, ledger = anneal, as_lists(flat), as_lists(board), as_lists(ledger)
@@ -76,14 +81,15 @@ class Annealer:
             done = perf_counter()
             burst = max(1, min(2 * burst, int(burst * _BURST_SECONDS / (done - now))))
             if ledger.best_cost[0] < race.cost * (1 - 1e-9) and done > next_offer:
-                race.offer(schedule_on(board.first_step, *ledger.best))
+                self.saved += race.offer(schedule_on(board.first_step, *ledger.best))
                 next_offer = done + 50 * (perf_counter() - done)
             if done >= ends or loss <= 0:
                 break
         self._moves_a_second = max(moves, 1) / (perf_counter() - began)
-        race.offer(schedule_on(board.first_step, *ledger.best))
+        self.saved += race.offer(schedule_on(board.first_step, *ledger.best))
+        last = schedule_on(board.first_step, board.step_stop, board.operation, board.time)
         if race.best is not None and not race.is_over():
             # A schedule that is worse overall is often better in places.
-            last = schedule_on(board.first_step, board.step_stop, board.operation, board.time)
             fused = fuse(race.graph, race.best, last)
-            race.offer(retime(race.graph, fused) or fused)
+            self.saved += race.offer(retime(race.graph, fused) or fused)
+        return last

@@ -82,12 +82,7 @@ class Dispatcher:
         The `given` runs, which must fit together, are on the board from the start.
         """
         flat, board, chance = self._flat, self._board, random.Random(seed)
-        self._reset(self._order)
-        for train, run in (given or {}).items():
-            vacate(flat, board, train)
-            write_paths(board, {train: run})
-            occupy(flat, board, train)
-            board.gives_way[train] = 1.0
+        self._reset(self._order, given)
         queue = deque(train for train in self._order if train not in (given or ()))
         for _ in range(3 * len(self._order) + 10):
             if not queue or self._gives_up():
@@ -106,11 +101,19 @@ class Dispatcher:
             board.gives_way[train] = 1.0
         return None if queue else self._schedule()
 
-    def _reset(self, trains: list[int]) -> None:
+    def _reset(self, trains: list[int], given: Schedule | None = None) -> None:
+        """To their stubs, or to the `given` runs. A lane is quick to change only at its end."""
+        flat, board = self._flat, self._board
+        for train in reversed(trains):
+            vacate(flat, board, train)
         for train in trains:
-            vacate(self._flat, self._board, train)
-            place_stubs(self._flat, self._board, train)
-            self._board.gives_way[train] = 0.0
+            if given and train in given:
+                write_paths(board, {train: given[train]})
+                occupy(flat, board, train)
+                board.gives_way[train] = 1.0
+            else:
+                place_stubs(flat, board, train)
+                board.gives_way[train] = 0.0
 
     def _place(self, train: int, park_after: int = TO_THE_EXIT) -> bool:
         """Where it finds no path, the train keeps the one that it has."""

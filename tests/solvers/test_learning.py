@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from time import perf_counter
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -21,6 +22,7 @@ from railmilp.solvers.backends.protocol import Monitor, Settings
 from railmilp.solvers.backends.registry import get_backend
 from railmilp.solvers.learning.groups import Learner
 from railmilp.solvers.learning.native import KERNEL
+from railmilp.solvers.learning.neighbourhoods import Neighbourhoods
 from railmilp.solvers.race import Race
 from railmilp.solvers.solve import first_plan
 
@@ -50,6 +52,21 @@ def learned(problem):
         Learner(race, {train: run_alone(race.graph, train) for train in first}, KERNEL.function).work(
             race.deadline
         )
+    return race
+
+
+def refined(problem):
+    """A race that neighbourhoods alone have taken on from a first plan, until they found no more."""
+    KERNEL.fill_cache()
+    first = first_plan(problem, 30).best
+    if first is None:
+        return None
+    race = Race(problem, get_backend("highs"), Settings(60), perf_counter())
+    race.offer(first)
+    alone = {train: run_alone(race.graph, train) for train in first}
+    neighbourhoods = Neighbourhoods(race, alone, KERNEL.function, 0)
+    neighbourhoods.start_from(first)
+    neighbourhoods.work(race.deadline)
     return race
 
 
@@ -94,14 +111,29 @@ def test_it_meets_the_references(row):
     assert race.is_settled and race.cost == pytest.approx(row.objective, abs=0.01)
 
 
-@settings(max_examples=60)
-@given(PROBLEMS, st.booleans())
-def test_a_tightened_matrix_keeps_the_optimum_and_holds_its_start(problem, from_the_first_plan):
+@settings(max_examples=80)
+@given(PROBLEMS | seeds.map(lambda seed: with_past(*random_replan(seed))))
+def test_neighbourhoods_lead_from_a_first_plan_to_plans_that_pass_the_check(problem):
+    if race := refined(problem):
+        plan = checked_plan(problem, race.graph, race.best)
+        assert plan.objective == near(race.cost) == near(api.solve(problem, threads=1).objective)
+        assert race.bound is None
+
+
+def test_neighbourhoods_better_a_plan_that_is_too_large_to_free_whole():
+    problem = api.load(CASES / "busy-50.json")
+    assert refined(problem).cost < first_plan(problem, 30).cost / 2
+
+
+@settings(max_examples=80)
+@given(PROBLEMS, st.booleans(), st.sampled_from([0, 10**9]))
+def test_a_tightened_matrix_keeps_the_optimum_and_holds_its_start(problem, from_the_first_plan, lean_from):
     race = learned(problem)
     if race is None:
         return
     known = retime(race.graph, first_plan(problem, 30).best if from_the_first_plan else race.best)
-    compiled, start = compile_tightened(problem, race.graph, known, race.floors, "block-angular", 0)
+    with patch("railmilp.compiler.tighten._LEAN_FROM", lean_from):
+        compiled, start = compile_tightened(problem, race.graph, known, race.floors, "block-angular", 0)
     assert first_fault(compiled.model, start) is None and not compiled.changed
     answer = get_backend("highs").solve(compiled.model, Settings(), None, Monitor())
     assert plan_from_values(compiled, answer.values).objective == near(optimum(problem))
