@@ -7,7 +7,10 @@ from typing import Any
 from harness import CASES, solve_in_new_process, warm_kernels
 
 NAMES = ("busy-20", "busy-50", "busy-100", "line-30-day", "busy-1000", *(f"rush-{n}" for n in range(1, 7)))
-HEADER = f"{'':28}{'first plan':>11}{'fcfs':>10}{'auto':>10}{'saved':>7}{'bound':>10}{'wall':>8}{'memory':>9}  status"
+HEADER = (
+    f"{'':28}{'first plan':>11}{'fcfs':>10}{'auto':>10}{'saved':>7}"
+    f"{'bound':>10}{'wall':>8}{'memory':>9}  status"
+)
 
 
 def compare(problem: Path, *options: object, keep: Path | None = None) -> dict[str, Any]:

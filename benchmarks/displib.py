@@ -54,7 +54,7 @@ def main() -> None:
     for family, runs in (families | {"with a known optimum": [run for run in every if run["known"]]}).items():
         if runs:
             print(
-                f"{family}: of {len(runs)}, {sum(run['above'] <= 0 for run in runs)} at or below the best known, "
+                f"{family}: of {len(runs)}, {sum(run['above'] <= 0 for run in runs)} at the best or below, "
                 f"{sum(run['status'] == 'optimal' for run in runs)} proven; "
                 f"{mean(run['above'] for run in runs):.2%} above on average; "
                 f"slowest {max(run['wall'] for run in runs):.1f} s"

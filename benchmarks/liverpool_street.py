@@ -32,7 +32,7 @@ def cost_alone(scenario: Path) -> float:
 
 
 def replan_at_eight(peak: Path, plan: Path) -> None:
-    """The platform closes with five minutes' notice, for a train may have a route set into it."""
+    """The closure begins a little later, for a train may stand in the platform."""
     new = plan.with_name("new.json")
     news = ("--now", "8:00", "--close", f"{PLATFORM}=8:15-9:00", "-o", new)
     first = measured("replan", peak, plan, *news, "--strategy", "fcfs")

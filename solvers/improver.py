@@ -16,6 +16,8 @@ _TURN, _LEAST_TURN_SECONDS = 0.7, 0.5
 _LEAST_SHARE, _MOST_SHARE = 0.125, 8.0
 # Their encoding is built once the search has run some ten times as long as that takes.
 _SECONDS_AN_OPERATION = 5e-4
+# Each round passes over the whole problem, and each thread has an encoding of its own.
+_MOST_OPERATIONS = 50_000
 
 
 class Improver:
@@ -49,7 +51,8 @@ class Improver:
 
     def _ready(self) -> Neighbourhoods | None:
         race = self._race
-        is_due = perf_counter() - race.began > _SECONDS_AN_OPERATION * len(race.graph.operations)
+        size = len(race.graph.operations)
+        is_due = size <= _MOST_OPERATIONS and perf_counter() - race.began > _SECONDS_AN_OPERATION * size
         if self._neighbourhoods is None and is_due and (kernel := compiled_kernel(LEARNING)):
             self._neighbourhoods = Neighbourhoods(race, self._alone, kernel, self._seed)
         return self._neighbourhoods

@@ -26,6 +26,29 @@ _OVERTIME_SECONDS = 0.7
 _workers: list[threading.Thread] = []
 
 
+class _Pause:
+    """Compiling makes many objects and no garbage, so Python's search for that is paused, by any thread."""
+
+    def __init__(self) -> None:
+        self._lock, self._depth, self._was_collecting = threading.Lock(), 0, False
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._depth:
+                self._was_collecting = gc.isenabled()
+                gc.disable()
+            self._depth += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._depth -= 1
+            if not self._depth and self._was_collecting:
+                gc.enable()
+
+
+garbage_uncollected = _Pause()
+
+
 class Race:
     """`stop` is set once the problem is settled, at the deadline, or on Ctrl-C."""
 
@@ -70,14 +93,9 @@ class Race:
 
     @contextmanager
     def compiling(self) -> Iterator[None]:
-        """Compiling makes many objects and no garbage, so Python's search for that is paused."""
-        before, collecting = perf_counter(), gc.isenabled()
-        gc.disable()
-        try:
+        before = perf_counter()
+        with garbage_uncollected:
             yield
-        finally:
-            if collecting:
-                gc.enable()
         self.compile_seconds += perf_counter() - before
 
     @contextmanager

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future, wait
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from math import inf
@@ -28,7 +29,7 @@ from .backends.registry import get_backend
 from .backends.supervise import grace_seconds, run_backend
 from .outcome import result_of
 from .proof import DEFAULT_GAP
-from .race import Race, in_background
+from .race import Race, garbage_uncollected, in_background
 from .result import Result, for_user
 from .whole_matrix import solve_whole_matrix
 
@@ -112,10 +113,17 @@ def solve(
             dispatch(race)
             solve_whole_matrix(race, matrix, tuned=True)
 
-    interrupted = _supervise(race, in_background(search), on_progress)
-    return for_user(
-        replace(result_of(race, strategy, formulation), interrupted=interrupted), problem, compiled
-    )
+    def tick(progress: Progress) -> None:
+        quick.close()
+        if on_progress is not None:
+            on_progress(progress)
+
+    # A solve that ends within the first tick is mostly compiling.
+    with ExitStack() as quick:
+        quick.enter_context(garbage_uncollected)
+        interrupted = _supervise(race, in_background(search), tick)
+        result = replace(result_of(race, strategy, formulation), interrupted=interrupted)
+    return for_user(result, problem, compiled)
 
 
 def is_feasible(problem: Problem, time_limit: float, solver: str = "highs") -> bool | None:

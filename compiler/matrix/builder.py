@@ -188,7 +188,8 @@ def _labels(families: Sequence[Rows] | Sequence[_Columns], sizes: Sequence[int])
     names = tuple(dict.fromkeys(family.family for family in families))
     parts = np.full((1 + len(Tag._fields), sum(sizes)), NONE, np.int32)
     first = 0
-    for family, size in zip(families, sizes, strict=True):
+    for index, size in enumerate(sizes):
+        family = families[index]
         for part, values in enumerate((names.index(family.family), *family.tag)):
             if values is not NONE:
                 parts[part, first : first + size] = values

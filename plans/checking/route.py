@@ -41,13 +41,14 @@ def _way_faults(layout: Layout, ends: Ends, way: Way) -> tuple[str, ...]:
     if not way:
         return ("has no passages",)
     faults = list(_circuit_faults(layout, way))
-    tracks = [track for _, tracks in way for track in tracks]
+    tracks = tuple([track for _, tracks in way for track in tracks])
     if tracks and all(track in layout.tracks for track in tracks):
         faults += _path_faults(layout, ends, tracks)
     return tuple(faults)
 
 
-def headings_along(layout: Layout, ends: Ends, tracks: list[str]) -> list[Heading]:
+@lru_cache(16)
+def headings_along(layout: Layout, ends: Ends, tracks: tuple[str, ...]) -> list[Heading]:
     """As far as a train can follow the tracks. One that originates faces whichever way takes it further."""
     if ends.start is not None or ends.entry is not None:
         return _followed(layout, ends.start or layout.entering(str(ends.entry)), tracks)
@@ -57,7 +58,7 @@ def headings_along(layout: Layout, ends: Ends, tracks: list[str]) -> list[Headin
     return max(either, key=lambda headings: (len(headings), headings[-1].towards == goal))
 
 
-def _followed(layout: Layout, first: Heading, tracks: list[str]) -> list[Heading]:
+def _followed(layout: Layout, first: Heading, tracks: tuple[str, ...]) -> list[Heading]:
     headings = [first]
     for track in tracks[1:]:
         onward = Heading(track, layout.tracks[track].other_end(headings[-1].towards))
@@ -84,7 +85,7 @@ def _circuit_faults(layout: Layout, way: Way) -> Iterator[str]:
                 yield f"lists track {track} under circuit {circuit}, but it belongs to circuit {actual}"
 
 
-def _path_faults(layout: Layout, ends: Ends, tracks: list[str]) -> Iterator[str]:
+def _path_faults(layout: Layout, ends: Ends, tracks: tuple[str, ...]) -> Iterator[str]:
     """Stops at the first break, beyond which the direction of travel is unknown."""
     headings = headings_along(layout, ends, tracks)
     first, last = headings[0], headings[-1]

@@ -76,7 +76,7 @@ def _facts(
     layout: Layout, ends: Ends, way: Way, train_speed: float
 ) -> tuple[tuple[float, float, float, str | None], ...]:
     """Of each circuit: its length, the running time, the speed on its last track, and the facing signal."""
-    headings = iter(headings_along(layout, ends, [track for _, tracks in way for track in tracks]))
+    headings = iter(headings_along(layout, ends, tuple([track for _, tracks in way for track in tracks])))
     facts: list[tuple[float, float, float, str | None]] = []
     for _, tracks in way:
         length = running = 0.0

@@ -85,7 +85,7 @@ class _JourneyMaker:
             run, delay = self.runs[train.id], self.delays[train.id]
             steps = steps_of(self.layout, train, run)
             tracks = [track for passage in run.passages for track in passage.tracks]
-            headings = headings_along(self.layout, ends_of(train), tracks)
+            headings = headings_along(self.layout, ends_of(train), tuple(tracks))
             holds, overlaps = self._holds(train, run, steps, headings, forms=successor is not None)
             booked = booked_path(train, steps, booked_start)
             booked_start = booked[-1].leave
