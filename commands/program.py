@@ -46,6 +46,7 @@ def run_program(commands: Mapping[str, str]) -> int:
         print(f"error: standard output: cannot be written: {output.failure.strerror}", file=sys.stderr)
         code = code or ExitCode.BAD_INPUT
     if stopping.was_asked():
+        stopping.ignore_signals()
         code = ExitCode.INTERRUPTED
     if any(thread.name.startswith("railmilp") for thread in threading.enumerate()):
         # A solver or a search that overran is still at work, and a normal exit could hang or crash on it.

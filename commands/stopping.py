@@ -23,6 +23,11 @@ def raise_on_signal() -> None:
     _handle(_interrupt)
 
 
+def ignore_signals() -> None:
+    """For the exit after a request: as Python shuts down it drops our handlers, and an echo would kill it."""
+    _handle(signal.SIG_IGN)
+
+
 def was_asked() -> bool:
     return _asked_at is not None
 
@@ -45,7 +50,7 @@ class Deferred:
         _deferring = False
 
 
-def _handle(handler: Callable[[int, FrameType | None], object]) -> None:
+def _handle(handler: Callable[[int, FrameType | None], object] | signal.Handlers) -> None:
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         number = getattr(signal, name, None)
         # What `nohup` or a shell has set to be ignored stays so.
