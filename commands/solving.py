@@ -91,6 +91,8 @@ class Solving:
         afterwards = 1.0 + 10 * self._read_seconds if self._options.report else 0.0
         afterwards += 0.0 if self._options.json else trains * _SUMMARY_SECONDS_A_TRAIN
         left = self._deadline - perf_counter() - min(afterwards, self._options.time_limit / 3)
+        # Under a short limit, starting and reading alone must not leave the user without a plan.
+        left = max(left, min(self._options.time_limit / 2, 0.5))
         with stopping.Deferred(), live_progress(not self._options.log) as show:
 
             def on_progress(progress: Progress) -> None:
@@ -98,7 +100,7 @@ class Solving:
                 show(progress)
 
             yield (
-                replace(self._settings, time_limit=max(0.0, min(left, self._settings.time_limit))),
+                replace(self._settings, time_limit=min(left, self._settings.time_limit)),
                 on_progress,
             )
 

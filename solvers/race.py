@@ -22,7 +22,7 @@ from ..plans.plan import Progress
 from .backends.protocol import Backend, Settings
 from .proof import Conclusion, conclude
 
-_OVERTIME_SECONDS = 0.7
+_OVERTIME_SECONDS = 1.0
 _workers: list[threading.Thread] = []
 
 

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import time
 
 import pytest
 
@@ -131,3 +132,12 @@ def test_displib_times_too_large_to_order_are_refused(railmilp, tmp_path):
     (tmp_path / "far.json").write_text(json.dumps({"trains": [train], "objective": []}))
     outcome = railmilp("solve", "far.json")
     assert outcome.code == 2 and "far.json" in outcome.err and "limit" in outcome.err
+
+
+def test_reading_that_takes_the_whole_limit_still_leaves_a_first_plan(railmilp, monkeypatch):
+    def slowly(source):
+        time.sleep(1.1)
+        return api.load(source)
+
+    monkeypatch.setattr("railmilp.commands.solve.read_problem", slowly)
+    assert railmilp("solve", "example-demo", "--strategy", "fcfs", "--time-limit", 1).code == 0
