@@ -15,6 +15,7 @@ from .store import (
     HOOKS,
     HUGE,
     LEVEL,
+    ONLY_ADDING,
     OVERFLOWED,
     PROPAGATED,
     PULLED,
@@ -226,8 +227,8 @@ def _enforce_sum(store: Store, number: int) -> bool:
     total = 0
     for index in range(first, stop):
         total += store.bound[store.term[index]]
-    # A round only adds its costs up. Deadlines for all trains would take ten times as long, and cut little.
-    for index in range(stop - 1 if store.tally[ROUND] else first, stop):
+    # The last term is the total.
+    for index in range(stop - 1 if store.tally[ONLY_ADDING] else first, stop):
         view = store.term[index]
         others = total - store.bound[view]
         if others > -HUGE // 2 and not raise_bound(store, view ^ 1, others, 8 * number + BY_SUM):

@@ -25,7 +25,7 @@ from ..proof import DEFAULT_GAP
 from ..race import Race
 from .encoding import encode
 from .refute import PAUSED, REFUTED
-from .store import CONFLICTS, LIMIT, SOLUTIONS
+from .store import CONFLICTS, LIMIT, ONLY_ADDING, SOLUTIONS
 
 # Events between two looks at the clock: some hundredths of a second.
 _EFFORT = 300_000
@@ -33,6 +33,8 @@ _EFFORT = 300_000
 _GROWTH = 1.5
 # The first limit lies this share of the way from the bound to the known cost.
 _FIRST_REACH = 0.2
+# In a larger group, to pass the limit down to each train as a deadline takes longer than it saves.
+_MANY_STEPS = 2000
 
 
 @dataclass(eq=False)
@@ -162,6 +164,7 @@ class Learner:
         race, encoding = self._race, self._encoding
         tally, scale = encoding.store.tally, encoding.cost_scale
         encoding.trains.active[:] = 0
+        tally[ONLY_ADDING] = sum(len(run.times) for run in group.schedule.values()) > _MANY_STEPS
         encoding.trains.active[list(group.schedule)] = 1
         while not self._is_solved(group) and self._may_go_on(until):
             # Under the default gap, the bound is to meet the cost.

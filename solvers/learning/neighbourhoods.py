@@ -17,7 +17,7 @@ from ...compiler.matrix.runs import find
 from ..race import Race
 from .encoding import encode
 from .refute import PAUSED, REFUTED
-from .store import ASSUMED, CONFLICTS, LIMIT, ROUND, SOLUTIONS, VARIABLES
+from .store import ASSUMED, CONFLICTS, LIMIT, ONLY_ADDING, ROUND, SOLUTIONS, VARIABLES
 
 _EFFORT = 100_000
 # A round frees the slots of so many trains that lie nearest to some time. None stands for all trains.
@@ -46,7 +46,8 @@ class Neighbourhoods:
         for view, least in zip(encoding.costs, self._least, strict=True):
             encoding.assume_at_least(view, least)
         self._total = encoding.add_sum([*encoding.costs, *prices], 0)
-        tally[ROUND] = encoding.add_counter()
+        # To pass the limit down to each train as a deadline would take ten times as long, and cut little.
+        tally[ROUND], tally[ONLY_ADDING] = encoding.add_counter(), 1
         encoding.trains.active[:] = 1
         self._first_order = int(tally[VARIABLES])
 

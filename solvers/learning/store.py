@@ -45,8 +45,9 @@ DECIDED, BY_CLAUSE, PUSHED, PULLED, SWITCHED_OFF, BY_SUM = range(6)
     ROUND,
     ASSUMED,
     RISEN,
+    ONLY_ADDING,
     OVERFLOWED,
-) = range(22)
+) = range(23)
 
 
 class Limits(NamedTuple):

@@ -77,9 +77,11 @@ def assert_proves(race, best):
 
 
 @settings(max_examples=150)
-@given(PROBLEMS)
-def test_it_proves_the_true_optimum(problem):
-    if race := learned(problem):
+@given(PROBLEMS, st.sampled_from([0, 2000]))
+def test_it_proves_the_true_optimum(problem, many_steps):
+    with patch("railmilp.solvers.learning.groups._MANY_STEPS", many_steps):
+        race = learned(problem)
+    if race:
         assert_proves(race, optimum(problem))
 
 
