@@ -25,20 +25,20 @@ def compiled_kernel(module: str) -> Callable[..., Any] | None:
         if kernel.is_cached():
             function: Callable[..., Any] = kernel.function
             return function
-        _compile_in_background(module)
+        _compile_in_background()
         return None
 
 
-def fill_cache(*modules: str) -> None:
-    """Compile these kernels, or all, unless that is done."""
-    for module in modules or (ANNEALING, LEARNING):
+def fill_cache() -> None:
+    """Compile the kernels, unless that is done. Annealing is the quicker, and plans need it most."""
+    for module in (ANNEALING, LEARNING):
         import_module(module).KERNEL.fill_cache()
 
 
 @cache
-def _compile_in_background(module: str) -> None:
+def _compile_in_background() -> None:
     def compile_and_wait() -> None:
-        command = [sys.executable, "-P", "-m", __name__, module]
+        command = [sys.executable, "-P", "-m", __name__]
         quiet = subprocess.DEVNULL
         with suppress(OSError):
             subprocess.run(
