@@ -6,6 +6,7 @@ from ..infra_specs.problem import Problem
 from .compact import CompactModel
 from .compiled import Compiled, as_original
 from .graph.floors import Floor, budgets, telling
+from .graph.like_tracks import with_tracks_assigned
 from .graph.operations import Graph
 from .graph.schedule import Schedule, schedule_cost
 from .graph.windows import horizon, train_windows
@@ -26,6 +27,7 @@ def compile_tightened(
     deadline = horizon(graph, best)
     most = budgets(floors, schedule_cost(graph, best))
     windows = {train: train_windows(graph, train, deadline, most[train]) for train in best}
+    windows, best = with_tracks_assigned(graph, windows, best)
     compact = CompactModel(graph, windows, floors=list(telling(floors)), lean_from=_LEAN_FROM)
     start = compact.values(best)
     assert start is not None, "a plan keeps to the budgets that come from its own cost"
