@@ -13,7 +13,7 @@ from harness import CASES, solve_in_new_process
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    default = [CASES / f"{name}.json" for name in ("busy-100", "line-30-day", "busy-1000")]
+    default = [CASES / f"{name}.json" for name in ("busy-100", "line-30-day")]
     parser.add_argument("problems", type=Path, nargs="*", default=default)
     for problem in parser.parse_args().problems:
         with tempfile.TemporaryDirectory() as cache:
