@@ -22,7 +22,8 @@ import numpy as np
 from build_linopy import LinopyBuild
 from growing_traffic import first_trains, timed, trains_for
 
-from railmilp.compiler.formats import read_model, write_model
+from railmilp.compiler.formats.reading import read_model
+from railmilp.compiler.formats.writing import write_model
 from railmilp.compiler.matrix.model import Model
 from railmilp.compiler.matrix.names import column_names, row_names
 from railmilp.compiler.paper import compile_paper, index_sets

@@ -9,9 +9,10 @@ import typer
 
 from ..compiler.compile import compile_problem
 from ..compiler.compiled import Compiled
-from ..compiler.formats import kind_for, too_large_to_read, write_decomposition
 from ..compiler.formats.companion import companion_path, write_compiled
-from ..compiler.formats.kinds import MAX_MODEL_BYTES
+from ..compiler.formats.dec import write_decomposition
+from ..compiler.formats.kinds import MAX_MODEL_BYTES, kind_for
+from ..compiler.formats.writing import too_large_to_read
 from ..compiler.graph.operations import Graph
 from ..compiler.graph.retime import retime
 from ..compiler.graph.schedule import Schedule

@@ -73,7 +73,8 @@ def _model_in(path: Path) -> "Model | None":
     with suppress(OSError), path.open("rb") as stream:
         if stream.read(1) == b"{":
             return None
-    from ..compiler.formats import is_model_file, read_model
+    from ..compiler.formats.kinds import is_model_file
+    from ..compiler.formats.reading import read_model
 
     return read_model(path) if is_model_file(path) else None
 

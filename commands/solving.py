@@ -137,7 +137,11 @@ class Solving:
         return result
 
     def timed(self, result: Result) -> Result:
-        timings = {**result.timings, "read": self._read_seconds, "total": perf_counter() - self._began}
+        timings = {
+            **result.timings,
+            "read": self._read_seconds,
+            "total": self._read_seconds + result.timings["total"],
+        }
         plan = result.plan
         if isinstance(plan, Plan) and plan.provenance is not None:
             plan = replace(plan, provenance=replace(plan.provenance, timings=timings))

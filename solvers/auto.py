@@ -12,8 +12,10 @@ from ..compiler.graph.floors import Floor
 from ..compiler.graph.schedule import Schedule, run_cost, schedule_cost
 from ..compiler.limits import ModelTooLarge
 from ..infra_specs.errors import InputError
+from ..infra_specs.problem import Problem
+from .backends.protocol import Backend, Settings
 from .exact.prover import Prover
-from .native import LEARNING, compiled_kernel
+from .native import LEARNING, cached_kernel, compiled_kernel
 from .race import Race, in_background
 from .search.first_plan import Dispatcher
 from .search.flatten import flatten
@@ -25,10 +27,13 @@ if TYPE_CHECKING:
     from .improver import Improver
     from .learning.groups import Learner
 
-# What the solver gets before the compiled kernels take over. To load them takes about a second, once in a
-# process. A problem of many operations needs them anyway.
+# What the solver gets before the compiled kernels take over. A problem of many operations needs them anyway.
 _HEAD_START_SECONDS = 0.5
 _MANY_OPERATIONS = 2000
+# The solver proves fewer in some milliseconds, and their plan then does not depend on what is compiled.
+_MANY_TRAINS = 6
+# Most small proofs are done by then, and a second thread would only slow them down.
+_UNDISTURBED_SECONDS = 0.1
 # With the bound at this share of the best cost, a proof is worth all the time that is left.
 _WITHIN_REACH = 0.7
 
@@ -44,6 +49,12 @@ def dispatch(race: Race) -> tuple[FlatGraph, Dispatcher]:
     return flat, dispatcher
 
 
+def kernels_lead(problem: Problem, backend: Backend, settings: Settings) -> bool:
+    """Whether clause learning goes first. Whoever asks for a solver, options or a log wants it to run."""
+    as_default = backend.name == "highs" and not (settings.options or settings.log)
+    return as_default and len(problem.trains) >= _MANY_TRAINS and cached_kernel(LEARNING) is not None
+
+
 def solve_auto(race: Race) -> None:
     flat, dispatcher = dispatch(race)
     if race.is_over():
@@ -57,10 +68,13 @@ def solve_auto(race: Race) -> None:
     prover = Prover(race, alone)
     if race.is_over():
         return
-    head_start = _HEAD_START_SECONDS if len(race.graph.operations) < _MANY_OPERATIONS else 0.0
+    head_start = undisturbed = 0.0
+    if len(race.graph.operations) < _MANY_OPERATIONS:
+        head_start = 0.0 if kernels_lead(race.problem, race.backend, race.settings) else _HEAD_START_SECONDS
+        undisturbed = max(head_start, _UNDISTURBED_SECONDS)
 
     def improve_beside(thread: int) -> None:
-        if not race.stop.wait(head_start):
+        if not race.stop.wait(undisturbed):
             _improver(race, flat, alone, thread).work(race.deadline)
 
     beside = [in_background(partial(improve_beside, thread)) for thread in range(1, race.settings.threads)]

@@ -6,7 +6,6 @@ from time import perf_counter
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
 
 from ..compiler.compact import CompactModel
 from ..compiler.graph.operations import Graph
@@ -124,6 +123,8 @@ def _steadiest(
 
 def _nearest(graph: Graph, best: Schedule, old: Schedule, cost: float, seconds: float) -> Schedule | None:
     """A small matrix, in which each train has its old way and its new one, and a change is what costs."""
+    from scipy.sparse import csr_array, vstack
+
     windows = {}
     for train, run in best.items():
         last = max(run.times[-1], old[train].times[-1]) + _LEEWAY_SECONDS

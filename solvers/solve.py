@@ -6,6 +6,7 @@ from concurrent.futures import Future, wait
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from math import inf
 from numbers import Integral, Real
 from time import perf_counter
@@ -23,7 +24,7 @@ from ..infra_specs.problem import Problem
 from ..infra_specs.scenario import Scenario
 from ..infra_specs.text.arguments import require, truth
 from ..plans.plan import AnyPlan, DisplibSolution, Plan, Progress
-from .auto import dispatch, solve_auto
+from .auto import dispatch, kernels_lead, solve_auto
 from .backends.protocol import Backend, Settings
 from .backends.registry import get_backend
 from .backends.supervise import grace_seconds, run_backend
@@ -31,7 +32,6 @@ from .outcome import result_of
 from .proof import DEFAULT_GAP
 from .race import Race, garbage_uncollected, in_background
 from .result import Result, for_user
-from .whole_matrix import solve_whole_matrix
 
 Strategy = Literal["auto", "direct", "fcfs"]
 
@@ -81,37 +81,37 @@ def solve(
         formulation, problem = problem.formulation, problem.problem
     settings = checked_settings(time_limit, threads, seed, gap, options, log)
     backend = get_backend(solver)
-    if strategy != "fcfs":
+    whole = strategy == "direct" or (strategy == "auto" and formulation != "compact")
+    changed = compiled is not None and compiled.changed
+    if strategy != "fcfs" and (whole or changed or not kernels_lead(problem, backend, settings)):
         _try_backend(backend, settings)
-    # Loading a solver's library counts against the limit, but is no part of the time to solve.
+    # Loading the libraries counts against the limit, but is no part of the time to solve.
     loaded = perf_counter()
     race = Race(
         problem, backend, replace(settings, time_limit=settings.time_limit - (loaded - began)), loaded
     )
 
-    if compiled is not None and compiled.changed:
+    if compiled is not None and changed:
         from .changed import solve_changed
 
         return for_user(solve_changed(race, compiled, strategy, start, on_progress), problem, compiled)
 
-    def whole_matrix() -> Compiled:
-        graph = race.graph
-        with race.compiling():
-            return compiled or compile_problem(race.problem, formulation, row_order, seed, graph)
-
     def search() -> None:
+        graph = race.graph
         if start is not None:
-            race.offer(schedule_of_plan(race.problem, race.graph, start))
-        if strategy == "fcfs":
-            dispatch(race)
-        elif strategy == "direct":
-            solve_whole_matrix(race, whole_matrix(), tuned=False)
-        elif formulation == "compact":
+            race.offer(schedule_of_plan(race.problem, graph, start))
+        if whole:
+            from .whole_matrix import solve_whole_matrix
+
+            with race.compiling():
+                matrix = compiled or compile_problem(race.problem, formulation, row_order, seed, graph)
+            if strategy == "auto":
+                dispatch(race)
+            solve_whole_matrix(race, matrix, tuned=strategy == "auto")
+        elif strategy == "auto":
             solve_auto(race)
         else:
-            matrix = whole_matrix()
             dispatch(race)
-            solve_whole_matrix(race, matrix, tuned=True)
 
     def tick(progress: Progress) -> None:
         quick.close()
@@ -184,6 +184,7 @@ def checked_settings(
 def _try_backend(backend: Backend, settings: Settings) -> None:
     """A missing solver or a wrong option is an error even if the problem turns out to need no solver."""
     backend.version()
+    import_module("scipy.sparse")
     if settings.options:
         builder = ModelBuilder()
         row = Rows("trial", 1, [Term(builder.binaries("trial", 1, Tag(), 1.0))], Tag(), lower=1.0)

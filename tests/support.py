@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import pytest
 
+from railmilp.solvers.native import cached_kernel, fill_cache
+
 ROOT = Path(__file__).resolve().parent.parent
 CASES = ROOT / "tests" / "cases"
 OUTSIDE_DATA = Path(os.environ.get("RAILMILP_DATA", ROOT.parent / "shared"))
@@ -18,6 +20,12 @@ def outside(*parts):
     if not path.exists():
         pytest.skip(f"{'/'.join(parts)} is not under RAILMILP_DATA")
     return path
+
+
+def kernel(module):
+    """Waits for it to be compiled."""
+    fill_cache()
+    return cached_kernel(module)
 
 
 class Expected(NamedTuple):

@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.sparse import coo_array, csr_array
 
 from .model import NONE, Floats, Ints, Labels, Model
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 # From this many rows on, writing a family by itself saves more time than its extra calls take.
 TALL = 4_000
@@ -121,8 +123,10 @@ class ModelBuilder:
         )
 
 
-def _matrix(families: Sequence[Rows], width: int) -> csr_array:
+def _matrix(families: Sequence[Rows], width: int) -> "csr_array":
     """Tall families with rows of one length go straight into the CSR arrays, which saves sorting them."""
+    from scipy.sparse import csr_array
+
     straight = sum(family.count * len(family.terms) for family in families if _is_tall_and_even(family))
     room = _entry_count(families)
     if 3 * straight <= room:  # too few to pay for copying all the others once more
@@ -160,7 +164,9 @@ def _is_tall_and_even(family: Rows) -> bool:
     return family.count >= TALL and bool(family.terms) and all(term.rows is None for term in family.terms)
 
 
-def _sorted_into_rows(families: Sequence[Rows], width: int) -> csr_array:
+def _sorted_into_rows(families: Sequence[Rows], width: int) -> "csr_array":
+    from scipy.sparse import coo_array
+
     size = _entry_count(families)
     values, rows, columns = np.empty(size), np.empty(size, np.int32), np.empty(size, np.int32)
     first = filled = 0

@@ -1,11 +1,14 @@
 """The compiled problem: minimise cost·x with row_lower ≤ matrix·x ≤ row_upper and bounds on x."""
 
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
+
+# To import it is a third of start-up, and many a search needs no matrix.
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
@@ -51,7 +54,7 @@ class Model:
     """
 
     name: str
-    matrix: csr_array
+    matrix: "csr_array"
     row_lower: Floats
     row_upper: Floats
     column_lower: Floats

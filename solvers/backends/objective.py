@@ -9,7 +9,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ...compiler.matrix.model import Floats, Model
 from ...plans.plan import Progress
@@ -89,6 +88,8 @@ def _times(text: str, factor: float) -> str:
 
 
 def _with_fixed_column(model: Model, cost: float) -> Model:
+    from scipy.sparse import csr_array
+
     matrix, (height, width) = model.matrix, model.matrix.shape
     return replace(
         model,

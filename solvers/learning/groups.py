@@ -5,7 +5,6 @@ leaves each half little room, and the search is mostly about how the two fit tog
 """
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass
 from math import floor, inf
 from time import perf_counter
@@ -21,6 +20,7 @@ from ...compiler.graph.schedule import (
     run_cost,
     schedule_cost,
 )
+from ..native.machine_code import CompiledKernel
 from ..proof import DEFAULT_GAP
 from ..race import Race
 from .encoding import encode
@@ -61,17 +61,17 @@ class _Group:
 
 
 class Learner:
-    """For a race that has a plan. `alone` has each train's cheapest run, and `refute` is the kernel."""
+    """For a race that has a plan. `alone` has each train's cheapest run."""
 
-    def __init__(self, race: Race, alone: Schedule, refute: Callable[..., int]) -> None:
-        self._race, self._graph, self._refute = race, race.graph, refute
+    def __init__(self, race: Race, alone: Schedule, kernel: CompiledKernel) -> None:
+        self._race, self._graph = race, race.graph
         self._groups: list[_Group] = []
         with race.compiling():
             encoding = encode(race.graph, alone, race.cost)
         self.stuck = encoding is None
         if encoding is None:
             return
-        self._encoding = encoding
+        self._encoding, self._refute = encoding, kernel.working_on(encoding.store, encoding.trains)
         costs = [run_cost(race.graph, alone[train]) for train in range(len(alone))]
         self._groups = [
             _Group(encoding.costs[train], {train: alone[train]}, cost, cost)
@@ -174,7 +174,7 @@ class Learner:
             )
             tally[LIMIT] = min(floor(group.cost * scale) - step, floor((group.bound + group.reach) * scale))
             began, solutions, conflicts = perf_counter(), tally[SOLUTIONS], tally[CONFLICTS]
-            outcome = self._refute(encoding.store, encoding.trains, group.view, step, _EFFORT)
+            outcome = self._refute(group.view, step, _EFFORT)
             race.nodes += int(tally[CONFLICTS] - conflicts)
             if outcome not in (REFUTED, PAUSED):
                 self.stuck = True

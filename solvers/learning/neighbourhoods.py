@@ -4,7 +4,6 @@ All times stay free, so a meeting can move to the next loop and shift every trai
 annealing, which moves one train through the gaps of the others, does badly. Nothing here yields a bound.
 """
 
-from collections.abc import Callable
 from math import floor
 from time import perf_counter
 
@@ -14,6 +13,7 @@ from ...compiler.graph.retime import retime
 from ...compiler.graph.schedule import Schedule, run_cost, schedule_cost
 from ...compiler.matrix.model import Flags, Ints
 from ...compiler.matrix.runs import find
+from ..native.machine_code import CompiledKernel
 from ..race import Race
 from .encoding import encode
 from .refute import PAUSED, REFUTED
@@ -29,10 +29,10 @@ _NEXT_TO_NOTHING = 0.002
 
 
 class Neighbourhoods:
-    """For a race that has a plan. `alone` has each train's cheapest run, and `refute` is the kernel."""
+    """For a race that has a plan. `alone` has each train's cheapest run."""
 
-    def __init__(self, race: Race, alone: Schedule, refute: Callable[..., int], seed: int) -> None:
-        self._race, self._refute, self._random = race, refute, np.random.default_rng(seed)
+    def __init__(self, race: Race, alone: Schedule, kernel: CompiledKernel, seed: int) -> None:
+        self._race, self._random = race, np.random.default_rng(seed)
         self._least = np.array([run_cost(race.graph, alone[train]) for train in range(len(alone))])
         self._slots = [_FIRST_SLOTS] * len(_TRAINS)
         self._idle = _MOST_IDLE
@@ -42,6 +42,7 @@ class Neighbourhoods:
         if encoding is None:
             return
         self._encoding, tally = encoding, encoding.store.tally
+        self._refute = kernel.working_on(encoding.store, encoding.trains)
         prices = [view for link in range(len(race.graph.links)) for view in encoding.join(link)]
         for view, least in zip(encoding.costs, self._least, strict=True):
             encoding.assume_at_least(view, least)
@@ -138,7 +139,7 @@ class Neighbourhoods:
         last = tally[CONFLICTS] + _CONFLICTS * 2 ** (self._idle / _IDLE_TO_DOUBLE)
         solutions, outcome = tally[SOLUTIONS], PAUSED
         while outcome == PAUSED and tally[CONFLICTS] < last and perf_counter() < until and not race.is_over():
-            outcome = self._refute(store, encoding.trains, self._total, step, _EFFORT)
+            outcome = self._refute(self._total, step, _EFFORT)
         store.bound[tally[ROUND]] = store.root[tally[ROUND]] = store.root[tally[ROUND]] + 1
         self.stuck = outcome not in (PAUSED, REFUTED)
         if tally[SOLUTIONS] > solutions:

@@ -10,7 +10,8 @@ constraint:
 - a *sum*: its views add up to 0 or less.
 """
 
-from mmap import mmap
+import mmap
+from contextlib import suppress
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -161,13 +162,16 @@ class Store(NamedTuple):
     room: Limits
 
 
+def _zeros(size: int, kind: type = np.int64) -> Vector:
+    """numpy's own would ask for huge pages, and so clear megabytes of each table for a small problem."""
+    memory = mmap.mmap(-1, 8 * size, access=mmap.ACCESS_COPY)
+    with suppress(AttributeError, OSError):
+        memory.madvise(mmap.MADV_NOHUGEPAGE)
+    return np.frombuffer(memory, kind)
+
+
 def empty_store(room: Limits, sums: int, grain: int) -> Store:
     """Pages that are never written take no memory, so the room may be generous."""
-
-    def zeros(size: int, kind: type = np.int64) -> Vector:
-        # numpy's own would ask for huge pages, and so clear megabytes of each table for a small problem.
-        return np.frombuffer(mmap(-1, 8 * size), kind)
-
     views, variables, events, clauses, edges = (
         2 * room.variables,
         room.variables,
@@ -198,8 +202,12 @@ def empty_store(room: Limits, sums: int, grain: int) -> Store:
         **dict.fromkeys(("term", "ordered"), 2 * variables),
         **dict.fromkeys(("order_key", "order_flag"), room.orders),
     }
-    floats = {"activity": zeros(variables, np.float64), "rate": zeros(edges, np.float64), "bump": np.ones(1)}
-    store = Store(**{name: zeros(size) for name, size in sizes.items()}, **floats, grain=grain, room=room)
+    floats = {
+        "activity": _zeros(variables, np.float64),
+        "rate": _zeros(edges, np.float64),
+        "bump": np.ones(1),
+    }
+    store = Store(**{name: _zeros(size) for name, size in sizes.items()}, **floats, grain=grain, room=room)
     # Number 0 ends every list, so no event, clause, edge or hook has it.
     store.tally[[EVENTS, PROPAGATED, CLAUSES, WATCHED_CLAUSES, EDGES, HOOKED_EDGES, HOOKS]] = 1
     return store

@@ -1,93 +1,73 @@
-"""Compiles plain Python that works on flat tables, and keeps the result in numba's cache."""
+"""Plain Python that works on flat tables, and the file that holds its machine code.
 
-import inspect
-import sys
-import zlib
-from collections.abc import Callable, Container, Sequence
+numba's own cache takes a second to open, which is more than most searches need. So only the process that
+compiles imports numba, and a search links the finished code.
+"""
+
+import os
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from hashlib import sha256
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-import numba
-from numba.extending import intrinsic, register_jitable
+from ...infra_specs.atomic import replacing
+from .arguments import Layout, layout_of
+from .machine_code import CompiledKernel, target_name
 
-types: Any = numba.types
-_jitable: Any = register_jitable
+_HERE = Path(__file__).parent
 
 
+@dataclass(frozen=True)
 class Kernel:
-    """All functions of the `modules` become callable from compiled code. Those `inlined` are so small or hot
-    that passing the tables to them would cost more than they do.
+    """`function` may call all functions of the `modules`, and returns an integer or nothing.
 
-    `wrap` makes the entry point. numba's cache watches only that function's file, but its key includes the
-    closure, so the function must use the stamp of all sources that it is given. `example` gives arguments.
+    Those `inlined` are so small or hot that passing the tables to them would cost more than they do.
+    `example` gives arguments of the types that every call has.
     """
 
-    def __init__(
-        self,
-        modules: Sequence[ModuleType],
-        inlined: Container[str],
-        wrap: Callable[[int], Callable[..., Any]],
-        example: Callable[[], tuple[Any, ...]],
-    ) -> None:
-        for module in modules:
-            for name, function in vars(module).items():
-                if inspect.isfunction(function) and function.__module__ == module.__name__:
-                    _jitable(error_model="numpy", forceinline=name in inlined)(function)
-        sources = [__file__, inspect.getfile(wrap), *(str(module.__file__) for module in modules)]
-        versions = f"{sys.version} {numba.__version__}".encode()
-        self._stamp = zlib.crc32(b"".join([versions, *(Path(source).read_bytes() for source in sources)]))
-        # numba finds its own cache stale once that file has been touched.
-        self._stamp ^= Path(inspect.getfile(wrap)).stat().st_mtime_ns & 0xFFFFFFFF
-        self._example = example
-        try:
-            self.function: Any = numba.njit(nogil=True, cache=True)(wrap(self._stamp))
-        except RuntimeError:
-            self.function = None  # no folder can hold the cache
+    function: Callable[..., Any]
+    modules: Sequence[ModuleType]
+    inlined: Collection[str]
+    example: Callable[[], tuple[Any, ...]]
 
-    def is_cached(self) -> bool:
-        return self.function is not None and self._marker().exists()
+    def load(self) -> CompiledKernel | None:
+        """None if no folder has its code, whole."""
+        for folder in cache_folders():
+            with suppress(OSError):
+                content = (folder / self._file_name).read_bytes()
+                if sha256(content[32:]).digest() == content[:32]:
+                    return CompiledKernel(content[32:], self._layouts)
+        return None
 
-    def fill_cache(self) -> None:
-        """Compile, unless that is done. Waits for any other process that is at it."""
-        from filelock import FileLock
+    def store(self, code: bytes, folder: Path) -> None:
+        with replacing(folder / self._file_name) as stream:
+            stream.write(sha256(code).digest() + code)
 
-        if self.function is not None:
-            with FileLock(self._marker().with_suffix(".lock")):
-                if not self.is_cached():
-                    self.function(*self._example())
-                    self._marker().touch()
+    @cached_property
+    def _layouts(self) -> tuple[Layout, ...]:
+        return tuple(map(layout_of, self.example()))
 
-    def _marker(self) -> Path:
-        return Path(self.function.stats.cache_path) / f"kernel-{self._stamp:08x}.ready"
-
-
-def _bare_type(kind: Any) -> Any:
-    if isinstance(kind, types.Array):
-        return types.CPointer(kind.dtype)
-    if isinstance(kind, types.BaseNamedTuple):
-        return types.NamedTuple([_bare_type(member) for member in kind], kind.instance_class)
-    return kind
-
-
-def _bare_value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
-    if isinstance(kind, types.Array):
-        return context.make_array(kind)(context, builder, value).data
-    if isinstance(kind, types.BaseNamedTuple):
-        members = [
-            _bare_value(context, builder, member, builder.extract_value(value, i))
-            for i, member in enumerate(kind)
+    @cached_property
+    def _file_name(self) -> str:
+        """It changes with all that the code depends on, even a number imported from elsewhere."""
+        numbers = [
+            value
+            for module in self.modules
+            for value in vars(module).values()
+            if isinstance(value, int | float)
         ]
-        return context.make_tuple(builder, _bare_type(kind), members)
-    return value
+        stamp = sha256(repr((target_name(), self._layouts, sorted(self.inlined), numbers)).encode())
+        for source in [*sorted(_HERE.glob("*.py")), *(Path(str(each.__file__)) for each in self.modules)]:
+            stamp.update(source.read_bytes())
+        return f"{self.function.__name__}-{stamp.hexdigest()[:16]}.kernel"
 
 
-def _bare_intrinsic(_: Any, kind: Any) -> Any:
-    """Tables with each array as a bare pointer. Counting references to forty arrays in every call would
-    make the kernel several times slower, both to compile and to run."""
-    return _bare_type(kind)(kind), lambda context, builder, _, values: _bare_value(
-        context, builder, kind, values[0]
-    )
-
-
-bare: Any = intrinsic(_bare_intrinsic)
+def cache_folders() -> list[Path]:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        return [Path(chosen)]
+    user = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (it never raises)
+    return [_HERE / "__pycache__", Path(user) / "railmilp"]

@@ -1,5 +1,6 @@
 """Drives the annealing kernel: temperatures, restarts, and the exchange with the other threads."""
 
+from functools import partial
 from time import perf_counter
 
 import numpy as np
@@ -65,8 +66,9 @@ class Annealer:
         weight = float(flat.weight.mean()) or 1.0
         kernel = compiled_kernel(ANNEALING)
         if kernel is None:
-            kernel, flat, board, ledger = anneal, as_lists(flat), as_lists(board), as_lists(ledger)
-        kernel(flat, board, ledger, 0, 0.0, 0.0)
+            flat, board, ledger = as_lists(flat), as_lists(board), as_lists(ledger)
+        move = kernel.working_on(flat, board, ledger) if kernel else partial(anneal, flat, board, ledger)
+        move(0, 0.0, 0.0)
 
         began = next_offer = perf_counter()
         burst, moves, least = 1, 0, float(alone.sum())
@@ -76,7 +78,7 @@ class Annealer:
                 1, int(np.count_nonzero(np.asarray(board.cost) > alone))
             )
             cooled = min(1.0, (now - began) / max(ends - began, 1e-3))
-            kernel(flat, board, ledger, burst, loss * hot * (_COLD / hot) ** cooled, loss * _REACH / weight)
+            move(burst, loss * hot * (_COLD / hot) ** cooled, loss * _REACH / weight)
             moves += burst
             done = perf_counter()
             burst = max(1, min(2 * burst, int(burst * _BURST_SECONDS / (done - now))))

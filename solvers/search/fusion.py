@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import coo_array
 
 from ...compiler.graph.operations import Graph
 from ...compiler.graph.schedule import Schedule, clashes, run_cost
@@ -14,13 +13,14 @@ def fuse(graph: Graph, base: Schedule, other: Schedule) -> Schedule:
 
     The best set that is closed under this rule is a minimum cut.
     """
-    from scipy.sparse.csgraph import breadth_first_order, maximum_flow
-
     differing = [train for train in base if base[train] != other[train]]
     count = len(differing)
     gain = np.array([run_cost(graph, base[train]) - run_cost(graph, other[train]) for train in differing])
     if not (gain > 0).any():
         return base
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+
     both = dict(enumerate([*(base[train] for train in differing), *(other[train] for train in differing)]))
     unlinked = replace(graph, links=()) if graph.links else graph
     forced = {

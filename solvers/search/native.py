@@ -1,24 +1,13 @@
 """The annealing kernel, compiled."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ...compiler.graph.operations import Graph, Operation
-from ..native.kernel import Kernel, bare
+from ..native.kernel import Kernel
 from . import board, insertion, moves, tables
 from .flatten import empty_board, flatten
-
-_anneal = moves.anneal
-
-
-def _wrap(stamp: int) -> Callable[..., int]:
-    def anneal(flat: Any, board: Any, ledger: Any, count: int, temperature: float, reach: float) -> int:
-        _anneal(bare(flat), bare(board), bare(ledger), count, temperature, reach)
-        return stamp
-
-    return anneal
 
 
 def _example() -> tuple[Any, ...]:
@@ -29,4 +18,4 @@ def _example() -> tuple[Any, ...]:
 
 
 _HELPERS = [name for name in vars(insertion) if name.startswith("_")]
-KERNEL = Kernel((board, insertion, moves, tables), _HELPERS, _wrap, _example)
+KERNEL = Kernel(moves.anneal, (board, insertion, moves, tables), _HELPERS, _example)

@@ -21,8 +21,8 @@ from railmilp.solvers.auto import floors_alone
 from railmilp.solvers.backends.protocol import Monitor, Settings
 from railmilp.solvers.backends.registry import get_backend
 from railmilp.solvers.learning.groups import Learner
-from railmilp.solvers.learning.native import KERNEL
 from railmilp.solvers.learning.neighbourhoods import Neighbourhoods
+from railmilp.solvers.native import LEARNING
 from railmilp.solvers.race import Race
 from railmilp.solvers.solve import first_plan
 
@@ -30,7 +30,7 @@ from oracles.brute_force import optimum
 from samples.random_cases import displib_problems, scenarios, seeds
 from samples.random_operations import operations_scenarios, random_replan
 from samples.wide_cases import wide_displib, wide_scenario
-from support import CASES, expected_rows
+from support import CASES, expected_rows, kernel
 
 PROBLEMS = scenarios() | operations_scenarios() | displib_problems()
 
@@ -41,7 +41,6 @@ def near(value):
 
 def learned(problem):
     """A race that clause learning alone has taken on from a first plan. None if there is no plan."""
-    KERNEL.fill_cache()
     first = first_plan(problem, 30).best
     if first is None:
         return None
@@ -49,7 +48,7 @@ def learned(problem):
     race.offer(first)
     race.raise_floors(floors_alone(race))
     if not race.is_settled:
-        Learner(race, {train: run_alone(race.graph, train) for train in first}, KERNEL.function).work(
+        Learner(race, {train: run_alone(race.graph, train) for train in first}, kernel(LEARNING)).work(
             race.deadline
         )
     return race
@@ -57,14 +56,13 @@ def learned(problem):
 
 def refined(problem):
     """A race that neighbourhoods alone have taken on from a first plan, until they found no more."""
-    KERNEL.fill_cache()
     first = first_plan(problem, 30).best
     if first is None:
         return None
     race = Race(problem, get_backend("highs"), Settings(60), perf_counter())
     race.offer(first)
     alone = {train: run_alone(race.graph, train) for train in first}
-    neighbourhoods = Neighbourhoods(race, alone, KERNEL.function, 0)
+    neighbourhoods = Neighbourhoods(race, alone, kernel(LEARNING), 0)
     neighbourhoods.start_from(first)
     neighbourhoods.work(race.deadline)
     return race

@@ -1,6 +1,7 @@
 """First plans, annealing and fusion, each held to the checker."""
 
 import json
+from functools import partial
 from math import inf
 
 import numpy as np
@@ -12,6 +13,7 @@ from railmilp.compiler.graph.alone import run_alone
 from railmilp.compiler.graph.retime import retime
 from railmilp.compiler.graph.schedule import clashes, run_cost, schedule_cost
 from railmilp.compiler.translate import checked_plan, graph_of
+from railmilp.solvers.native import ANNEALING
 from railmilp.solvers.search import moves, tables
 from railmilp.solvers.search.first_plan import Dispatcher
 from railmilp.solvers.search.flatten import empty_board, flatten
@@ -19,7 +21,7 @@ from railmilp.solvers.search.fusion import fuse
 
 from samples.random_cases import displib_problems, scenarios
 from samples.random_operations import operations_scenarios
-from support import CASES
+from support import CASES, kernel
 
 
 def dispatcher_for(problem):
@@ -28,14 +30,15 @@ def dispatcher_for(problem):
     return graph, flat, Dispatcher(graph, flat, lambda: False)
 
 
-def annealed(graph, flat, schedule, seed, count, kernel=None):
+def annealed(graph, flat, schedule, seed, count, compiled=None):
     """The best and the last schedule, and what the kernel says that the best costs."""
     alone = np.array([run_cost(graph, run) for run in (run_alone(graph, train) for train in schedule)], float)
     board = empty_board(graph, flat, seed)
     tables.write_paths(board, schedule)
     state = (flat, board, tables.fresh_ledger(board, alone))
-    flat, board, ledger = state if kernel else map(tables.as_lists, state)
-    (kernel or moves.anneal)(flat, board, ledger, count, 20.0, 30.0)
+    flat, board, ledger = state if compiled else map(tables.as_lists, state)
+    move = compiled.working_on(*state) if compiled else partial(moves.anneal, flat, board, ledger)
+    move(count, 20.0, 30.0)
     last = tables.schedule_on(board.first_step, board.step_stop, board.operation, board.time)
     return tables.schedule_on(board.first_step, *ledger.best), last, ledger.best_cost[0]
 
@@ -60,14 +63,11 @@ def test_every_schedule_of_the_search_passes_the_checker(problem):
 
 
 def test_the_compiled_kernel_does_what_the_plain_one_does():
-    from railmilp.solvers.search import native
-
-    native.KERNEL.fill_cache()
     problem = api.load(CASES / "busy-20.json", overlaps="shared")
     graph, flat, dispatcher = dispatcher_for(problem)
     first = dispatcher.first_come_first_served()
     plain = annealed(graph, flat, first, 3, 150)
-    assert annealed(graph, flat, first, 3, 150, native.KERNEL.function) == plain
+    assert annealed(graph, flat, first, 3, 150, kernel(ANNEALING)) == plain
     assert plain[2] < 0.7 * schedule_cost(graph, first)
 
 

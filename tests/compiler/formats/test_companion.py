@@ -12,9 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from railmilp.compiler.compile import compile_problem
-from railmilp.compiler.formats import is_our_model
 from railmilp.compiler.formats.archive import pack
 from railmilp.compiler.formats.companion import companion_path, read_compiled, write_compiled
+from railmilp.compiler.formats.kinds import is_our_model
 from railmilp.compiler.matrix import names
 from railmilp.compiler.matrix.model import Model
 from railmilp.infra_specs.dump import problem_to_data

@@ -5,17 +5,11 @@ import pytest
 from scipy.io import savemat
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from railmilp.compiler.formats import (
-    archive,
-    is_model_file,
-    is_our_model,
-    read_model,
-    reading,
-    too_large_to_read,
-    write_model,
-    writing,
-)
+from railmilp.compiler.formats import archive, reading, writing
+from railmilp.compiler.formats.kinds import is_model_file, is_our_model
 from railmilp.compiler.formats.parsing import streaming, tokens
+from railmilp.compiler.formats.reading import read_model
+from railmilp.compiler.formats.writing import too_large_to_read, write_model
 from railmilp.infra_specs.errors import InputError
 
 from oracles.file_readers import in_scip

@@ -10,7 +10,10 @@ from scipy.io import loadmat
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import load_npz
 
-from railmilp.compiler.formats import read_model, text, write_decomposition, write_model
+from railmilp.compiler.formats import text
+from railmilp.compiler.formats.dec import write_decomposition
+from railmilp.compiler.formats.reading import read_model
+from railmilp.compiler.formats.writing import write_model
 from railmilp.compiler.matrix import words
 from railmilp.compiler.matrix.model import NONE
 from railmilp.compiler.matrix.names import column_names, row_names

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import Phase, event, given, settings
 from hypothesis import strategies as st
 
-from railmilp.compiler.formats import read_model
+from railmilp.compiler.formats.reading import read_model
 from railmilp.infra_specs.errors import InputError
 
 from oracles.file_readers import in_scip

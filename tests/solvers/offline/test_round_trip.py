@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from railmilp.compiler.formats import read_model
+from railmilp.compiler.formats.reading import read_model
 from railmilp.solvers.offline.start_files import START_FORMATS, start_suffix
 
 from oracles.file_solvers import FILE_SOLVERS

@@ -9,7 +9,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from railmilp.compiler.formats import read_model, write_model
+from railmilp.compiler.formats.reading import read_model
+from railmilp.compiler.formats.writing import write_model
 from railmilp.infra_specs.errors import InputError
 from railmilp.plans.check import PlanRejected
 from railmilp.solvers.offline.solution_files import read_solution
