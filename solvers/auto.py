@@ -1,8 +1,5 @@
 """The default strategy: a first plan, then proofs and better plans side by side."""
 
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from time import perf_counter
 from typing import TYPE_CHECKING
@@ -16,6 +13,7 @@ from ..infra_specs.problem import Problem
 from .backends.protocol import Backend, Settings
 from .exact.prover import Prover
 from .native import LEARNING, cached_kernel, compiled_kernel
+from .native.interpreter import quick_hand_overs
 from .race import Race, in_background
 from .search.first_plan import Dispatcher
 from .search.flatten import flatten
@@ -80,23 +78,12 @@ def solve_auto(race: Race) -> None:
     beside = [in_background(partial(improve_beside, thread)) for thread in range(1, race.settings.threads)]
     _prove(race, prover, perf_counter() + head_start)
     if not race.is_over():
-        with _quick_hand_overs():
+        with quick_hand_overs:
             proofs = _Proofs(race, alone, prover, dispatcher)
             _take_turns(race, proofs, _improver(race, flat, alone, 0), bool(beside))
     if not race.is_settled:
         for improving in beside:
             improving.result()
-
-
-@contextmanager
-def _quick_hand_overs() -> Iterator[None]:
-    """A proof calls its kernel thousands of times, and after each waits for the thread that runs Python."""
-    usual = sys.getswitchinterval()
-    sys.setswitchinterval(min(usual, 2e-4))
-    try:
-        yield
-    finally:
-        sys.setswitchinterval(usual)
 
 
 def _take_turns(race: Race, proofs: "_Proofs", improver: "Improver", others_improve: bool) -> None:

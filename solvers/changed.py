@@ -6,7 +6,6 @@ never decide the status. The solver gets the whole matrix, and its bound is the 
 
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import wait
 from contextlib import suppress
 from dataclasses import replace
 from time import perf_counter
@@ -23,7 +22,7 @@ from .backends.supervise import run_backend
 from .offline.changed_plans import Settled, caveats, conclude_changed, settle
 from .offline.start_values import values_of_plan
 from .proof import Conclusion
-from .race import Race, in_background
+from .race import Race, in_background, watch
 from .result import Result
 from .solve import solve
 
@@ -47,15 +46,8 @@ def solve_changed(
         )
     with race.compiling():
         search = _Search(race, tied(compiled))
-    running, interrupted = in_background(lambda: search.run(start, strategy == "auto")), False
-    try:
-        while not wait([running], 0.1).done:
-            if on_progress is not None:
-                on_progress(race.standing())
-    except KeyboardInterrupt:
-        interrupted = True
-    finally:
-        race.end()
+    running = in_background(lambda: search.run(start, strategy == "auto"))
+    interrupted = watch(race, running, on_progress)
     running.result()
     return replace(search.result(strategy), interrupted=interrupted)
 

@@ -1,10 +1,9 @@
 """What the threads of one solve share: the clock, the best schedule and the best bound."""
 
 import atexit
-import gc
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
@@ -20,33 +19,12 @@ from ..compiler.translate import graph_of
 from ..infra_specs.problem import Problem
 from ..plans.plan import Progress
 from .backends.protocol import Backend, Settings
+from .native.interpreter import garbage_uncollected
 from .proof import Conclusion, conclude
 
 _OVERTIME_SECONDS = 1.0
+_TICK_SECONDS = 0.1
 _workers: list[threading.Thread] = []
-
-
-class _Pause:
-    """Compiling makes many objects and no garbage, so Python's search for that is paused, by any thread."""
-
-    def __init__(self) -> None:
-        self._lock, self._depth, self._was_collecting = threading.Lock(), 0, False
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if not self._depth:
-                self._was_collecting = gc.isenabled()
-                gc.disable()
-            self._depth += 1
-
-    def __exit__(self, *_: object) -> None:
-        with self._lock:
-            self._depth -= 1
-            if not self._depth and self._was_collecting:
-                gc.enable()
-
-
-garbage_uncollected = _Pause()
 
 
 class Race:
@@ -230,6 +208,19 @@ def in_background(work: Callable[[], None]) -> Future[None]:
     _workers[:] = [*(worker for worker in _workers if worker.is_alive()), thread]
     thread.start()
     return outcome
+
+
+def watch(race: Race, search: Future[None], on_progress: Callable[[Progress], None] | None) -> bool:
+    """Report progress until the search or its time is over, and end the race. Says whether Ctrl-C did."""
+    try:
+        while not wait([search], min(_TICK_SECONDS, race.seconds_left)).done and not race.is_over():
+            if on_progress is not None:
+                on_progress(race.standing())
+    except KeyboardInterrupt:
+        return True
+    finally:
+        race.end()
+    return False
 
 
 def has_busy_workers() -> bool:

@@ -26,7 +26,7 @@ from .result import Result
 from .search.first_plan import Dispatcher
 from .search.flatten import flatten
 from .search.fusion import fuse
-from .solve import solve
+from .solve import Prepared, solve
 
 # Of the time limit, for undoing needless changes.
 _STEADYING_SHARE = 0.1
@@ -51,10 +51,9 @@ def replan(
     graph = graph_of(ahead)
     old = _old_runs(ahead, graph, plan)
     continued = _continued(graph, old, began + time_limit / 2)
-    start = None if continued is None else checked_plan(ahead, graph, continued)
     prepared = perf_counter() - began
     left = max(0.0, (1 - _STEADYING_SHARE) * time_limit - 2 * prepared)
-    result = solve(ahead, start=start, time_limit=left, **options)
+    result = solve(ahead, start=Prepared(graph, continued), time_limit=left, **options)
     if not isinstance(found := result.plan, Plan):
         return result
     if not result.interrupted and options.get("strategy") != "fcfs":

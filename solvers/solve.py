@@ -11,10 +11,12 @@ from math import inf
 from numbers import Integral, Real
 from time import perf_counter
 from types import NoneType
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 from ..compiler.compile import compile_problem
 from ..compiler.compiled import Compiled, Formulation
+from ..compiler.graph.operations import Graph
+from ..compiler.graph.schedule import Schedule
 from ..compiler.matrix.builder import ModelBuilder, Rows, Tag, Term
 from ..compiler.matrix.row_order import RowPolicy
 from ..compiler.translate import schedule_of_plan
@@ -28,15 +30,22 @@ from .auto import dispatch, kernels_lead, solve_auto
 from .backends.protocol import Backend, Settings
 from .backends.registry import get_backend
 from .backends.supervise import grace_seconds, run_backend
+from .native.interpreter import garbage_uncollected
 from .outcome import result_of
 from .proof import DEFAULT_GAP
-from .race import Race, garbage_uncollected, in_background
+from .race import Race, in_background, watch
 from .result import Result, for_user
 
 Strategy = Literal["auto", "direct", "fcfs"]
 
 _GRACE_SECONDS = 0.2
-_TICK_SECONDS = 0.1
+
+
+class Prepared(NamedTuple):
+    """A `start` from within the package: the problem's graph, and perhaps a feasible schedule on it."""
+
+    graph: Graph
+    schedule: Schedule | None
 
 
 def solve(
@@ -52,7 +61,7 @@ def solve(
     gap: float = DEFAULT_GAP,
     options: Mapping[str, str] | None = None,
     log: bool = False,
-    start: AnyPlan | None = None,
+    start: AnyPlan | Prepared | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Find the best plan within `time_limit` seconds, compiling included.
@@ -73,6 +82,7 @@ def solve(
         raise InputError(f"there is no strategy {strategy!r}; choose auto, direct or fcfs")
     require(problem, "problem", Scenario, DisplibProblem, Compiled)
     require(solver, "solver", str)
+    prepared, start = (start, None) if isinstance(start, Prepared) else (None, start)
     require(start, "start", Plan, DisplibSolution, NoneType)
     if on_progress is not None and not callable(on_progress):
         raise InputError(f"`on_progress` is {on_progress!r}; it must be a function")
@@ -90,6 +100,10 @@ def solve(
     race = Race(
         problem, backend, replace(settings, time_limit=settings.time_limit - (loaded - began)), loaded
     )
+    if prepared is not None:
+        race.graph = prepared.graph
+        if prepared.schedule is not None:
+            race.offer(prepared.schedule)
 
     if compiled is not None and changed:
         from .changed import solve_changed
@@ -195,15 +209,7 @@ def _try_backend(backend: Backend, settings: Settings) -> None:
 
 def _supervise(race: Race, search: Future[None], on_progress: Callable[[Progress], None] | None) -> bool:
     """Wait for the search, but never long past the deadline. Return whether Ctrl-C ended it."""
-    interrupted = False
-    try:
-        while not wait([search], min(_TICK_SECONDS, race.seconds_left)).done and not race.is_over():
-            if on_progress is not None:
-                on_progress(race.standing())
-    except KeyboardInterrupt:
-        interrupted = True
-    finally:
-        race.end()
+    interrupted = watch(race, search, on_progress)
     # A search that is cut short may be about to hand in a plan. A solver at a whole matrix needs longest.
     grace = _GRACE_SECONDS if race.solver_says is None else grace_seconds(race.backend) + _GRACE_SECONDS
     if wait([search], 0.0 if race.is_settled else grace).done:

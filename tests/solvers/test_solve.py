@@ -1,5 +1,7 @@
 """The strategies through the API: reference optima, deadlines, starts, and what a status may claim."""
 
+import subprocess
+import sys
 import threading
 from dataclasses import replace
 
@@ -161,3 +163,22 @@ def test_the_explanation_names_a_set_from_which_no_train_can_be_left_out(case, r
     assert is_feasible(replace(scenario, trains=tuple(culprits)), 60) is False
     for left_out in culprits:
         assert is_feasible(replace(scenario, trains=tuple(t for t in culprits if t is not left_out)), 60)
+
+
+def test_overlapping_solves_leave_the_interpreter_as_it_was():
+    script = """
+import gc, sys
+from railmilp.solvers.native.interpreter import garbage_uncollected, quick_hand_overs
+
+def settings():
+    return gc.isenabled(), sys.getswitchinterval()
+
+for change in (garbage_uncollected, quick_hand_overs):
+    usual = settings()
+    with change:
+        with change:
+            pass
+        assert settings() != usual
+    assert settings() == usual
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
