@@ -24,18 +24,41 @@ class Conclusion(NamedTuple):
     warning: str | None = None
 
 
-def conclude(objective: float, bound: float | None, gap: float, noise: float = 0.0) -> Conclusion:
-    """For a solution of a minimisation. Figures that differ by no more than `noise` are the same.
+class Noise(NamedTuple):
+    """A bound that is this little `below` an objective, or `above` it, is the same figure."""
+
+    below: float = 0.0
+    above: float = 0.0
+
+    @staticmethod
+    def of_times(lightest: float, heaviest: float, rounding: float) -> "Noise":
+        """From the least and the most that a second costs, and the seconds by which a time may be off.
+
+        The rounding of a heavy train's times can lift a bound, but must not excuse a light train's delay.
+        """
+        lightest = min(1.0, lightest)
+        above = 1e-5 * lightest + rounding * heaviest
+        return Noise(min(above, 1e-3 * lightest), above)
+
+    def at_least(self, cost: float) -> "Noise":
+        return Noise(max(self.below, cost), max(self.above, cost))
+
+
+EXACT = Noise()
+
+
+def conclude(objective: float, bound: float | None, gap: float, noise: Noise = EXACT) -> Conclusion:
+    """For a solution of a minimisation.
 
     It is `optimal` only if the gap between the objective and the bound that is shown is within `gap`.
     """
     if bound is None:
         return Conclusion("feasible", None)
-    if bound - objective > noise + _OVERSHOOT * abs(objective):
+    if bound - objective > noise.above + _OVERSHOOT * abs(objective):
         warning = f"the bound {bound:.10g} is above {objective:.10g}, a solution's cost, so it is dropped"
         contradictions.warning(warning)
         return Conclusion("feasible", None, warning)
-    if objective - bound <= noise + _ROUNDING * abs(objective):
+    if objective - bound <= noise.below + _ROUNDING * abs(objective):
         bound = objective
     shown = relative_gap(objective, bound)
     return Conclusion("optimal" if shown is not None and shown <= gap else "feasible", bound)

@@ -20,7 +20,7 @@ from ..infra_specs.problem import Problem
 from ..plans.plan import Progress
 from .backends.protocol import Backend, Settings
 from .native.interpreter import garbage_uncollected
-from .proof import Conclusion, conclude
+from .proof import EXACT, Conclusion, Noise, conclude
 
 _OVERTIME_SECONDS = 1.0
 _TICK_SECONDS = 0.1
@@ -154,14 +154,13 @@ class Race:
         return replace(settings, options={**getattr(self.backend, "precise_options", {}), **settings.options})
 
     @cached_property
-    def noise(self) -> float:
-        """The cost of ten microseconds of the lightest train, and of the rounding of the heaviest's times."""
+    def noise(self) -> Noise:
         graph = self.graph
         rates = graph.arrays.rate[graph.arrays.rate > 0]
         if graph.whole_numbers or not len(rates):
-            return 0.0
+            return EXACT
         rounding = 1e-9 + 4 * ulp(float(abs(graph.arrays.threshold).max()))
-        return float(1e-5 * min(1.0, rates.min()) + rounding * rates.max())
+        return Noise.of_times(float(rates.min()), float(rates.max()), rounding)
 
     def _believed(self, bound: float | None) -> float | None:
         """A bound above the cost of a schedule is a contradiction, never a proof."""

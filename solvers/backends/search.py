@@ -18,7 +18,7 @@ from ...compiler.matrix.residuals import cost_floor
 from ...infra_specs.errors import InputError
 from ...infra_specs.text.faults import nearest
 from ...plans.plan import Progress
-from ..proof import Conclusion, conclude
+from ..proof import Conclusion, Noise, conclude
 from .polling import polling
 from .protocol import Answer, Backend, Monitor, Settings, finite_bound
 
@@ -127,7 +127,7 @@ class Search:
 
     def _conclude(self, objective: float, bound: float | None, point: Floats) -> Conclusion:
         noise = 1e-9 * max(1.0, float(np.abs(self._model.cost) @ np.abs(point)))
-        return conclude(objective, self._bound(bound), self._settings.gap, noise)
+        return conclude(objective, self._bound(bound), self._settings.gap, Noise(noise, noise))
 
 
 def require(solver: str, package: str, oldest: str, version_of: Callable[[Any], object]) -> Any:

@@ -168,7 +168,9 @@ class Learner:
         encoding.trains.active[list(group.schedule)] = 1
         while not self._is_solved(group) and self._may_go_on(until):
             # Under the default gap, the bound is to meet the cost.
-            step = max(1, floor(scale * max(race.noise, group.cost * (race.settings.gap - DEFAULT_GAP)) / 2))
+            step = max(
+                1, floor(scale * max(race.noise.below, group.cost * (race.settings.gap - DEFAULT_GAP)) / 2)
+            )
             group.reach = min(
                 group.reach, (group.cost - group.bound) * (1.0 if group.total else _FIRST_REACH)
             )

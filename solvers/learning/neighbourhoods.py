@@ -134,7 +134,7 @@ class Neighbourhoods:
         """Whether all that is cheaper under the assumptions was ruled out."""
         race, encoding = self._race, self._encoding
         store, tally = encoding.store, encoding.store.tally
-        step = max(1, floor(encoding.cost_scale * max(race.noise, 1e-6 * self._cost)))
+        step = max(1, floor(encoding.cost_scale * max(race.noise.below, 1e-6 * self._cost)))
         tally[LIMIT] = floor(self._cost * encoding.cost_scale) - step
         last = tally[CONFLICTS] + _CONFLICTS * 2 ** (self._idle / _IDLE_TO_DOUBLE)
         solutions, outcome = tally[SOLUTIONS], PAUSED

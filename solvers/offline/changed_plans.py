@@ -22,7 +22,7 @@ from ...plans.plan import AnyPlan
 from ..backends.protocol import Settings
 from ..backends.registry import get_backend
 from ..backends.supervise import run_backend
-from ..proof import Conclusion, conclude
+from ..proof import EXACT, Conclusion, Noise, conclude
 
 _SECONDS = 60.0
 
@@ -63,7 +63,7 @@ def settle(compiled: Compiled, graph: Graph, values: Floats) -> Settled:
     exact = cheapest if earliest is None else earliest
     plan = plan_at_own_times(compiled, graph, exact)
     objective = tidy_cost(float(model.cost @ exact.round(9)))
-    same = abs(objective - plan.objective) <= _noise(model) + 1e-9 * abs(objective)
+    same = abs(objective - plan.objective) <= _noise(model).above + 1e-9 * abs(objective)
     return Settled(plan, plan.objective if same else objective, exact)
 
 
@@ -73,17 +73,16 @@ def _solved(model: Model) -> Floats | None:
     return run_backend(highs, model, settings, watched=False).values
 
 
-def _noise(model: Model) -> float:
-    """The cost of ten microseconds in the cheapest column, and of the rounding of the dearest."""
+def _noise(model: Model) -> Noise:
     costs = np.abs(model.cost[model.cost != 0])
-    return float(1e-5 * min(1.0, costs.min()) + 1e-9 * costs.max()) if len(costs) else 0.0
+    return Noise.of_times(float(costs.min()), float(costs.max()), 1e-9) if len(costs) else EXACT
 
 
 def conclude_changed(
     model: Model, objective: float, bound: float | None, gap: float, noise: float = 0.0
 ) -> Conclusion:
     """Nothing is taken for granted of a user's costs: they may be negative, or fractions."""
-    return conclude(objective, bound, gap, max(noise, _noise(model)))
+    return conclude(objective, bound, gap, _noise(model).at_least(noise))
 
 
 def caveats(compiled: Compiled, graph: Graph, status: str, objective: float | None) -> Sequence[str]:

@@ -15,7 +15,7 @@ from ...infra_specs.text.documents import read_bytes
 from ...plans.check import PlanRejected
 from ...plans.plan import Plan, Provenance
 from ..backends.protocol import Answer, finite_bound
-from ..proof import DEFAULT_GAP, conclude
+from ..proof import DEFAULT_GAP, EXACT, conclude
 from ..result import Result, for_user
 from .changed_plans import caveats, conclude_changed, settle
 from .solution_files import read_solution
@@ -72,7 +72,7 @@ def _of_original(compiled: Compiled, answer: Answer) -> Result:
         return Result(answer.status, bound=answer.bound)
     plan = plan_from_values(compiled, answer.values)
     cost, bound = plan.objective, None if answer.bound is None else max(answer.bound, 0.0)
-    status, bound, warning = conclude(cost, bound, DEFAULT_GAP, _excuse(answer, cost))
+    status, bound, warning = conclude(cost, bound, DEFAULT_GAP, EXACT.at_least(_excuse(answer, cost)))
     if isinstance(plan, Plan):
         plan = replace(plan, status=status, bound=bound)
     return Result(status, plan, cost, bound, warnings=(warning,) if warning else ())

@@ -57,8 +57,8 @@ def _stretched_displib(draw, problem):
     return replace(problem, trains=trains, objective=tuple(map(cost, problem.objective)))
 
 
-def wide_scenario(seed):
-    draw, scenario = Random(f"wide-{seed}"), random_scenario(seed)
+def wide_scenario(seed, trains=None):
+    draw, scenario = Random(f"wide-{seed}"), random_scenario(seed, trains=trains)
     reach = draw.choice([1, 3, 9])
     time, length = _stretcher(draw, -reach, reach), _stretcher(draw, -reach - 2, reach)
     speed, weight = _stretcher(draw, -min(reach, 3), 2), _stretcher(draw, -9, 9)

@@ -95,7 +95,7 @@ def test_it_proves_the_true_optimum_of_a_replan(seed):
 def test_its_bound_holds_at_any_magnitude(seed, draw):
     problem = draw(seed)
     if race := learned(problem):
-        assert race.bound <= optimum(problem) * (1 + 1e-6) + race.noise
+        assert race.bound <= optimum(problem) * (1 + 1e-6) + race.noise.above
 
 
 @settings(max_examples=20)

@@ -11,7 +11,7 @@ from railmilp.compiler.graph.schedule import run_cost
 from railmilp.compiler.translate import graph_of
 from railmilp.solvers import solve as solving
 from railmilp.solvers.backends.highs import Highs
-from railmilp.solvers.proof import conclude, contradictions
+from railmilp.solvers.proof import Noise, conclude, contradictions
 
 from oracles.brute_force import optimum
 from samples.random_cases import displib_problems
@@ -57,6 +57,12 @@ def test_the_cost_alone_is_exact(problem):
 )
 def test_optimal_means_that_the_gap_shown_is_within_the_gap_asked(objective, bound, gap, expected):
     assert conclude(objective, bound, gap)[:2] == expected
+
+
+def test_rounding_can_lift_a_bound_but_closes_no_real_gap():
+    noise = Noise.of_times(lightest=0.1, heaviest=1e8, rounding=1e-6)
+    assert conclude(1000, 1020, 0, noise) == conclude(1000, 1000 - 1e-5, 0, noise) == ("optimal", 1000, None)
+    assert conclude(1000, 999.5, 0, noise) == ("feasible", 999.5, None)
 
 
 def test_a_bound_above_a_cost_proves_nothing(contradicted):

@@ -10,12 +10,15 @@ from hypothesis import Phase, example, given, settings
 from railmilp.compiler.compile import compile_problem
 from railmilp.compiler.limits import SAFE_M
 from railmilp.infra_specs.displib import DisplibProblem
+from railmilp.infra_specs.problem import with_rules
 from railmilp.plans.check import require_valid
+from railmilp.solvers.native import LEARNING
 from railmilp.solvers.solve import solve
 
 from oracles.brute_force import best_plan
 from samples.random_cases import seeds
 from samples.wide_cases import wide_displib, wide_scenario
+from support import kernel
 
 GAP = 1e-6
 MICROSECOND = 1e-6
@@ -63,8 +66,9 @@ def assert_only_the_truth_is_claimed(problem, **options):
     assert max(bounds, default=0) <= best * (1 + GAP) + rounding
     if result.status == "optimal":
         assert result.objective * (1 - GAP) <= best + rounding
-    else:
-        assert not must_prove, f"{result.status}, at {result.objective} with a bound of {result.bound}"
+    elif must_prove:
+        # Only the rounding of a heavy train's times may leave a gap.
+        assert result.objective - result.bound <= rounding, result
 
 
 @settings(UNSHRUNK, max_examples=500)
@@ -86,3 +90,10 @@ def test_auto_claims_only_the_truth_of_a_scenario(seed):
 @given(seed=seeds)
 def test_direct_and_the_other_solver_claim_only_the_truth(draw, options, seed):
     assert_only_the_truth_is_claimed(draw(seed), **options)
+
+
+def test_the_rounding_of_a_heavy_train_excuses_no_delay_of_a_light_one():
+    """Weights of 10⁸ and 0.1 at a time of 2·10⁹ s. A plan at 16,559.3 lies within that rounding."""
+    kernel(LEARNING)
+    result = solve(with_rules(wide_scenario(100064, trains=6), entry="hold"), threads=1)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(16558.8))
