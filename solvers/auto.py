@@ -30,6 +30,8 @@ _HEAD_START_SECONDS = 0.5
 _MANY_OPERATIONS = 2000
 # The solver proves fewer in some milliseconds, and their plan then does not depend on what is compiled.
 _MANY_TRAINS = 6
+# Where clause learning goes first, the solver gets its turn after this: each proves what the other cannot.
+_LEAD_SECONDS = 1.5
 # Most small proofs are done by then, and a second thread would only slow them down.
 _UNDISTURBED_SECONDS = 0.1
 # With the bound at this share of the best cost, a proof is worth all the time that is left.
@@ -66,20 +68,20 @@ def solve_auto(race: Race) -> None:
     prover = Prover(race, alone)
     if race.is_over():
         return
-    head_start = undisturbed = 0.0
-    if len(race.graph.operations) < _MANY_OPERATIONS:
-        head_start = 0.0 if kernels_lead(race.problem, race.backend, race.settings) else _HEAD_START_SECONDS
-        undisturbed = max(head_start, _UNDISTURBED_SECONDS)
+    head_start = _HEAD_START_SECONDS if len(race.graph.operations) < _MANY_OPERATIONS else 0.0
+    learning_first = head_start > 0 and kernels_lead(race.problem, race.backend, race.settings)
 
     def improve_beside(thread: int) -> None:
-        if not race.stop.wait(undisturbed):
+        if not race.stop.wait(_UNDISTURBED_SECONDS if learning_first else head_start):
             _improver(race, flat, alone, thread).work(race.deadline)
 
     beside = [in_background(partial(improve_beside, thread)) for thread in range(1, race.settings.threads)]
-    _prove(race, prover, perf_counter() + head_start)
-    if not race.is_over():
-        with quick_hand_overs:
-            proofs = _Proofs(race, alone, prover, dispatcher)
+    proofs = _Proofs(race, alone, prover, dispatcher)
+    with quick_hand_overs:
+        if learning_first:
+            proofs.work(perf_counter() + _LEAD_SECONDS)
+        _prove(race, prover, perf_counter() + head_start)
+        if not race.is_over():
             _take_turns(race, proofs, _improver(race, flat, alone, 0), bool(beside))
     if not race.is_settled:
         for improving in beside:

@@ -18,7 +18,7 @@ from ..infra_specs.scenario import Scenario
 from ..plans.check import PlanRejected, require_valid
 from ..plans.plan import AnyPlan, Plan, Progress, Provenance, Status
 from .backends.protocol import Monitor, Settings
-from .backends.supervise import run_backend
+from .backends.second_opinion import run_confirmed
 from .offline.changed_plans import Settled, caveats, conclude_changed, settle
 from .offline.start_values import values_of_plan
 from .proof import Conclusion
@@ -121,7 +121,7 @@ class _Search:
 
         settings = replace(settings, time_limit=race.seconds_left)
         start = self._best.values if self._best else None
-        answer = run_backend(race.backend, self._compiled.model, settings, start, Monitor(race.stop, note))
+        answer = run_confirmed(race.backend, self._compiled.model, settings, start, Monitor(race.stop, note))
         race.nodes += answer.nodes or 0
         race.progress += [step._replace(seconds=began + step.seconds) for step in answer.incumbents]
         for values in reversed([*incumbents] if answer.values is None else [*incumbents, answer.values]):

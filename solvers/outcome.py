@@ -41,7 +41,17 @@ def result_of(race: Race, strategy: str, formulation: str) -> Result:
     provenance = Provenance(solver, strategy, formulation, race.nodes, timings, incumbents, fcfs)
     if isinstance(plan, Plan):
         plan = replace(plan, status=status, bound=bound, provenance=provenance)
-    return Result(status, plan, objective, bound, race.nodes, timings, incumbents, fcfs, tuple(race.warnings))
+    return Result(
+        status,
+        plan,
+        objective,
+        bound,
+        race.nodes,
+        timings,
+        incumbents,
+        fcfs,
+        tuple(dict.fromkeys(race.warnings)),
+    )
 
 
 def _within(step: Progress, objective: float, race: Race) -> Progress:

@@ -10,7 +10,7 @@ from ..compiler.matrix.model import Floats
 from ..plans.check import PlanRejected
 from ..plans.plan import Status
 from .backends.protocol import Monitor, Settings
-from .backends.supervise import run_backend
+from .backends.second_opinion import run_confirmed
 from .offline.start_values import start_values
 from .race import Race
 
@@ -41,7 +41,7 @@ def _attempt(race: Race, compiled: Compiled, settings: Settings) -> Status:
     began = perf_counter() - race.began if settings.tuned else race.solver_seconds or 0.0
     settings = replace(settings, time_limit=race.seconds_left)
     race.solver_says = (None, None)
-    answer = run_backend(race.backend, compiled.model, settings, start, Monitor(race.stop, note))
+    answer = run_confirmed(race.backend, compiled.model, settings, start, Monitor(race.stop, note))
     race.nodes += answer.nodes or 0
     steps = tuple(step._replace(seconds=began + step.seconds) for step in answer.incumbents)
     if settings.tuned:

@@ -127,7 +127,8 @@ class Search:
 
     def _conclude(self, objective: float, bound: float | None, point: Floats) -> Conclusion:
         noise = 1e-9 * max(1.0, float(np.abs(self._model.cost) @ np.abs(point)))
-        return conclude(objective, self._bound(bound), self._settings.gap, Noise(noise, noise))
+        # A solution that uses up the solver's tolerance can cost that much less than the bound.
+        return conclude(objective, self._bound(bound), self._settings.gap, Noise(noise, max(noise, 1e-7)))
 
 
 def require(solver: str, package: str, oldest: str, version_of: Callable[[Any], object]) -> Any:

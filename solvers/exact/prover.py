@@ -22,7 +22,7 @@ from ...compiler.graph.schedule import (
 )
 from ...compiler.graph.windows import Windows, horizon, train_windows
 from ..backends.protocol import Answer, Monitor
-from ..backends.supervise import run_backend
+from ..backends.second_opinion import run_confirmed
 from ..race import Race
 from .lazy_conflicts import SMALL_GROUP, LazyConflicts
 
@@ -222,7 +222,7 @@ class Prover:
         try:
             stop_if_outdated()
             start = compact.values(known) if known else None
-            return run_backend(
+            return run_confirmed(
                 race.backend, model, settings, start, monitor, model.matrix.nnz > _SMALL_MATRIX
             )
         finally:

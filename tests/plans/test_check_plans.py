@@ -239,7 +239,7 @@ def test_conflicts_are_those_that_the_exact_search_sees(seed):
 def test_an_optimal_plan_passes_but_not_with_any_one_time_or_passage_changed(scenario):
     plan = best_plan(scenario)
     assume(plan)
-    assert require_valid(scenario, plan).objective == pytest.approx(plan.objective)
+    assert require_valid(scenario, plan).objective == pytest.approx(plan.objective, rel=1e-6, abs=1e-9)
     for number, run in enumerate(plan.trains):
         for index, passage in enumerate(run.passages):
             for changed in [

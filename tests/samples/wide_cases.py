@@ -20,8 +20,8 @@ def _stretcher(draw, least_power, most_power):
     return lambda value, least, most: min(max(value * draw.choice(factors), least), most)
 
 
-def wide_displib(seed):
-    draw, problem = Random(f"wide-{seed}"), random_displib(seed)
+def wide_displib(seed, trains=None):
+    draw, problem = Random(f"wide-{seed}"), random_displib(seed, trains)
     while True:
         wide = _stretched_displib(draw, problem)
         steps = [step for train in wide.trains for step in train]

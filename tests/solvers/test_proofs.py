@@ -102,6 +102,16 @@ def test_infeasible_is_said_only_after_tight_tolerances(monkeypatch, strategy):
     assert api.solve(api.load(CASES / "crossing-priority.json"), strategy=strategy).status == "optimal"
 
 
+@pytest.mark.parametrize("strategy", ["auto", "direct"])
+@pytest.mark.parametrize("doubt", ["infeasible", "no_plan"])
+def test_no_proof_of_an_extreme_matrix_stands_on_one_solver(monkeypatch, strategy, doubt):
+    problem = api.load(CASES / "crossing-priority.json", entry="hold")
+    slow = replace(problem, layout=replace(problem.layout, release_time=5e7))
+    assert api.solve(slow, strategy=strategy, threads=1).status == "optimal"
+    monkeypatch.setattr("railmilp.solvers.backends.scip.Scip.solve", lambda *_: api.Answer(doubt))
+    assert api.solve(slow, strategy=strategy, threads=1, time_limit=1).status == "feasible"
+
+
 def test_auto_warns_of_a_large_m():
     problem = api.load(CASES / "crossing-priority.json")
     slow = replace(problem, layout=replace(problem.layout, release_time=5e6))

@@ -66,6 +66,9 @@ def assert_only_the_truth_is_claimed(problem, **options):
     assert max(bounds, default=0) <= best * (1 + GAP) + rounding
     if result.status == "optimal":
         assert result.objective * (1 - GAP) <= best + rounding
+    elif result.status == "no_plan" and result.warnings:
+        # Within its tolerance, a solver can take orders that miss a fixed time by microseconds.
+        assert len(set(result.warnings)) == len(result.warnings)
     elif must_prove:
         # Only the rounding of a heavy train's times may leave a gap.
         assert result.objective - result.bound <= rounding, result
@@ -88,12 +91,25 @@ def test_auto_claims_only_the_truth_of_a_scenario(seed):
 @pytest.mark.parametrize("options", [{"strategy": "direct"}, {"solver": "scip"}], ids=["direct", "scip"])
 @settings(UNSHRUNK, max_examples=40)
 @given(seed=seeds)
+@example(seed=7760)  # the solver's own solution costs a trifle less than nothing
+@example(seed=1583)
 def test_direct_and_the_other_solver_claim_only_the_truth(draw, options, seed):
     assert_only_the_truth_is_claimed(draw(seed), **options)
 
 
-def test_the_rounding_of_a_heavy_train_excuses_no_delay_of_a_light_one():
-    """Weights of 10⁸ and 0.1 at a time of 2·10⁹ s. A plan at 16,559.3 lies within that rounding."""
+@pytest.mark.parametrize("strategy", ["auto", "direct"])
+@pytest.mark.parametrize(
+    ("draw", "seed", "best"),
+    [
+        (wide_scenario, 100064, 16558.8),  # a dearer plan lies within the rounding of the heaviest train
+        (wide_scenario, 200007, 6520.0303505),  # HiGHS alone proves 19,993,025, with an M of 4e7
+        (wide_displib, 200034, 1),  # and here 2, even with tight tolerances
+        (wide_scenario, 300005, 28.0608734222),  # and here 34.6, with costs from 8e-5 to 9e7
+    ],
+)
+def test_six_trains_that_invite_a_false_proof(draw, seed, best, strategy):
     kernel(LEARNING)
-    result = solve(with_rules(wide_scenario(100064, trains=6), entry="hold"), threads=1)
-    assert (result.status, result.objective) == ("optimal", pytest.approx(16558.8))
+    problem = draw(seed, trains=6)
+    held = problem if draw is wide_displib else with_rules(problem, entry="hold")
+    result = solve(held, strategy=strategy, threads=1)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(best))

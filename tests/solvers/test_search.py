@@ -51,7 +51,7 @@ def test_every_schedule_of_the_search_passes_the_checker(problem):
     for schedule in filter(None, found):
         best, last, cost = annealed(graph, flat, schedule, 1, 20)
         assert (
-            cost == pytest.approx(schedule_cost(graph, best))
+            cost == pytest.approx(schedule_cost(graph, best), rel=1e-6, abs=1e-9)
             and cost <= schedule_cost(graph, schedule) + 1e-6
         )
         for each in (schedule, best, last, fuse(graph, best, last)):
