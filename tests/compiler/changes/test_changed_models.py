@@ -218,13 +218,13 @@ def test_a_start_counts_only_if_it_obeys_the_rows(problem, free):
 
 
 def test_the_solver_leaves_time_to_settle_its_solution(problem, free, monkeypatch):
-    limits, run_backend = [], changed.run_backend
+    limits, run_confirmed = [], changed.run_confirmed
 
     def noting(backend, model, settings, *others):
         limits.append(settings.time_limit)
-        return run_backend(backend, model, settings, *others)
+        return run_confirmed(backend, model, settings, *others)
 
-    monkeypatch.setattr(changed, "run_backend", noting)
+    monkeypatch.setattr(changed, "run_confirmed", noting)
     # By this clock, settling the start takes 100 s.
     monkeypatch.setattr(changed, "perf_counter", count(step=100).__next__)
     compiled = api.compile(problem)
