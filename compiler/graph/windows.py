@@ -1,6 +1,6 @@
 """When each operation can start in an optimal schedule. Windows give every row its own small M."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from math import floor, inf
 from typing import TypeAlias
 from weakref import WeakKeyDictionary
@@ -93,6 +93,16 @@ def _cost_elsewhere(graph: Graph, windows: Windows) -> dict[int, float]:
         index: before.get(operations[index].source, 0.0) + after.get(operations[index].target, 0.0)
         for index in windows
     }
+
+
+def earliest_starts(operations: Iterable[Operation]) -> Iterator[float]:
+    """Of one train's operations, in their order, if nothing holds it up. Upper limits are ignored."""
+    reached: dict[int, float] = {}
+    for operation in operations:
+        start = max(operation.earliest, reached.get(operation.source, -inf))
+        end = max(start + operation.duration, operation.earliest_end)
+        reached[operation.target] = min(end, reached.get(operation.target, inf))
+        yield start
 
 
 def narrowed(graph: Graph, train: int, limits: Mapping[int, tuple[float, float]]) -> Windows:

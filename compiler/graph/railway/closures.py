@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ....infra_specs.scenario import Scenario
 from ..operations import Claim, Operation
-from ..windows import NOISE
+from ..windows import NOISE, earliest_starts
 
 
 class _Side(NamedTuple):
@@ -41,12 +41,8 @@ class ClosedTimes:
         """One train's operations. One that no side is left for stays, with a window that is empty."""
         if not self._closed:
             return operations
-        reached: dict[int, float] = {}
         result = []
-        for operation in operations:
-            start = max(operation.earliest, reached.get(operation.source, -inf))
-            end = max(start + operation.duration, operation.earliest_end)
-            reached[operation.target] = min(end, reached.get(operation.target, inf))
+        for operation, start in zip(operations, earliest_starts(operations), strict=True):
             # Trains of one pattern share their tuples of claims.
             claims = self._affected.get(id(operation.claims))
             if claims is None:

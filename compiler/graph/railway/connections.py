@@ -4,6 +4,7 @@ from math import inf
 
 from ....infra_specs.scenario import Scenario
 from ..operations import Link, Operation
+from ..windows import earliest_starts
 
 
 def links_of(scenario: Scenario, operations: list[Operation], spans: list[range]) -> tuple[Link, ...]:
@@ -32,14 +33,9 @@ def with_least_waits(operations: list[Operation], spans: list[range], links: tup
     for link in links:
         if link.price < inf:
             continue
-        reached: dict[int, float] = {}
-        soonest = inf
-        for index in spans[link.feeder]:
-            operation = operations[index]
-            start = max(operation.earliest, reached.get(operation.source, -inf))
-            end = max(start + operation.duration, operation.earliest_end)
-            reached[operation.target] = min(end, reached.get(operation.target, inf))
-            soonest = min(soonest, start + link.lags.get(index, inf))
+        span = spans[link.feeder]
+        starts = earliest_starts(operations[span.start : span.stop])
+        soonest = min(start + link.lags.get(index, inf) for index, start in zip(span, starts, strict=True))
         for index in link.waiting:
             if soonest > operations[index].earliest_end:
                 operations[index] = operations[index]._replace(earliest_end=soonest)
