@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..infra_specs.routing.due import earliest_exit, earliest_exits
-from ..infra_specs.scenario import Chain, Scenario, Stop, Train
+from ..infra_specs.routing.due import earliest_exit, earliest_exits, stated_exit
+from ..infra_specs.scenario import Chain, Scenario, Stop
 from .checking.steps import steps_of
 from .plan import Plan
 from .premises import as_planned
@@ -42,7 +42,8 @@ def delays(scenario: Scenario, plan: Plan) -> list[Delay]:
         alone = [earliest_exit(scenario, chain[0]), *_exits(scenario, undelayed)[1:]]
         punctual = _exits(scenario, _never_early(undelayed))
         for train, own_exit, punctual_exit in zip(chain, alone, punctual, strict=True):
-            booked, primary = _booked_exit(train, punctual_exit), max(0.0, round(train.delay, 3))
+            stated = stated_exit(train)
+            booked, primary = punctual_exit if stated is None else stated, max(0.0, round(train.delay, 3))
             total = max(0.0, round(exits[train.id] - booked, 3))
             own = min(total, max(0.0, round(own_exit - booked, 3)))
             made_up, too_tight, knock_on = (
@@ -72,11 +73,6 @@ def _never_early(chain: Chain) -> Chain:
         leaving = (*train.stops[:-1], successor.stops[0]) if successor else train.stops
         trains.append(replace(train, stops=tuple(map(booked, train.stops, leaving))))
     return tuple(trains)
-
-
-def _booked_exit(train: Train, otherwise: float) -> float:
-    arrival = train.stops[-1].arrival if train.terminates else None
-    return next(time for time in (train.exit_time, arrival, otherwise) if time is not None)
 
 
 def detours(scenario: Scenario, plan: Plan) -> dict[str, float]:

@@ -61,7 +61,7 @@ def latest_entry(layout: Layout, chain: Chain, arrival: float) -> float:
     reached, quickest = [0.0] + [inf] * len(stages), inf
     for time, legs in zip(reached, stages, strict=False):
         for leg in legs if time < inf else ():
-            runs = (0.0,) if leg.stands else leg.block.run_times(speed)
+            runs = leg.run_times(speed)
             if leg.stops:
                 quickest = min(quickest, time + sum(runs[: min(leg.stops) + 1]))
             elif leg.onward is not None:

@@ -12,11 +12,15 @@ _known: WeakKeyDictionary[Scenario, dict[str, float]] = WeakKeyDictionary()
 
 def due_time(scenario: Scenario, train: Train) -> float:
     """The paper's exit_t. A train that terminates exits when it arrives."""
-    if train.exit_time is not None:
-        return train.exit_time
-    if train.terminates and train.stops[-1].arrival is not None:
+    stated = stated_exit(train)
+    return earliest_exit(scenario, train) if stated is None else stated
+
+
+def stated_exit(train: Train) -> float | None:
+    """When the timetable has the train exit, if it says."""
+    if train.exit_time is None and train.terminates:
         return train.stops[-1].arrival
-    return earliest_exit(scenario, train)
+    return train.exit_time
 
 
 def earliest_exit(scenario: Scenario, train: Train) -> float:
@@ -34,10 +38,10 @@ def earliest_exits(layout: Layout, chain: Chain) -> list[float]:
     reached = [chain[0].ready_time] + [inf] * len(stages)
     exits = [inf] * len(chain)
     for time_there, legs in zip(reached, stages, strict=False):
-        for block, stops, onward, member, stands in legs:
+        for leg in legs:
+            block, stops, onward, member, _ = leg
             train, time, arrival = chain[member], time_there, inf
-            runs = (0.0,) if stands else block.run_times(train.speed)
-            for index, run in enumerate(runs):
+            for index, run in enumerate(leg.run_times(train.speed)):
                 time = arrival = time + run
                 if index in stops:
                     stop = train.stops[stops[index]]

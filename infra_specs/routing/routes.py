@@ -28,6 +28,9 @@ class Leg(NamedTuple):
     def terminates(self) -> bool:
         return self.block.onward is None and self.block.exit is None
 
+    def run_times(self, train_speed: float) -> tuple[float, ...]:
+        return (0.0,) if self.stands else self.block.run_times(train_speed)
+
 
 @dataclass(frozen=True, eq=False)
 class Itinerary:

@@ -48,7 +48,7 @@ class Running:
 
     def stretches(self, leg: Leg) -> list[Stretch]:
         train = self._train
-        runs = (0.0,) if leg.stands else leg.block.run_times(train.speed)
+        runs = leg.run_times(train.speed)
         if not leg.stops:
             return [self._stretch(leg, range(len(runs)), runs, list(accumulate(runs, initial=0.0)))]
         stretches, first, enters = [], 0, [0.0]
