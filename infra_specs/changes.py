@@ -142,6 +142,11 @@ class WhatIf:
         """The reverse of `to_data`. Raises InputError if `faults` then holds any."""
         fields = Validator(WHAT_IF).read(data, faults, at)
         faults.raise_if_any()
+        return cls.from_keys(fields)
+
+    @classmethod
+    def from_keys(cls, fields: Mapping[str, Any]) -> "WhatIf":
+        """From data that has been validated."""
         closures = tuple(map(Closure.from_keys, fields.get("closures", ())))
         return cls(tuple(fields.get("delays", {}).items()), closures)
 
@@ -172,14 +177,7 @@ class WhatIf:
         """A phrase for each change."""
         phrases = [f"train {name} is {format_time(delay, False)} s late" for name, delay in self.delays]
         for closure in self.closures:
-            names = [f"platform {name}" for name in closure.platforms]
-            names += [f"circuit {name}" for name in closure.circuits]
-            ends = [
-                f" {word} {format_time(time, clock)}"
-                for word, time in (("from", closure.start), ("until", closure.end))
-                if isfinite(time)
-            ]
-            phrases.append(f"{', '.join(names)} closed{''.join(ends)}")
+            phrases.append(f"{', '.join(closure.places_in_words())} closed{closure.period_in_words(clock)}")
         return phrases
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from math import inf
+from math import inf, isfinite
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
-from .clock import DAY, looks_wrapped, short_clock
+from .clock import DAY, format_time, looks_wrapped, short_clock
 from .layout import Heading, Layout
 from .past import Past
 
@@ -92,6 +92,15 @@ class Closure:
         if self.end <= self.start:
             return f"ends {'before' if self.end < self.start else 'as'} it begins"
         return None
+
+    def places_in_words(self) -> list[str]:
+        platforms = [f"platform {name}" for name in self.platforms]
+        return platforms + [f"circuit {name}" for name in self.circuits]
+
+    def period_in_words(self, clock: bool) -> str:
+        """As " from 7:45:00 until 8:30:00", without an end that is open."""
+        ends = (("from", self.start), ("until", self.end))
+        return "".join(f" {word} {format_time(time, clock)}" for word, time in ends if isfinite(time))
 
     def closed_circuits(self, layout: Layout) -> tuple[str, ...]:
         return tuple(

@@ -9,7 +9,7 @@ from pydantic_core import core_schema
 from ..infra_specs.changes import WhatIf
 from ..infra_specs.errors import InputError
 from ..infra_specs.limits import MAX_JSON_VALUES
-from ..infra_specs.scenario import Closure, Rules
+from ..infra_specs.scenario import Rules
 from ..infra_specs.schemas.keys import RULES, WHAT_IF, value_at
 from ..infra_specs.schemas.records import Key, Validator, listing, record, scalar
 from ..infra_specs.text.documents import Document
@@ -47,7 +47,7 @@ def plan_from_document(document: Document, default_rules: Rules) -> AnyPlan:
         rules=replace(default_rules, **values.get("rules", {})),
         trains=tuple(map(_train_run, values["trains"])),
         provenance=_provenance(values["provenance"]) if "provenance" in values else None,
-        what_if=_what_if(values.get("what_if", {})),
+        what_if=WhatIf.from_keys(values.get("what_if", {})),
     )
 
 
@@ -79,11 +79,6 @@ def _train_run(values: dict[str, Any]) -> TrainRun:
         for passage in values["passages"]
     )
     return TrainRun(values["id"], values["exit"], values["exit_delay"], passages)
-
-
-def _what_if(values: dict[str, Any]) -> WhatIf:
-    closures = tuple(map(Closure.from_keys, values.get("closures", ())))
-    return WhatIf(tuple(values.get("delays", {}).items()), closures)
 
 
 def _provenance(values: dict[str, Any]) -> Provenance:

@@ -1,7 +1,6 @@
 """Why a scenario has no plan."""
 
 from dataclasses import dataclass, replace
-from math import inf
 from time import perf_counter
 
 from ..compiler.graph.alone import run_alone
@@ -102,17 +101,7 @@ def _made_of(scenario: Scenario, parts: list[_Part]) -> Scenario:
 
 
 def _closure_in_words(closure: Closure, clock: bool) -> str:
-    what = [
-        *(f"platform {name}" for name in closure.platforms),
-        *(f"circuit {name}" for name in closure.circuits),
-    ]
-    ends = (("from", closure.start), ("until", closure.end))
-    return " ".join(
-        [
-            f"the closure of {in_words(what)}",
-            *(f"{word} {format_time(time, clock)}" for word, time in ends if abs(time) < inf),
-        ]
-    )
+    return f"the closure of {in_words(closure.places_in_words())}{closure.period_in_words(clock)}"
 
 
 def _first_meetings(scenario: Scenario, most: int = 10) -> tuple[str, ...]:
