@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....infra_specs.errors import InputError
+from ...matrix.runs import ranges, starts_of
 from .tokens import Indices, Tokens, unsupported
 
 # Outside ASCII, the dashes, the minus sign and the signs for "at most" and "at least" are no part of a name.
@@ -102,11 +103,8 @@ def _taken_apart(tokens: Tokens, words: list[str], codes: bytearray, compounds: 
     extra = sizes[chosen] - 1
     ids = np.insert(tokens.ids, np.repeat(places, extra), 0)
     shift = np.append(0, np.cumsum(extra))
-    within = np.arange(shift[-1] + len(places)) - np.repeat(shift[:-1] + np.arange(len(places)), extra + 1)
-    flat, firsts = np.array(list(chain.from_iterable(parts))), np.cumsum(sizes) - sizes
-    ids[np.repeat(places + shift[:-1], extra + 1) + within] = flat[
-        np.repeat(firsts[chosen], extra + 1) + within
-    ]
+    flat = np.array(list(chain.from_iterable(parts)))
+    ids[ranges(places + shift[:-1], sizes[chosen])] = flat[ranges(starts_of(sizes)[chosen], sizes[chosen])]
     return replace(
         tokens,
         ids=ids,

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ....infra_specs.errors import InputError
 from ....infra_specs.text.faults import shown
 from ...matrix.model import Flags, Floats
+from ...matrix.runs import ranges
 from ...matrix.words import batches
 
 Indices: TypeAlias = NDArray[np.signedinteger[Any]]
@@ -53,8 +54,7 @@ class Tokens:
         for batch in batches(len(ids)):
             starts = self.word_starts[ids[batch]]
             lengths = self.word_starts[ids[batch] + 1] - starts
-            places = np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
-            parts.append(text[places + np.arange(len(places))].tobytes())
+            parts.append(text[ranges(starts, lengths)].tobytes())
         return b"".join(parts)
 
     def names(self, ids: Indices) -> list[str]:
