@@ -12,6 +12,7 @@ from ..compiler.graph.operations import Graph
 from ..compiler.graph.retime import retime
 from ..compiler.graph.schedule import Run, Schedule, clashes, schedule_cost
 from ..compiler.graph.windows import narrowed
+from ..compiler.matrix.builder import Tag
 from ..compiler.translate import checked_plan, graph_of, run_along, schedule_of_plan, trace_of
 from ..infra_specs.errors import InputError
 from ..infra_specs.problem import Problem, origin_of
@@ -122,7 +123,7 @@ def _steadiest(
 
 def _nearest(graph: Graph, best: Schedule, old: Schedule, cost: float, seconds: float) -> Schedule | None:
     """A small matrix, in which each train has its old way and its new one, and a change is what costs."""
-    from scipy.sparse import csr_array, vstack
+    from ..compiler.changes.extension import Extension
 
     windows = {}
     for train, run in best.items():
@@ -143,12 +144,7 @@ def _nearest(graph: Graph, best: Schedule, old: Schedule, cost: float, seconds: 
     if start is None or was is None:
         return None
     weight = np.array([{"x": 100.0, "y": 1.0}.get(family, 0.0) for family in model.columns.families])
-    nearest = replace(
-        model,
-        cost=weight[model.columns.family] * (1 - 2 * was),
-        matrix=vstack([model.matrix, csr_array(model.cost[None, :])], format="csr"),
-        row_lower=np.append(model.row_lower, -np.inf),
-        row_upper=np.append(model.row_upper, cost + 1e-6),
-    )
-    answer = run_backend(get_backend("highs"), nearest, Settings(seconds, gap=0.0, tuned=True), start)
+    nearest = Extension(replace(model, cost=weight[model.columns.family] * (1 - 2 * was)))
+    nearest.row("cost", Tag(), dict(enumerate(model.cost.tolist())), upper=cost + 1e-6)
+    answer = run_backend(get_backend("highs"), nearest.build(), Settings(seconds, gap=0.0, tuned=True), start)
     return None if answer.values is None else compact.schedule(answer.values)
