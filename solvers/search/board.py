@@ -44,6 +44,7 @@ def occupy(flat: FlatGraph, board: Board, train: int) -> None:
             cost += charge(flat, operation, start) if charged else flat.price[operation]
         for tie in range(flat.first_tie[operation], flat.first_tie[operation + 1]):
             _set_tie(flat, board, tie, leave if flat.tie_lag[tie] < 0 else start + flat.tie_lag[tie])
+        board.work[0] += 1 + flat.claim_stop[operation] - flat.first_claim[operation]
         for claim in range(flat.first_claim[operation], flat.claim_stop[operation]):
             lane = flat.claim_lane[claim]
             end = min(start + flat.claim_after_start[claim], leave + flat.claim_after_end[claim])

@@ -27,6 +27,11 @@ class Dispatcher:
             train for train in self._order if holds[flat.own_stubs[train] : flat.own_stubs[train + 1]].any()
         ]
 
+    @property
+    def work(self) -> int:
+        """The elementary steps done so far, in the unit of `AnnealingRun.work`."""
+        return int(self._board.work[0])
+
     def first_come_first_served(self) -> Schedule | None:
         """A train that finds no path is moved before the last train that it can still get past."""
         order, tried = list(self._order), set[tuple[int, ...]]()

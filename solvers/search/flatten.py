@@ -143,6 +143,7 @@ def empty_board(graph: Graph, flat: FlatGraph, seed: int) -> Board:
         broken=np.zeros(1),
         settled=np.zeros(graph.node_count, np.int64),
         random=np.array([1 + seed * 7919 % 2147483646], np.int64),
+        work=np.zeros(1, np.int64),
     )
 
 

@@ -182,6 +182,7 @@ def _find_gap(
     starts, ends, spell_stop = board.start, board.end, board.spell_stop
     latest_end = flat.latest_end[operation]
     free, blocker, push, pushed, retry, blocked_until = inf, -1, 0.0, -1, inf, start
+    board.work[0] += 4 + flat.probe_stop[operation] - flat.first_probe[operation]
     for probe in range(flat.first_probe[operation], flat.probe_stop[operation]):
         lane = flat.probe_lane[probe]
         stop = spell_stop[lane]

@@ -92,6 +92,7 @@ class Board(NamedTuple):
     broken: Vector
     settled: Vector
     random: Vector
+    work: Vector
 
 
 class Paths(NamedTuple):
