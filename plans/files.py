@@ -70,6 +70,7 @@ def _provenance_data(provenance: Provenance) -> dict[str, Any]:
             for seconds, objective, bound in provenance.incumbents
         ],
         "fcfs": fcfs and {"objective": fcfs.objective, "delays": dict(fcfs.delays)},
+        "engines": {name: use._asdict() for name, use in provenance.engines.items()},
     }
 
 

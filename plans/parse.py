@@ -19,12 +19,14 @@ from .plan import (
     AnyPlan,
     Baseline,
     DisplibSolution,
+    EngineUse,
     Event,
     Passage,
     Plan,
     Progress,
     Provenance,
     Status,
+    StopReason,
     TrainRun,
 )
 
@@ -87,7 +89,8 @@ def _provenance(values: dict[str, Any]) -> Provenance:
         for point in values.pop("incumbents", ())
     )
     fcfs = Baseline(**values.pop("fcfs")) if "fcfs" in values else None
-    return Provenance(**values, incumbents=incumbents, fcfs=fcfs)
+    engines = {name: EngineUse(**use) for name, use in values.pop("engines", {}).items()}
+    return Provenance(**values, incumbents=incumbents, fcfs=fcfs, engines=engines)
 
 
 def _moderate(number: float) -> float:
@@ -136,6 +139,10 @@ _PROVENANCE = _mapping(
         "timings": _NUMBERS_BY_NAME,
         "incumbents": _list(_mapping({"seconds": _NUMBER}, {"objective": _NUMBER, "bound": _NUMBER})),
         "fcfs": _mapping({"objective": _NUMBER, "delays": _NUMBERS_BY_NAME}, {}),
+        "found_by": _TEXT,
+        "proven_by": _TEXT,
+        "engines": core_schema.dict_schema(_ID, _mapping({"calls": _INTEGER, "seconds": _NUMBER}, {})),
+        "stopped_by": _one_of(StopReason),
     },
 )
 # `RULES` takes no other keys: a rule that this version does not know is one that it cannot check.

@@ -8,6 +8,8 @@ from ..infra_specs.changes import WhatIf
 from ..infra_specs.scenario import Rules
 
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
+# Why a search ended. "exhausted": the strategy had nothing more to try, as when fcfs ends.
+StopReason = Literal["proven", "time_limit", "work_limit", "interrupted", "exhausted", "out_of_memory"]
 
 
 class Progress(NamedTuple):
@@ -30,9 +32,22 @@ class Baseline:
     delays: Mapping[str, float]
 
 
+class EngineUse(NamedTuple):
+    """How often a search called one engine, and how long those calls took in all."""
+
+    calls: int
+    seconds: float
+
+
 @dataclass(frozen=True)
 class Provenance:
-    """How a plan was found, so that a report needs no solver."""
+    """How a plan was found, so that a report needs no solver.
+
+    `solver` and `strategy` are what was asked for, and that solver may never have run. `engines` has those
+    that did, by name: a backend's, or "fcfs", "first_plan", "start", "annealing", "neighbourhoods", "repair",
+    "clause_learning" or "cost_alone". `found_by` gave the plan. `proven_by` gave the lower bound, even where
+    a gap is left, or the proof that there is no plan.
+    """
 
     solver: str | None = None
     strategy: str | None = None
@@ -41,6 +56,10 @@ class Provenance:
     timings: Mapping[str, float] = field(default_factory=dict)
     incumbents: tuple[Progress, ...] = ()
     fcfs: Baseline | None = None
+    found_by: str | None = None
+    proven_by: str | None = None
+    engines: Mapping[str, EngineUse] = field(default_factory=dict)
+    stopped_by: StopReason | None = None
 
 
 class Passage(NamedTuple):
