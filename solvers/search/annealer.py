@@ -1,6 +1,5 @@
 """Drives the annealing kernel: temperatures, restarts, and the exchange with the other threads."""
 
-from functools import partial
 from time import perf_counter
 
 import numpy as np
@@ -9,10 +8,9 @@ from ...compiler.graph.retime import retime
 from ...compiler.graph.schedule import Schedule, schedule_cost
 from ..native import ANNEALING, compiled_kernel
 from ..race import Race
-from .flatten import empty_board
+from .annealing_run import AnnealingRun
 from .fusion import fuse
-from .moves import anneal
-from .tables import FlatGraph, as_lists, fresh_ledger, schedule_on, write_paths
+from .tables import FlatGraph
 
 # Temperatures and the reach of a push are shares of what a delayed train loses, on average, in the best
 # schedule. So they fit any size of problem and any unit of cost.
@@ -60,36 +58,26 @@ class Annealer:
         ends = perf_counter() + seconds
         self._seed += 1000
         self.saved = 0.0
-        board = empty_board(race.graph, flat, self._seed)
-        write_paths(board, schedule)
-        ledger = fresh_ledger(board, alone)
-        weight = float(flat.weight.mean()) or 1.0
-        kernel = compiled_kernel(ANNEALING)
-        if kernel is None:
-            flat, board, ledger = as_lists(flat), as_lists(board), as_lists(ledger)
-        move = kernel.working_on(flat, board, ledger) if kernel else partial(anneal, flat, board, ledger)
-        move(0, 0.0, 0.0)
+        run = AnnealingRun(race.graph, flat, alone.tolist(), schedule, self._seed, compiled_kernel(ANNEALING))
 
         began = next_offer = perf_counter()
         burst, moves, least = 1, 0, float(alone.sum())
         while not race.is_over():
             now = perf_counter()
-            loss = (ledger.best_cost[0] - least) / max(
-                1, int(np.count_nonzero(np.asarray(board.cost) > alone))
-            )
+            loss = (run.best_cost - least) / max(1, run.delayed_trains)
             cooled = min(1.0, (now - began) / max(ends - began, 1e-3))
-            move(burst, loss * hot * (_COLD / hot) ** cooled, loss * _REACH / weight)
+            run.run(burst, loss * hot * (_COLD / hot) ** cooled, loss * _REACH / run.mean_weight)
             moves += burst
             done = perf_counter()
             burst = max(1, min(2 * burst, int(burst * _BURST_SECONDS / (done - now))))
-            if ledger.best_cost[0] < race.cost * (1 - 1e-9) and done > next_offer:
-                self.saved += race.offer(schedule_on(board.first_step, *ledger.best))
+            if run.best_cost < race.cost * (1 - 1e-9) and done > next_offer:
+                self.saved += race.offer(run.best_schedule())
                 next_offer = done + 50 * (perf_counter() - done)
             if done >= ends or loss <= 0:
                 break
         self._moves_a_second = max(moves, 1) / (perf_counter() - began)
-        self.saved += race.offer(schedule_on(board.first_step, *ledger.best))
-        last = schedule_on(board.first_step, board.step_stop, board.operation, board.time)
+        self.saved += race.offer(run.best_schedule())
+        last = run.current_schedule()
         if race.best is not None and not race.is_over():
             # A schedule that is worse overall is often better in places.
             fused = fuse(race.graph, race.best, last)
