@@ -8,8 +8,9 @@ from jinja2 import Environment, StrictUndefined
 
 from ..calls import Call
 from ..costs import Costs
+from ..credit import credit_lines
 from ..decisions import duration
-from ..plan import AnyPlan, Plan, relative_gap
+from ..plan import AnyPlan, Plan, Status, relative_gap
 from . import style
 from .graph_lines import lines_of
 from .page_data import page_data
@@ -68,6 +69,7 @@ def render_page(
         facts=[*_outcome(timeline, plan, bound, costs), *_punctuality(timeline)],
         what_if="; ".join(what_if),
         method=_method(timeline, plan),
+        credit=credit_lines(timeline.provenance, _status(plan, bound)),
         any_too_tight=any(each.too_tight for each in journeys),
         longest_delay=max([1.0, *(max(each.total_delay, each.delay) for each in journeys)]),
         lines=lines,
@@ -156,11 +158,19 @@ def _stop_rows(timeline: Timeline) -> Iterator[_StopRow]:
 
 
 def _method(timeline: Timeline, plan: AnyPlan) -> str:
+    """Return the rules and options that the plan was made under."""
     found = timeline.provenance
-    parts = {"solver": found.solver, "strategy": found.strategy, "formulation": found.formulation}
+    parts = {"strategy": found.strategy, "solver asked for": found.solver, "formulation": found.formulation}
     if isinstance(plan, Plan):
         parts = {name: str(value).lower() for name, value in vars(plan.rules).items()} | parts
     return " · ".join(f"{name}: {value}" for name, value in parts.items() if value)
+
+
+def _status(plan: AnyPlan, bound: float | None) -> Status:
+    """Return the plan's status. A DISPLIB solution states none, and is optimal if it meets the bound."""
+    if isinstance(plan, Plan):
+        return plan.status
+    return "optimal" if bound is not None and bound >= plan.objective else "feasible"
 
 
 def _path(lines: list[list[Point]]) -> str:

@@ -16,7 +16,7 @@ from railmilp.infra_specs.load import load_problem
 from railmilp.infra_specs.problem import with_rules
 from railmilp.plans.check import check, require_valid
 from railmilp.plans.files import read_plan, write_plan
-from railmilp.plans.plan import Baseline, Progress, Provenance
+from railmilp.plans.plan import Baseline, EngineUse, Progress, Provenance
 
 from oracles.brute_force import best_plan
 from samples.random_cases import displib_problems, random_displib, scenarios
@@ -32,6 +32,10 @@ FOUND = Provenance(
     {"compile": 0.25, "solve": 1e-05},
     (Progress(0.1, None, 2.0), Progress(0.2, 95.0)),
     Baseline(100.0, {"007": 0.0, 'Győr "1"': 100.0}),
+    "annealing",
+    "highs",
+    {"annealing": EngineUse(3, 0.125), "highs": EngineUse(1, 1e-05)},
+    "time_limit",
 )
 PLAN = replace(best_plan(SCENARIO), provenance=FOUND)
 PROBLEM = next(problem for problem in map(random_displib, range(50)) if best_plan(problem))
@@ -104,6 +108,8 @@ def test_another_programs_plan_with_times_in_milliseconds_passes(path, scenario)
         ({"format": "railmilp-scenario/1"}, "neither a plan nor a DISPLIB solution"),
         ({"rules": {"three_aspect": True}}, "unknown key 'three_aspect'"),
         ({"objective": "lots", "trains": [{"id": "T1"}]}, "(?s)objective: must be a number.*train 'T1'"),
+        ({"provenance": {"engines": {"highs": {"calls": 1}}}}, "highs.*seconds"),
+        ({"provenance": {"stopped_by": "lunch"}}, "stopped_by.*time_limit"),
         ({"objective": inf}, "finite"),
         ({"objective": 1e308}, "too large"),
         ({"format": None, "objective_value": 1.5, "events": []}, "must be a JSON integer"),

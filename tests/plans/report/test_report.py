@@ -9,7 +9,7 @@ from railmilp.infra_specs.errors import InputError
 from railmilp.infra_specs.scenario import Rules
 from railmilp.plans.delays import detours
 from railmilp.plans.files import write_plan
-from railmilp.plans.plan import DisplibSolution, Event, Progress, Provenance
+from railmilp.plans.plan import DisplibSolution, EngineUse, Event, Progress, Provenance
 from railmilp.plans.report import write_report
 from railmilp.plans.report.displib_timeline import displib_timeline
 
@@ -157,6 +157,18 @@ def test_a_plan_need_not_say_how_it_was_found(tmp_path):
     assert 'id="progress"' not in page
     with pytest.raises(InputError, match="does not record its search"):
         write_report(scenario, plan, tmp_path / "a.svg", diagram="progress")
+
+
+def test_the_page_credits_the_engines_that_ran_and_not_the_solver_that_was_named(headway, tmp_path):
+    engines = {"first_plan": EngineUse(1, 0.25), "<mine>": EngineUse(2, 1.5)}
+    found = Provenance(
+        "scip", found_by="first_plan", proven_by="<mine>", engines=engines, stopped_by="proven"
+    )
+    write_report(*headway, tmp_path / "a.html", provenance=replace(found, incumbents=(Progress(1, 26, 26),)))
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert "found by the first-plan heuristic; proven optimal by &lt;mine&gt;" in page
+    assert "&lt;mine&gt; (2 calls, 1.50 s)" in page and "because the proof was complete" in page
+    assert "solver asked for: scip" in page and "by scip" not in page
 
 
 def test_a_displib_solution_gets_the_views_that_apply(headway, tmp_path):
