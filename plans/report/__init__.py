@@ -1,13 +1,14 @@
 """A plan as a page, a diagram or a timetable. Importing this is cheap: the drawing libraries load on use."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
+from typing import TYPE_CHECKING, get_args
 
 from ...infra_specs.atomic import refuse_overwriting, replacing
 from ...infra_specs.errors import InputError
 from ...infra_specs.layout import Layout
 from ...infra_specs.problem import Problem
 from ..plan import AnyPlan, Provenance
+from .choices import Diagram, Window
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,9 +23,6 @@ __all__ = [
     "write_report",
 ]
 
-Diagram = Literal["blocking", "occupation", "schematic", "delays", "progress", "train-graph", "platforms"]
-# From when until when: seconds, a time as a scenario would have it, or None for no limit.
-Window: TypeAlias = tuple[float | str | None, float | str | None]
 _IMAGES = (".svg", ".png")
 _TABLES = (".csv", ".xlsx")
 

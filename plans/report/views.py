@@ -14,7 +14,7 @@ from ..check import require_valid
 from ..costs import costs
 from ..plan import AnyPlan, DisplibSolution, Plan, Provenance
 from ..premises import as_planned
-from . import Diagram, Window
+from .choices import Diagram, Window
 from .displib_timeline import displib_timeline
 from .graph_lines import line_along, lines_of
 from .scenario_timeline import scenario_timeline

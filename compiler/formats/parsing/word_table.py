@@ -4,8 +4,7 @@ from typing import Any
 
 import numba
 import numpy as np
-
-from .tokens import Indices
+from numpy.typing import NDArray
 
 _IS_SPACE = np.array([bytes([byte]).isspace() for byte in range(256)])
 _ID_BITS = 32
@@ -27,7 +26,7 @@ class WordTable:
         self._text, self._starts = bytearray(), bytearray(4)
         self._count = self._length = 0
 
-    def number(self, piece: bytes) -> tuple[Indices, Indices]:
+    def number(self, piece: bytes) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
         """The id of each word, and how many words there are up to the end of each line."""
         most = self._count + len(piece) // 2 + 1
         if 1.25 * most > len(self._slots):
@@ -42,7 +41,7 @@ class WordTable:
         self._length = int(starts[self._count])
         return ids[:tokens], line_ends[:lines]
 
-    def words(self) -> tuple[bytes | bytearray, Indices]:
+    def words(self) -> tuple[bytes | bytearray, NDArray[np.int32]]:
         del self._text[self._length :]
         return self._text, np.frombuffer(self._starts, np.int32)[: self._count + 1]
 
