@@ -50,7 +50,7 @@ def _compile_compact(problem: Problem, graph: Graph, extra_horizon: float) -> Co
     if not windows or not all(windows.values()):
         return _foregone(problem, graph, feasible=not windows)
     compact = CompactModel(graph, windows)
-    return Compiled(problem, compact.model, compact.steps(), "compact")
+    return Compiled(problem, compact.model, replace(compact.steps(), origin=graph.clock_origin), "compact")
 
 
 def _foregone(problem: Problem, graph: Graph, feasible: bool) -> Compiled:
@@ -60,4 +60,6 @@ def _foregone(problem: Problem, graph: Graph, feasible: bool) -> Compiled:
     rows = Rows("own_bounds", 1, [Term(impossible)], Tag(), lower=0.0 if feasible else 1.0)
     model = builder.build(graph.name, [rows], graph.train_ids, graph.resource_ids, 0.0)
     none = np.zeros(0, np.int64)
-    return Compiled(problem, model, Steps(none, none, none, none, (), graph.origin, none, none), "compact")
+    return Compiled(
+        problem, model, Steps(none, none, none, none, (), graph.clock_origin, none, none), "compact"
+    )

@@ -32,7 +32,8 @@ def plan_at_own_times(compiled: Compiled, graph: Graph, values: Floats) -> AnyPl
     """Checked, but not retimed, which would undo a changed model's rows. The values must be exact."""
     steps, taken = compiled.steps, _taken(compiled.steps, values)
     assert steps.end is not None
-    begins, ends = steps.origin + values[steps.time[taken]], steps.origin + values[steps.end[taken]]
+    shift = steps.origin - graph.clock_origin
+    begins, ends = shift + values[steps.time[taken]], shift + values[steps.end[taken]]
     if graph.lists_events:
         # Ticks put the events of one instant in the order of their ranks.
         ranks = np.where(steps.rank[taken] == NONE, 0.0, values[steps.rank[taken]]).round(4)

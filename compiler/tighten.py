@@ -1,6 +1,7 @@
 """The compact matrix, with what a search has proved. It keeps the plans as cheap as the best known."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ..infra_specs.problem import Problem
 from .compact import CompactModel
@@ -32,6 +33,11 @@ def compile_tightened(
     start = compact.values(best)
     assert start is not None, "a plan keeps to the budgets that come from its own cost"
     compiled = Compiled(
-        problem, order_rows(compact.model, row_order, seed), compact.steps(), "compact", row_order, seed
+        problem,
+        order_rows(compact.model, row_order, seed),
+        replace(compact.steps(), origin=graph.clock_origin),
+        "compact",
+        row_order,
+        seed,
     )
     return as_original(compiled), start

@@ -10,6 +10,7 @@ from ..infra_specs.routing.due import due_time
 from ..infra_specs.scenario import Chain, Scenario
 from ..plans.check import PlanRejected, require_valid
 from ..plans.plan import AnyPlan, DisplibSolution, Event, Passage, Plan, TrainRun
+from .graph.exactness import DIGITS
 from .graph.from_displib import displib_graph
 from .graph.operations import Graph, Operation
 from .graph.railway import scenario_graph
@@ -17,7 +18,7 @@ from .graph.retime import retime
 from .graph.schedule import Run, Schedule, schedule_cost
 
 # One train's steps, each with its way (track ids, or a DISPLIB operation), start and rank. A last step
-# with no tracks gives the time of its exit.
+# with no tracks gives the time of its exit. Its times are on the problem's clock, as in a plan.
 Trace: TypeAlias = Sequence[tuple[tuple[str, ...] | int, float, float]]
 
 
@@ -41,7 +42,8 @@ def checked_plan(problem: Problem, graph: Graph, schedule: Mapping[int, Run]) ->
             (time, index, train) for train, run in schedule.items() for index, time in zip(*run, strict=True)
         )
         listed = tuple(
-            Event(floor(time), train, _displib_index(graph, index)) for time, index, train in events
+            Event(graph.clock_origin + floor(time), train, _displib_index(graph, index))
+            for time, index, train in events
         )
         plan = DisplibSolution(_whole_cost(graph, schedule), listed)
     require_valid(problem, plan)
@@ -70,15 +72,23 @@ def _displib_index(graph: Graph, operation: int) -> int:
     return way
 
 
+def _on_the_clock(graph: Graph, time: float) -> float:
+    """Return a time of a schedule as a plan states it."""
+    return round(graph.clock_origin + time, DIGITS)
+
+
 def _train_runs(scenario: Scenario, graph: Graph, chain: int, run: Run) -> list[TrainRun]:
     trains = scenario.chains[chain]
     passages: list[list[Passage]] = [[] for _ in trains]
     courses = [
         (course, time) for index, time in zip(*run, strict=True) for course in graph.operations[index].courses
     ]
-    leave = round(run.times[-1], 9)
+    leave = _on_the_clock(graph, run.times[-1])
     for course, time in reversed(courses):
-        times = [*[round(time + offset, 9) for offset in course.offsets[: len(course.circuits)]], leave]
+        times = [
+            *[_on_the_clock(graph, time + offset) for offset in course.offsets[: len(course.circuits)]],
+            leave,
+        ]
         passages[course.member][:0] = map(Passage, course.circuits, course.tracks, times, times[1:])
         leave = times[0]
     exits = exits_of(scenario, graph, chain, run)
@@ -88,7 +98,7 @@ def _train_runs(scenario: Scenario, graph: Graph, chain: int, run: Run) -> list[
 
 
 def exits_of(scenario: Scenario, graph: Graph, chain: int, run: Run) -> dict[str, tuple[float, float]]:
-    """When each train of a chain exits, and how late."""
+    """When each train of a chain exits, on the problem's clock, and how late."""
     trains = scenario.chains[chain]
     times = [run.times[-1]]
     if trains[0].terminates:
@@ -100,10 +110,11 @@ def exits_of(scenario: Scenario, graph: Graph, chain: int, run: Run) -> dict[str
             arrived[member, len(train.stops) - 1] if train.terminates else times[0]
             for member, train in enumerate(trains)
         ]
-    return {
-        train.id: (round(time, 9), round(max(0.0, time - due_time(scenario, train)), 9))
-        for train, time in zip(trains, times, strict=True)
-    }
+    exits = {}
+    for train, time in zip(trains, times, strict=True):
+        delay = max(0.0, time - due_time(scenario, train, graph.clock_origin))
+        exits[train.id] = _on_the_clock(graph, time), round(delay, DIGITS)
+    return exits
 
 
 def schedule_of_plan(problem: Problem, graph: Graph, plan: AnyPlan) -> Schedule:
@@ -149,9 +160,10 @@ def _marks(way: tuple[str, ...] | int) -> tuple[str | int, ...]:
 def run_along(graph: Graph, train: int, trace: Trace, ranks: dict[int, float]) -> Run | None:
     """The train's path that follows a trace, at the trace's times. The operations' `ranks` are noted."""
     # Each track or DISPLIB operation in turn, with the start and rank of its step.
-    steps = [(mark, time, rank) for way, time, rank in trace for mark in _marks(way)]
+    steps = [(mark, time - graph.clock_origin, rank) for way, time, rank in trace for mark in _marks(way)]
     marks = [mark for mark, _, _ in steps]
-    times = [*(time for _, time, _ in steps), trace[-1][1] if trace and trace[-1][0] == () else inf]
+    exits = trace[-1][1] - graph.clock_origin if trace and trace[-1][0] == () else inf
+    times = [*(time for _, time, _ in steps), exits]
     span, operations = graph.spans[train], graph.operations
     pending = [(operations[span.start].source, 0, -1, 0, 0)]
     path: list[tuple[int, int]] = []
@@ -179,7 +191,7 @@ def run_along(graph: Graph, train: int, trace: Trace, ranks: dict[int, float]) -
     for index, position in path[1:]:
         moves = bool(_marks(operations[index].way))
         run.operations.append(index)
-        run.times.append(times[position] if moves or position else graph.origin)
+        run.times.append(times[position] if moves or position else 0.0)
         if moves:
             ranks[index] = steps[position][2]
     return run

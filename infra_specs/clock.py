@@ -1,9 +1,11 @@
 """Times of day, as H:MM[:SS] since midnight. Hours run on past 24."""
 
 import re
-from decimal import Decimal
+from decimal import Context, Decimal
 
 DAY = 86_400
+# Our own, since a program may have lowered the precision of its thread's context.
+_EXACT = Context(prec=40)
 _CLOCK = re.compile(r"(-?)(\d{1,7}):(\d\d)(?::(\d\d(?:[.,]\d{1,400})?))?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 # Other spellings that can only be times of day, and how `_CLOCK` has them.
 _RESPELLINGS = [
@@ -19,6 +21,16 @@ _RESPELLINGS = [
         (r"(\d\d?)\s*([ap]\.?m\.?)", r"\1:00\2"),
     )
 ]
+
+
+def seconds_since(origin: int, time: float) -> float:
+    """Return `time - origin`, taking `time` as the decimal that was typed.
+
+    The float nearest to 1700000000.1 is off by 1e-7 s, and a plain subtraction would keep that error.
+    """
+    if not origin or time % 1 == 0:
+        return time - origin
+    return float(_EXACT.subtract(Decimal(str(time)), origin))
 
 
 def with_colons(text: str) -> str:

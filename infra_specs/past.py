@@ -10,7 +10,7 @@ class Beginning:
 
     Its route begins with `passages`, each the tracks of one circuit, and goes on into `next_circuit` if that
     is set. `earliest[i]` bounds when it enters passage i; the last of them, when it leaves the last passage.
-    The first `happened` of those times are exact.
+    The first `happened` of those times have happened.
     """
 
     passages: tuple[tuple[str, ...], ...]
@@ -21,7 +21,11 @@ class Beginning:
 
 @dataclass(frozen=True, eq=False)
 class Past:
-    """`beginnings` are by train id. A train that has none does and locks nothing before `now`."""
+    """`beginnings` are by train id. A train that has none does and locks nothing before `now`.
+
+    The times of the old plan may be off by `rounding` seconds either way.
+    """
 
     now: float
     beginnings: Mapping[str, Beginning]
+    rounding: float = 0.0

@@ -15,12 +15,15 @@ from .checking.steps import Step, steps_of
 from .checking.times import TOLERANCE, moment
 from .plan import Plan, TrainRun
 
+# The checker needs milliseconds, and anything finer than a microsecond is as good as exact.
+_ROUNDED_DIGITS = range(3, 7)
+
 
 def with_past(scenario: Scenario, plan: Plan, now: float) -> Scenario:
     """The scenario under the plan's rules, with its past. Raises InputError for news that contradicts it."""
     scenario = replace(scenario, rules=plan.rules)
     runs = {run.id: run for run in plan.trains}
-    beginnings, faults = {}, []
+    beginnings, faults, made = {}, [], []
     for train in scenario.trains:
         run, former = runs.get(train.id), runs.get(train.formed_from or "")
         if run is not None and run.passages and _has_begun(scenario, train, run, now):
@@ -29,13 +32,38 @@ def with_past(scenario: Scenario, plan: Plan, now: float) -> Scenario:
             found = found or list(_contradictions(scenario, train, steps, now))
             if not found:
                 beginnings[train.id] = _beginning(scenario, train, run, steps, now)
+                made += steps
             faults += [f"train {train.id} {fault}" for fault in found[:1]]
         elif former is not None and former.passages and former.passages[-1].leave < now - TOLERANCE:
             faults.append(f"train {train.id} is formed from {former.id}, which has been taken away")
     if faults:
         lead = f"{origin_of(scenario)}: contradicts the plan that was followed until {moment(scenario, now)}"
         raise InputError("\n".join(f"{lead}: by that plan, {fault}" for fault in faults[:20]))
-    return replace(scenario, past=Past(now, beginnings))
+    return replace(scenario, past=Past(now, beginnings, _rounding(scenario, plan, made)))
+
+
+def _rounding(scenario: Scenario, plan: Plan, steps: list[Step]) -> float:
+    """Return the seconds by which the plan's times may have been rounded: half a unit of their last digit.
+
+    That is 0 if the times and durations that add up to them, such as those of `steps`, have no more digits.
+    """
+    stated = [time for run in plan.trains for each in run.passages for time in (each.enter, each.leave)]
+    digits = next((digits for digits in _ROUNDED_DIGITS if _have_digits(stated, digits)), None)
+    if digits is None:
+        return 0.0
+    layout, stops = scenario.layout, [stop for train in scenario.trains for stop in train.stops]
+    parts = [layout.formation_time, layout.release_time, layout.overlap_time]
+    parts += [seconds for step in steps for seconds in (step.run, step.clear)]
+    parts += [time for train in scenario.trains for time in (train.entry_time, train.delay)]
+    parts += [time for stop in stops for time in (stop.dwell, stop.earliest_departure or 0.0)]
+    parts += [closure.end for closure in scenario.closures]
+    parts += [connection.transfer for connection in scenario.connections]
+    return 0.0 if _have_digits(parts, digits) else 0.5 * 10.0**-digits
+
+
+def _have_digits(times: list[float], digits: int) -> bool:
+    """Whether none has more decimals than that, in the nine that a plan is written with."""
+    return all(round(time, digits) == round(time, 9) for time in times)
 
 
 def _has_begun(scenario: Scenario, train: Train, run: TrainRun, now: float) -> bool:

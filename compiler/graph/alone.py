@@ -4,9 +4,9 @@ from collections.abc import Container
 from math import inf
 from typing import NamedTuple
 
+from .exactness import OVERRUN
 from .operations import Graph
 from .schedule import Run
-from .windows import NOISE
 
 
 class _Arrival(NamedTuple):
@@ -28,7 +28,7 @@ def run_alone(graph: Graph, train: int, preferred: Container[int] = ()) -> Run |
     unless it can wait longer.
     """
     operations, span = graph.operations, graph.spans[train]
-    reached = {operations[span.start].source: [_Arrival(graph.origin, 0.0, 0, inf, -1, 0.0, None)]}
+    reached = {operations[span.start].source: [_Arrival(0.0, 0.0, 0, inf, -1, 0.0, None)]}
     node, arrivals = -1, list[_Arrival]()
     for index in span:
         operation = operations[index]
@@ -38,7 +38,10 @@ def run_alone(graph: Graph, train: int, preferred: Container[int] = ()) -> Run |
         for arrival in arrivals:
             start = max(arrival.time, operation.earliest)
             end = max(start + operation.duration, operation.earliest_end)
-            if start <= min(operation.latest, arrival.until) + NOISE and end <= operation.latest_end + NOISE:
+            if (
+                start <= min(operation.latest, arrival.until) + OVERRUN
+                and end <= operation.latest_end + OVERRUN
+            ):
                 cost = (
                     arrival.cost + graph.charge(operation, start)
                     if operation.charges

@@ -13,16 +13,16 @@ _LONGEST = 2**31
 
 
 def displib_graph(problem: DisplibProblem) -> Graph:
+    origin = min((train[0].start_lb for train in problem.trains), default=0)
     _refuse_too_long(problem)
     resources: dict[str, int] = {}
     operations: list[Operation] = []
     spans = []
-    for steps, train_charges in zip(problem.trains, _charges(problem), strict=True):
+    for steps, train_charges in zip(problem.trains, _charges(problem, origin), strict=True):
         first = len(operations)
         first_node = operations[-1].target + 1 if operations else 0
-        operations += _operations(steps, train_charges, resources, first_node)
+        operations += _operations(steps, train_charges, resources, first_node, origin)
         spans.append(range(first, len(operations)))
-    origin = min((train[0].start_lb for train in problem.trains), default=0)
     train_ids = tuple(str(train) for train in range(len(spans)))
     return Graph(
         problem.name,
@@ -47,7 +47,7 @@ def _refuse_too_long(problem: DisplibProblem) -> None:
         )
 
 
-def _charges(problem: DisplibProblem) -> list[dict[int, tuple[Charge, ...]]]:
+def _charges(problem: DisplibProblem, origin: int) -> list[dict[int, tuple[Charge, ...]]]:
     """By train and operation. Components with one threshold add up to one charge."""
     totals: dict[tuple[int, int, int], tuple[int, int]] = {}
     for train, index, threshold, coeff, increment in problem.objective:
@@ -56,7 +56,7 @@ def _charges(problem: DisplibProblem) -> list[dict[int, tuple[Charge, ...]]]:
     charges: list[dict[int, tuple[Charge, ...]]] = [{} for _ in problem.trains]
     for (train, index, threshold), (rate, step) in totals.items():
         if rate or step:
-            charges[train][index] = (*charges[train].get(index, ()), Charge(threshold, rate, step))
+            charges[train][index] = (*charges[train].get(index, ()), Charge(threshold - origin, rate, step))
     return charges
 
 
@@ -65,6 +65,7 @@ def _operations(
     charges: dict[int, tuple[Charge, ...]],
     resources: dict[str, int],
     first_node: int,
+    origin: int,
 ) -> Iterator[Operation]:
     """A node is a set of successors, and an operation leaves each node that lists it."""
     last = len(steps) - 1
@@ -87,7 +88,7 @@ def _operations(
                 ]
             )
             duration = 0 if index == last else step.min_duration
-            latest = inf if step.start_ub is None else step.start_ub
+            latest = inf if step.start_ub is None else step.start_ub - origin
             for target in [node[after] for after in ends[index]] or [first_node + len(choices)]:
                 yield Operation(
                     node[choice],
@@ -95,7 +96,7 @@ def _operations(
                     duration,
                     claims,
                     index,
-                    step.start_lb,
+                    step.start_lb - origin,
                     latest,
                     -inf,
                     charges.get(index, ()),

@@ -14,6 +14,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ..matrix.model import Flags, Floats, Ints
+from .exactness import DIGITS, TICK
 
 # (resource, after_start, after_end, shared): the resource is held from the operation's start until
 # min(start + after_start, end + after_end). Two shared claims do not conflict. Since all of an operation's
@@ -22,9 +23,6 @@ from ..matrix.model import Flags, Floats, Ints
 Claim: TypeAlias = tuple[int, float, float, bool]
 # In a scenario: a train's place in its chain, and the index of one of its stops.
 Call: TypeAlias = tuple[int, int]
-
-# A power of two, so that sums are exact; and so small that no chain of hand-overs adds up to a second.
-_TICK = 2.0**-20
 
 
 class Charge(NamedTuple):
@@ -109,7 +107,10 @@ class Link(NamedTuple):
 class Graph:
     """Nodes and operations are numbered train by train, in topological order, operations by source.
 
-    A train's last operation is its exit, and lies on all its paths. Nothing starts before `origin`.
+    A train's last operation is its exit, and lies on all its paths.
+
+    Every time, here and in schedules, counts from `clock_origin` on the problem's own clock, and nothing
+    starts before 0. `exactness.py` says why, and how exact the times are.
 
     With `whole_numbers`, every time and cost of a plan is whole, and a schedule's times count as their
     floors. With `lists_events`, a resource passes on only later in a list of events, so two trains cannot
@@ -122,14 +123,18 @@ class Graph:
     resource_ids: tuple[str, ...]
     operations: list[Operation]
     spans: list[range]
-    origin: float
+    clock_origin: int
     links: tuple[Link, ...] = ()
     whole_numbers: bool = False
     lists_events: bool = False
 
+    @property
+    def origin(self) -> float:
+        return 0.0
+
     @cached_property
     def tick(self) -> float:
-        return _TICK if self.lists_events else 0.0
+        return TICK if self.lists_events else 0.0
 
     @property
     def node_count(self) -> int:
@@ -154,7 +159,7 @@ class Graph:
         for threshold, rate, increment, _ in operation.charges:
             if time >= threshold:
                 # To the nanosecond, so that a train which is on time costs just nothing.
-                cost += rate * round(time - threshold, 9) + increment
+                cost += rate * round(time - threshold, DIGITS) + increment
         return cost
 
     @cached_property

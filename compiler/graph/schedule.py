@@ -5,6 +5,9 @@ from collections.abc import Iterator, Mapping
 from math import inf
 from typing import NamedTuple, TypeAlias
 
+from .exactness import HELD as HELD
+from .exactness import OVERRUN
+from .exactness import TOUCH as TOUCH
 from .operations import Graph, Link
 
 
@@ -19,11 +22,7 @@ Schedule: TypeAlias = dict[int, Run]
 # (train, higher train, resource), or NO_RESOURCE where a link between the two is broken
 Clash: TypeAlias = tuple[int, int, int]
 
-# Claims that overlap by less than this are taken to touch. The checker allows a thousand times more.
-TOUCH = 1e-7
 NO_RESOURCE = -1
-# A link that has a price counts as held to within the checker's millisecond.
-HELD = 1e-3
 
 
 def run_cost(graph: Graph, run: Run) -> float:
@@ -82,7 +81,7 @@ def clashes(graph: Graph, schedule: Mapping[int, Run]) -> set[Clash]:
             for resource, after_start, after_end, shared in operations[index].claims:
                 timed, freed = start + after_start, end + after_end
                 held[resource].append((start, (timed if timed < freed else freed) + tick, train, shared))
-    found = {link_clash(link) for link in broken_links(graph, schedule, 10 * TOUCH) if link.price == inf}
+    found = {link_clash(link) for link in broken_links(graph, schedule, OVERRUN) if link.price == inf}
     for resource, spells in held.items():
         spells.sort()
         first, last_end = 0, -inf

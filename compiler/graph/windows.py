@@ -5,12 +5,12 @@ from math import floor, inf
 from typing import TypeAlias
 from weakref import WeakKeyDictionary
 
+from .exactness import HELD, OVERRUN
 from .operations import Graph, Operation
 
 # The earliest and latest start of each operation of one train that is still possible, in order.
 Windows: TypeAlias = dict[int, tuple[float, float]]
 
-NOISE = 1e-7
 # Of a budget: what adding its parts in another order can lose.
 _ROUNDING = 1e-9
 _reaches: WeakKeyDictionary[Graph, dict[int, tuple[float, float]]] = WeakKeyDictionary()
@@ -25,7 +25,7 @@ def horizon(graph: Graph, trains: Iterable[int]) -> float:
     link.
     """
     trains, known = set(trains), _reaches.setdefault(graph, {})
-    last_bound = graph.origin
+    last_bound = 0.0
     chain = sum(max(link.lags.values()) for link in graph.links if {link.feeder, link.taker} <= trains)
     for train in sorted(trains):
         if train not in known:
@@ -108,7 +108,7 @@ def earliest_starts(operations: Iterable[Operation]) -> Iterator[float]:
 def narrowed(graph: Graph, train: int, limits: Mapping[int, tuple[float, float]]) -> Windows:
     """Pass the limits along the train's graph, both ways. Empty if they leave the train no path."""
     operations, span = graph.operations, graph.spans[train]
-    reached = {operations[span.start].source: graph.origin}
+    reached = {operations[span.start].source: 0.0}
     # The latest time at which the train can still be at a node, where closures set one.
     leaves: dict[int, float] = {}
     forward = []
@@ -118,7 +118,7 @@ def narrowed(graph: Graph, train: int, limits: Mapping[int, tuple[float, float]]
             earliest = max(earliest, reached[operation.source])
             latest = min(latest, leaves.get(operation.source, inf), operation.latest_end - operation.duration)
             end = max(earliest + operation.duration, operation.earliest_end)
-            if earliest <= latest + NOISE and end <= operation.latest_end + NOISE:
+            if earliest <= latest + OVERRUN and end <= operation.latest_end + OVERRUN:
                 if end < reached.get(operation.target, inf):
                     reached[operation.target] = end
                 if operation.latest_end > leaves.get(operation.target, -inf):
@@ -128,7 +128,7 @@ def narrowed(graph: Graph, train: int, limits: Mapping[int, tuple[float, float]]
     kept = []
     for index, earliest, latest, end in reversed(forward):
         operation = operations[index]
-        if end <= due.get(operation.target, -inf) + NOISE:
+        if end <= due.get(operation.target, -inf) + OVERRUN:
             latest = max(earliest, min(latest, due[operation.target] - operation.duration))
             if latest > due.get(operation.source, -inf):
                 due[operation.source] = latest
@@ -144,4 +144,4 @@ def _affordable(graph: Graph, operation: Operation, budget: float) -> float:
         elif rate:
             latest = min(latest, threshold + (budget - increment) / rate)
     # A millisecond to spare keeps rounding from cutting off the schedule that set the budget.
-    return floor(latest + 1e-3) if graph.whole_numbers and latest < inf else latest + 1e-3
+    return floor(latest + HELD) if graph.whole_numbers and latest < inf else latest + HELD

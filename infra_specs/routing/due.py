@@ -3,17 +3,18 @@
 from math import inf
 from weakref import WeakKeyDictionary
 
+from ..clock import seconds_since
 from ..layout import Layout
 from ..scenario import Chain, Scenario, Train
 from .routes import itinerary_of
 
-_known: WeakKeyDictionary[Scenario, dict[str, float]] = WeakKeyDictionary()
+_known: WeakKeyDictionary[Scenario, dict[tuple[str, int], float]] = WeakKeyDictionary()
 
 
-def due_time(scenario: Scenario, train: Train) -> float:
-    """The paper's exit_t. A train that terminates exits when it arrives."""
+def due_time(scenario: Scenario, train: Train, origin: int = 0) -> float:
+    """The paper's exit_t, in seconds since `origin`. A train that terminates exits when it arrives."""
     stated = stated_exit(train)
-    return earliest_exit(scenario, train) if stated is None else stated
+    return earliest_exit(scenario, train, origin) if stated is None else seconds_since(origin, stated)
 
 
 def stated_exit(train: Train) -> float | None:
@@ -23,19 +24,25 @@ def stated_exit(train: Train) -> float | None:
     return train.exit_time
 
 
-def earliest_exit(scenario: Scenario, train: Train) -> float:
+def earliest_exit(scenario: Scenario, train: Train, origin: int = 0) -> float:
     """When the train would exit if its chain ran alone, with no closures, connections or past."""
     chain = scenario.chain_of[train.id]
     known = _known.setdefault(scenario, {})
-    if train.id not in known:
-        known |= zip([member.id for member in chain], earliest_exits(scenario.layout, chain), strict=True)
-    return known[train.id]
+    if (train.id, origin) not in known:
+        exits = earliest_exits(scenario.layout, chain, origin)
+        known |= zip([(member.id, origin) for member in chain], exits, strict=True)
+    return known[train.id, origin]
 
 
-def earliest_exits(layout: Layout, chain: Chain) -> list[float]:
-    """Of each train of a chain that runs alone. Infinite if it has no route."""
+def ready_time(train: Train, origin: int) -> float:
+    """When the train can enter, in seconds since `origin`."""
+    return seconds_since(origin, train.entry_time) + train.delay
+
+
+def earliest_exits(layout: Layout, chain: Chain, origin: int = 0) -> list[float]:
+    """Of each train of a chain that runs alone, in seconds since `origin`. Infinite if it has no route."""
     stages = itinerary_of(layout, *chain).stages
-    reached = [chain[0].ready_time] + [inf] * len(stages)
+    reached = [ready_time(chain[0], origin)] + [inf] * len(stages)
     exits = [inf] * len(chain)
     for time_there, legs in zip(reached, stages, strict=False):
         for leg in legs:
@@ -46,8 +53,8 @@ def earliest_exits(layout: Layout, chain: Chain) -> list[float]:
                 if index in stops:
                     stop = train.stops[stops[index]]
                     time += stop.dwell
-                    if stop.earliest_departure is not None and stop.earliest_departure > time:
-                        time = stop.earliest_departure
+                    if stop.earliest_departure is not None:
+                        time = max(time, seconds_since(origin, stop.earliest_departure))
             if block.onward is None:
                 exits[member] = min(exits[member], arrival if train.terminates else time)
             if onward is not None and time < reached[onward]:

@@ -113,4 +113,6 @@ def _least_cost_past_horizon(compiled: Compiled, graph: Graph, original: Model) 
     ).any():
         return -inf
     exits = [graph.operations[span[-1]] for span in graph.spans]
-    return min((graph.charge(operation, compiled.horizon) for operation in exits), default=inf)
+    return min(
+        (graph.charge(operation, compiled.horizon - graph.clock_origin) for operation in exits), default=inf
+    )

@@ -33,6 +33,7 @@ def start_values(
     begins = np.full(len(graph.operations), np.nan)
     for run in schedule.values():
         begins[run.operations] = np.floor(run.times) if graph.whole_numbers else run.times
+    begins += graph.clock_origin - compiled.steps.origin
     return _filled(compiled, begins[operations], begins[operations], seconds, monitor)
 
 
@@ -59,14 +60,17 @@ def values_of_plan(
         marks = (way,) if isinstance(way, int) else way or (_EXIT,)
         if all((train, mark) in begins for mark in marks):
             first[step], last[step] = min(begins[train, marks[0]]), max(begins[train, marks[0]])
-    return _filled(compiled, first, last, seconds, monitor)
+    return _filled(compiled, first - steps.origin, last - steps.origin, seconds, monitor)
 
 
 def _filled(
     compiled: Compiled, first: Floats, last: Floats, seconds: float, monitor: Monitor | None
 ) -> Floats | None:
-    """Each step begins between its `first` and `last` time. They are NaN if it is not on the train's way."""
-    pinned = _pinned(compiled, first - compiled.steps.origin, last - compiled.steps.origin)
+    """Each step begins between its `first` and `last`, which count as the model's time columns do.
+
+    They are NaN if it is not on the train's way.
+    """
+    pinned = _pinned(compiled, first, last)
     values = run_backend(get_backend("highs"), pinned, Settings(seconds, tuned=True), monitor=monitor).values
     return None if values is None else np.where(pinned.integer, values.round(), values)
 

@@ -7,9 +7,10 @@ the closures.
 from collections.abc import Hashable
 from math import floor, inf
 
+from ....infra_specs.clock import seconds_since
 from ....infra_specs.errors import InputError
 from ....infra_specs.problem import origin_of
-from ....infra_specs.routing.due import due_time
+from ....infra_specs.routing.due import due_time, ready_time
 from ....infra_specs.routing.routes import itinerary_of
 from ....infra_specs.scenario import Chain, Scenario
 from ..operations import Call, Charge, Graph, Operation
@@ -23,15 +24,15 @@ from .stretches import Running
 def scenario_graph(scenario: Scenario) -> Graph:
     chains, circuits = scenario.chains, scenario.layout.circuits
     resources = {circuit: index for index, circuit in enumerate(circuits)}
-    origin = floor(min((chain[0].ready_time for chain in chains), default=0.0)) - 1.0
-    patterns, closed = _Patterns(scenario, resources), ClosedTimes(scenario, resources)
+    origin = floor(min((chain[0].ready_time for chain in chains), default=0.0)) - 1
+    patterns, closed = _Patterns(scenario, resources), ClosedTimes(scenario, resources, origin)
     operations: list[Operation] = []
     spans = []
     for chain in chains:
         first_node = operations[-1].target + 1 if operations else 0
-        own = _on_the_clock(scenario, chain, patterns.of(chain), first_node, origin)
+        own = _with_timetable(scenario, chain, patterns.of(chain), first_node, origin)
         if scenario.past is not None:
-            own = with_past(scenario, scenario.past, chain, own)
+            own = with_past(scenario, scenario.past, chain, own, origin)
         own = closed.around(own)
         spans.append(range(len(operations), len(operations) + len(own)))
         operations += own
@@ -76,22 +77,22 @@ class _Patterns:
         return self._known[key]
 
 
-def _on_the_clock(
-    scenario: Scenario, chain: Chain, pattern: Pattern, first_node: int, origin: float
+def _with_timetable(
+    scenario: Scenario, chain: Chain, pattern: Pattern, first_node: int, origin: int
 ) -> list[Operation]:
+    """Return the pattern's operations with the chain's own times, which count from `origin`."""
     head, last = chain[0], len(pattern.nodes) - 1
     may_wait = scenario.rules.entry == "hold" and head.start is None
-    bounds = {last: (origin, origin)} | dict.fromkeys(
-        pattern.ready, (head.ready_time, inf if may_wait else head.ready_time)
-    )
+    ready = ready_time(head, origin)
+    bounds = {last: (0.0, 0.0)} | dict.fromkeys(pattern.ready, (ready, inf if may_wait else ready))
     departures = {
-        (member, index): stop.earliest_departure
+        (member, index): seconds_since(origin, stop.earliest_departure)
         for member, train in enumerate(chain)
         for index, stop in enumerate(train.stops)
         if stop.earliest_departure is not None
     }
     booked, exit_node, change = (
-        _booked_arrivals(scenario, chain),
+        _booked_arrivals(scenario, chain, origin),
         first_node + last,
         scenario.platform_change_cost,
     )
@@ -123,19 +124,19 @@ def _on_the_clock(
             )
     train = chain[-1]
     # A train that terminates exits on arrival, and its operation ends a dwell later.
-    due = due_time(scenario, train) + (train.stops[-1].dwell if train.terminates else 0.0)
+    due = due_time(scenario, train, origin) + (train.stops[-1].dwell if train.terminates else 0.0)
     charges = (Charge(due, train.weight),) if train.weight else ()
     return [*operations, Operation(exit_node, exit_node + 1, 0.0, (), (), charges=charges)]
 
 
-def _booked_arrivals(scenario: Scenario, chain: Chain) -> dict[Call, Charge]:
+def _booked_arrivals(scenario: Scenario, chain: Chain, origin: int) -> dict[Call, Charge]:
     """The stops at which lateness costs, but for the one with which the chain ends."""
     booked: dict[Call, Charge] = {}
     for member, train in enumerate(chain):
         for index, stop in enumerate(train.stops):
-            arrival = stop.arrival
+            arrival = None if stop.arrival is None else seconds_since(origin, stop.arrival)
             if train.terminates and index == len(train.stops) - 1:
-                arrival = None if train is chain[-1] else due_time(scenario, train)
+                arrival = None if train is chain[-1] else due_time(scenario, train, origin)
             if arrival is not None and train.weight:
                 booked[member, index] = Charge(arrival, train.weight, item=len(booked))
     return booked

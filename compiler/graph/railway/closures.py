@@ -7,9 +7,11 @@ and needs no M in the matrix.
 from math import inf
 from typing import NamedTuple
 
+from ....infra_specs.clock import seconds_since
 from ....infra_specs.scenario import Scenario
+from ..exactness import OVERRUN
 from ..operations import Claim, Operation
-from ..windows import NOISE, earliest_starts
+from ..windows import earliest_starts
 
 
 class _Side(NamedTuple):
@@ -26,15 +28,14 @@ class _Side(NamedTuple):
 
 
 class ClosedTimes:
-    def __init__(self, scenario: Scenario, resources: dict[str, int]) -> None:
+    def __init__(self, scenario: Scenario, resources: dict[str, int], origin: int) -> None:
         # Closures move later by the formation time, as all claims do.
         shift = scenario.layout.formation_time
         self._closed: dict[int, list[tuple[float, float]]] = {}
         for closure in scenario.closures:
+            closes, opens = (seconds_since(origin, time) + shift for time in (closure.start, closure.end))
             for circuit in closure.closed_circuits(scenario.layout) if closure.start < closure.end else ():
-                self._closed.setdefault(resources[circuit], []).append(
-                    (closure.start + shift, closure.end + shift)
-                )
+                self._closed.setdefault(resources[circuit], []).append((closes, opens))
         self._affected: dict[int, list[Claim]] = {}
 
     def around(self, operations: list[Operation]) -> list[Operation]:
@@ -60,8 +61,8 @@ class ClosedTimes:
             end = max(side.earliest + operation.duration, operation.earliest_end)
             return (
                 side.earliest < inf
-                and side.earliest <= side.latest + NOISE
-                and end <= side.latest_end + NOISE
+                and side.earliest <= side.latest + OVERRUN
+                and end <= side.latest_end + OVERRUN
             )
 
         # An operation that runs no track is a start train's, which has always held its circuits.

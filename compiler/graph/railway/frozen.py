@@ -1,15 +1,17 @@
 """The past of a chain that is planned again: the ways that it has left, and the times that they must keep."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
+from ....infra_specs.clock import seconds_since
 from ....infra_specs.errors import InputError
 from ....infra_specs.past import Beginning, Past
 from ....infra_specs.problem import origin_of
 from ....infra_specs.scenario import Chain, Scenario
+from ..exactness import PAST_LEEWAY
 from ..operations import Operation
 
-# An old plan's times may have been rounded to milliseconds, and so ask a trifle too much of each other.
-_ROUNDED = 9e-4
 _NO_PAST = Beginning((), None, (), 0)
 
 
@@ -20,10 +22,18 @@ class _Position(NamedTuple):
     entered: int
 
 
-def with_past(scenario: Scenario, past: Past, chain: Chain, operations: list[Operation]) -> list[Operation]:
-    beginnings = [past.beginnings.get(train.id, _NO_PAST) for train in chain]
-    first_node, first_lock = operations[0].source, past.now + scenario.layout.formation_time
-    if chain[0].start is None and all(beginning is _NO_PAST for beginning in beginnings):
+def with_past(
+    scenario: Scenario, past: Past, chain: Chain, operations: list[Operation], origin: int
+) -> list[Operation]:
+    """Return the chain's operations that keep its past, with their times bounded by it.
+
+    This is the one place that allows for a rounded plan. Each time gets a window that holds the true one, so
+    the past as it really was is always feasible, and retiming makes it consistent again.
+    """
+    beginnings = [_counted_from(origin, past.beginnings.get(train.id, _NO_PAST)) for train in chain]
+    first_node, now = operations[0].source, seconds_since(origin, past.now) - past.rounding
+    first_lock = now + scenario.layout.formation_time
+    if chain[0].start is None and not any(train.id in past.beginnings for train in chain):
         return [_not_before(each, first_lock) if each.source == first_node else each for each in operations]
 
     def bounded(operation: Operation, position: _Position) -> Operation:
@@ -31,13 +41,13 @@ def with_past(scenario: Scenario, past: Past, chain: Chain, operations: list[Ope
         if operation.claims and not operation.courses:
             return operation
         if entered < beginning.happened:
-            time = beginning.earliest[entered]
-            return operation._replace(earliest=time, latest=time + _ROUNDED)
+            starts = list(_stated_starts(operation, position, beginnings))
+            return _begun_between(operation, max(starts) - past.rounding, min(starts) + PAST_LEEWAY)
         if entered < len(beginning.earliest):
-            return _not_before(operation, beginning.earliest[entered])
+            return _not_before(operation, beginning.earliest[entered] - past.rounding)
         starts_inside = position == (0, 0) and chain[0].start is not None
         locks = operation.courses and operation.courses[0].opens_block and not starts_inside
-        return _not_before(operation, first_lock if locks else past.now)
+        return _not_before(operation, first_lock if locks else now)
 
     reached: dict[int, dict[_Position, None]] = {first_node: {_Position(0, 0): None}}
     arcs = []
@@ -57,9 +67,29 @@ def with_past(scenario: Scenario, past: Past, chain: Chain, operations: list[Ope
     return kept
 
 
+def _counted_from(origin: int, beginning: Beginning) -> Beginning:
+    return replace(beginning, earliest=tuple(seconds_since(origin, time) for time in beginning.earliest))
+
+
+def _stated_starts(operation: Operation, position: _Position, beginnings: list[Beginning]) -> Iterator[float]:
+    """When an operation began, by each time that the old plan states for it. Rounding makes them differ."""
+    member, entered = position
+    yield beginnings[member].earliest[entered]
+    for entry in operation.entries:
+        if entry.member != member:
+            member, entered = entry.member, 0
+        if entered < beginnings[member].happened:
+            yield beginnings[member].earliest[entered] - entry.offset
+        entered += 1
+
+
+def _begun_between(operation: Operation, first: float, last: float) -> Operation:
+    """The operation's own bounds prevail: the plan was checked to keep them, to within its digits."""
+    earliest = min(max(operation.earliest, first), operation.latest)
+    return operation._replace(earliest=earliest, latest=max(earliest, min(operation.latest, last)))
+
+
 def _not_before(operation: Operation, time: float) -> Operation:
-    if operation.latest < time <= operation.latest + _ROUNDED:
-        time = operation.latest
     return operation._replace(earliest=time) if time > operation.earliest else operation
 
 

@@ -11,12 +11,11 @@ from typing import NamedTuple, TypeAlias
 
 from ....infra_specs.routing.routes import MICROMETRE, Leg
 from ....infra_specs.scenario import Scenario, Train
+from ..exactness import DIGITS
 from ..operations import Call, Claim, Course
 
 # Circuits still under the train: their resources, and the metres and seconds left until they are clear.
 Tail: TypeAlias = tuple[tuple[int, ...], float, float]
-
-_NOISE = 1e-9
 
 
 class Stretch(NamedTuple):
@@ -82,7 +81,7 @@ class Running:
                 after_start, after_end = inf, clearing + margin
                 if metres:
                     under.append((resources, metres, seconds))
-            elif enters[head] + clearing > already_claimed + _NOISE:
+            elif enters[head] + clearing > already_claimed + 10.0**-DIGITS:
                 after_start, after_end = enters[head] + clearing + margin, inf
             else:
                 continue
