@@ -1,7 +1,8 @@
 """Constraints (2) to (12), a function each.
 
-p, s and ref are the circuit before tc, the one after it, and the first of its block. Every row has its
-columns on the left, and times count from the horizon's origin.
+p, s and ref are the circuit before tc, the one after it, and the first of its block: or of an earlier block,
+where signals have more than two aspects. Every row has its columns on the left, and times count from the
+horizon's origin.
 """
 
 import numpy as np

@@ -1,12 +1,13 @@
 """Lists every route of every train, circuit by circuit. Trains with one itinerary share the work."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from ...infra_specs.routing.blocks import Block, Section
 from ...infra_specs.routing.routes import Itinerary
-from ..matrix.model import NONE, Flags, Ints
+from ..matrix.model import NONE, Ints
 from ..matrix.runs import owners, ranges, starts_of
 
 
@@ -14,7 +15,7 @@ class Listing(NamedTuple):
     """Route counts are per train, and route sizes per route. The other arrays have an entry a passage.
 
     `section` indexes `sections`, `stop` is the train's stop that is made there or NONE, and `depth` counts
-    the circuits before it in its block.
+    the circuits before it in its block. `aspects` are those of the facing signal at its end, or 0.
     """
 
     sections: list[Section]
@@ -23,13 +24,13 @@ class Listing(NamedTuple):
     section: Ints
     stop: Ints
     depth: Ints
-    at_signal: Flags
+    aspects: Ints
 
 
-def list_routes(itineraries: list[Itinerary]) -> Listing:
-    """Takes each train's itinerary."""
+def list_routes(itineraries: list[Itinerary], aspects_of: Mapping[str, int]) -> Listing:
+    """Return the routes of each train's itinerary, which holds only those that the route table allows."""
     kinds = {itinerary: kind for kind, itinerary in enumerate(dict.fromkeys(itineraries))}
-    shared = _list_once(list(kinds))
+    shared = _list_once(list(kinds), aspects_of)
     kind = np.array([kinds[itinerary] for itinerary in itineraries], np.int64)
     route = ranges(starts_of(shared.route_counts)[kind], shared.route_counts[kind])
     passage = ranges(starts_of(shared.route_sizes)[route], shared.route_sizes[route])
@@ -40,11 +41,11 @@ def list_routes(itineraries: list[Itinerary]) -> Listing:
         shared.section[passage],
         shared.stop[passage],
         shared.depth[passage],
-        shared.at_signal[passage],
+        shared.aspects[passage],
     )
 
 
-def _list_once(itineraries: list[Itinerary]) -> Listing:
+def _list_once(itineraries: list[Itinerary], aspects_of: Mapping[str, int]) -> Listing:
     number_of: dict[Block, int] = {}
     blocks: list[int] = []
     stops: list[tuple[int, int, int]] = []
@@ -59,7 +60,7 @@ def _list_once(itineraries: list[Itinerary]) -> Listing:
                 blocks.append(number_of.setdefault(leg.block, len(number_of)))
 
     block_sizes = np.array([len(block.sections) for block in number_of], np.int64)
-    has_signal = np.array([block.signal is not None for block in number_of], np.bool_)
+    aspects = np.array([aspects_of[block.signal] if block.signal else 0 for block in number_of], np.int64)
     block = np.array(blocks, np.int64)
     sizes = block_sizes[block]
     first, leg_of = starts_of(sizes), owners(sizes)
@@ -74,5 +75,5 @@ def _list_once(itineraries: list[Itinerary]) -> Listing:
         section=starts_of(block_sizes)[block][leg_of] + depth,
         stop=stop,
         depth=depth,
-        at_signal=has_signal[block][leg_of] & (depth == sizes[leg_of] - 1),
+        aspects=np.where(depth == sizes[leg_of] - 1, aspects[block][leg_of], 0),
     )

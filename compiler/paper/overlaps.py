@@ -60,7 +60,7 @@ def _end_at_the_timer(sets: Sets, x: Variables, overlap: _Overlap) -> list[Rows]
 
 
 def _end_at_the_reservation(sets: Sets, x: Variables, overlap: _Overlap) -> list[Rows]:
-    """own − M·(1 − γ(t,tc)) ≤ eO(t,tc) ≤ own,  with own = Σ_r [e(t,r,tc) − for·α(t,r)]
+    """own − M·(1 − γ(t,tc)) ≤ eO(t,tc) ≤ own,  with own = Σ_r [e(t,r,ref) − for·α(t,r)]
 
     sRes(t,tc) would not do for `own`: another route may reserve tc without having it as an overlap.
     """

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...infra_specs.layout import Layout
 from ...infra_specs.routing.due import due_time
 from ...infra_specs.routing.routes import itinerary_of
 from ...infra_specs.scenario import Scenario
@@ -49,11 +50,11 @@ class Passages:
     duration: Floats  # run + dwell
     departure: Floats  # the earliest departure, or -inf
     may_wait: Flags
-    ref: Ints  # the first passage of the block
+    ref: Ints  # the passage on entering which this one must be reserved: the first of a block
     always_held: Flags  # in the first block of a start train
     anchor: Ints  # the tail is out `clearing` seconds after the head leaves this passage
     clearing: Floats
-    is_overlap: Flags  # just past a facing signal, with overlaps on
+    is_overlap: Flags  # just past a facing signal, with overlaps on, and held as an overlap for some time
 
     def __len__(self) -> int:
         return len(self.train)
@@ -64,7 +65,8 @@ class Passages:
 
 def list_passages(scenario: Scenario) -> tuple[Routes, Passages]:
     layout, trains, rules = scenario.layout, scenario.trains, scenario.rules
-    listing = list_routes([itinerary_of(layout, train) for train in trains])
+    aspects_of = {name: signal.aspects or rules.aspects for name, signal in layout.signals.items()}
+    listing = list_routes([itinerary_of(layout, train) for train in trains], aspects_of)
     counts, sizes = listing.route_counts, listing.route_sizes
     first = starts_of(sizes)
     routes = Routes(owners(counts), ranges(np.zeros_like(counts), counts), first, first + sizes - 1)
@@ -81,13 +83,11 @@ def list_passages(scenario: Scenario) -> tuple[Routes, Passages]:
     if rules.hold_tail:
         anchor, run_on = _last_under_tail(listing, routes.last[route], train_length, run)
         clearing = np.maximum(0.0, clearing - run_on)
-    ref = np.arange(len(route)) - listing.depth
-    in_first_block = ref == first[route]
+    in_first_block = np.arange(len(route)) - listing.depth == first[route]
     always_held = in_first_block & np.array([each.start is not None for each in trains], np.bool_)[train]
-    is_overlap = (listing.depth == 0) & ~in_first_block & (rules.overlaps != "off")
-    if layout.formation_time == layout.overlap_time == 0:
-        # After a block of one circuit the overlap then ends as it is locked, and holds nothing.
-        is_overlap[1:] &= (listing.depth[:-1] > 0) | always_held[:-1]
+    ref = _reference_passages(listing, in_first_block, always_held)
+    past_signal = (listing.depth == 0) & ~in_first_block
+    is_overlap = _lasting_overlaps(layout, past_signal, ref, always_held) & (rules.overlaps != "off")
     return routes, Passages(
         train=train,
         route=route,
@@ -96,7 +96,7 @@ def list_passages(scenario: Scenario) -> tuple[Routes, Passages]:
         tracks=tuple(tracks[listing.section].tolist()),
         duration=run + dwell,
         departure=departure,
-        may_wait=listing.at_signal | (departure > -np.inf),
+        may_wait=(listing.aspects > 0) | (departure > -np.inf),
         ref=ref,
         always_held=always_held,
         anchor=anchor,
@@ -118,6 +118,31 @@ def due_times(scenario: Scenario, routes: Routes, passages: Passages) -> Floats:
             for train, journey in zip(scenario.trains, quickest.tolist(), strict=True)
         ]
     )
+
+
+def _reference_passages(listing: Listing, in_first_block: Flags, always_held: Flags) -> Ints:
+    """Return `ref` of (7) for each passage: the first passage of the block that its own is locked with.
+
+    Behind a signal of n aspects, block b is locked with block lock(b) = max(lock(b − 1), b − (n − 2)). No
+    train looks ahead from outside the layout, past a stop, or from its `start` block: there lock(b) = b.
+    """
+    # Blocks are numbered on through all routes. Each route's first has lock(b) = b, which restarts the max.
+    firsts = np.flatnonzero(listing.depth == 0)
+    block = np.cumsum(listing.depth == 0) - 1
+    ends_look_ahead = np.logical_or.reduceat((listing.stop != NONE) | always_held, firsts)
+    looked_into = ~in_first_block[firsts] & ~np.roll(ends_look_ahead, 1)
+    blocks_ahead = np.where(looked_into, listing.aspects[firsts - 1] - 2, 0)
+    lock = np.maximum.accumulate(np.arange(len(firsts)) - blocks_ahead)
+    return firsts[lock[block]]
+
+
+def _lasting_overlaps(layout: Layout, past_signal: Flags, ref: Ints, always_held: Flags) -> Flags:
+    """Return the passages just past a signal whose overlap lasts some time. Any other holds nothing."""
+    before = np.arange(len(ref)) - 1
+    reserved_at_once = ref == ref[before]
+    times_out_at_once = (ref[before] == before) & (layout.formation_time == layout.overlap_time == 0)
+    lasts: Flags = always_held[before] | ~(reserved_at_once | times_out_at_once)
+    return past_signal & lasts
 
 
 def _run_times(listing: Listing, train_speed: Floats) -> tuple[Floats, Floats]:

@@ -1,4 +1,4 @@
-"""The paper's formulation stays the paper's: it refuses, by name, the rules that it does not have."""
+"""The paper's formulation stays the paper's: it refuses, by name, rules that need other equations."""
 
 from collections.abc import Iterator
 
@@ -9,23 +9,16 @@ from ...infra_specs.scenario import Scenario
 
 def refuse_other_rules(scenario: Scenario) -> None:
     if used := list(dict.fromkeys(_other_rules(scenario))):
-        advice = "use --formulation compact"
-        signals = scenario.layout.signals.values()
-        if any(signal.routes is not None or signal.aspects not in (None, 2) for signal in signals):
-            advice += (
-                ". If the layout was imported, 'railmilp import --no-route-table --no-signal-aspects' leaves "
-                "its signals' routes and aspects out"
-            )
-        raise InputError(f"{origin_of(scenario)}: 'paper' has no {', '.join(used)}; {advice}")
+        raise InputError(
+            f"{origin_of(scenario)}: 'paper' has no {', '.join(used)}; use --formulation compact"
+        )
 
 
 def _other_rules(scenario: Scenario) -> Iterator[str]:
-    signals, trains = scenario.layout.signals.values(), scenario.trains
+    trains = scenario.trains
     stops = [stop for train in trains for stop in train.stops]
     uses = {
-        "'aspects' other than 2": any((signal.aspects or scenario.rules.aspects) != 2 for signal in signals),
         "'release: route'": scenario.rules.release == "route",
-        "'routes' of a signal": any(signal.routes is not None for signal in signals),
         "'closures'": scenario.closures,
         "'connections'": scenario.connections,
         "'terminates'": any(train.terminates for train in trains),

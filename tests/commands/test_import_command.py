@@ -15,6 +15,7 @@ from railmilp.infra_specs.importers.read import import_layout
 from railmilp.infra_specs.load import load_layout
 
 from samples.imports import LOOP, TERMINUS, imported, total_length
+from support import outside
 
 XML = LOOP.read_text(encoding="utf-8")
 JSON = TERMINUS.read_text(encoding="utf-8")
@@ -73,20 +74,19 @@ def test_a_terminus_has_routes_though_none_leads_through(railmilp):
     assert "has no route" not in outcome.err
 
 
-def test_the_papers_formulation_says_how_to_import_for_it(railmilp):
-    def compiled(*options):
-        assert railmilp("import", TERMINUS, "-o", "net.yaml", *options).code == 0
-        assert railmilp("generate", "net.yaml", "--trains", "1", "-o", "drawn").code == 0
-        return railmilp("compile", min(Path("drawn").glob("*0*")), "--formulation", "paper")
-
-    advice = "--no-route-table --no-signal-aspects"
-    refused = compiled()
-    assert refused.code == 2 and advice in refused.err
-    study = railmilp("study", "net.yaml", "--formulations", "compact,paper", "-o", "study")
-    assert study.code == 2 and advice in study.err and not Path("study").exists()
-    assert compiled(*advice.split()).code == 0
-    by_rule = railmilp("compile", "example-demo", "--aspects", "3", "--formulation", "paper")
-    assert by_rule.code == 2 and advice not in by_rule.err
+@pytest.mark.parametrize("outside_name", [None, "osrd_tiny_infra.json"])
+def test_the_papers_formulation_solves_what_is_imported(railmilp, outside_name):
+    source = outside("layouts", outside_name) if outside_name else TERMINUS
+    assert railmilp("import", source, "-o", "net.yaml").code == 0
+    signals = load_layout("net.yaml").signals.values()
+    assert any(signal.routes or signal.aspects == 3 for signal in signals)
+    assert railmilp("generate", "net.yaml", "--trains", "2", "-o", "drawn").code == 0
+    drawn = min(Path("drawn").glob("*0*"))
+    paper, compact = (
+        railmilp("solve", drawn, "--formulation", name, "--json").json for name in ("paper", "compact")
+    )
+    assert paper["status"] == compact["status"] == "optimal"
+    assert paper["objective"] == pytest.approx(compact["objective"], abs=0.01)
 
 
 @pytest.mark.parametrize("name", ["007", "NO", "1e3", "a: b # c", "x&#10;format: y", "&lt;b&gt;[red]"])

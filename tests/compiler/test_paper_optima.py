@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 
-from railmilp.compiler.paper import compile_paper, limits
+from railmilp.compiler.paper import compile_paper, index_sets, limits
 from railmilp.infra_specs.errors import InputError
 from railmilp.infra_specs.layout import Boundary, Heading, Layout, Signal, Switch, Track
 from railmilp.infra_specs.load import load_problem
@@ -16,7 +16,9 @@ from railmilp.solvers.backends.protocol import Monitor, Settings
 from railmilp.solvers.backends.registry import get_backend
 
 from oracles.brute_force import best_plan
+from samples.operations_cases import optima
 from samples.random_cases import scenarios, shifted
+from samples.random_operations import signalled_scenarios
 from support import CASES, expected_rows
 
 
@@ -39,8 +41,22 @@ def test_the_optimum_is_that_of_brute_force(scenario):
     assert optimum(scenario, "scip") == pytest.approx(plan and plan.objective, abs=0.01)
 
 
-@settings(max_examples=60)
-@given(scenarios())
+def test_reference_optima_under_aspects():
+    rows = optima("crossing-look-ahead", "crossing-release")
+    sectional = [(scenario, objective) for scenario, objective in rows if scenario.rules.release != "route"]
+    assert {scenario.rules.aspects for scenario, _ in sectional} == {2, 3}
+    for scenario, objective in sectional:
+        assert optimum(scenario) == pytest.approx(objective, abs=0.01), (scenario.name, scenario.rules)
+
+
+@given(signalled_scenarios())
+def test_with_route_tables_and_aspects_the_optimum_is_that_of_brute_force(scenario):
+    plan = best_plan(scenario)
+    assert optimum(scenario, "scip") == pytest.approx(plan and plan.objective, abs=0.01)
+
+
+@settings(max_examples=80)
+@given(scenarios() | signalled_scenarios())
 def test_the_horizon_holds_an_optimal_plan(scenario):
     plan, compiled = best_plan(scenario), compile_paper(scenario)
     first, last = compiled.steps.origin, compiled.steps.origin + compiled.model.big_m
@@ -96,6 +112,14 @@ def test_an_overlap_of_no_duration_holds_nothing():
     layout = replace(layout, switches={**layout.switches, "x": Switch("x", (("a", "b"),))})
     trains = (inside("ahead", "b", "y", "East"), Train("behind", 36, 10, "East", 5, entry="West"))
     assert optimum(Scenario("", layout, trains, Rules(overlaps="shared"))) == pytest.approx(6)
+
+
+def test_an_overlap_that_is_reserved_as_soon_as_it_is_locked_is_left_out():
+    layout = loop_layout(formation_time=5, release_time=0, overlap_time=60)
+    trains = (Train("alone", 36, 10, "East", 0, entry="West"),)
+    for aspects, overlaps in ((2, 2), (3, 0)):
+        sets = index_sets(Scenario("", layout, trains, Rules(overlaps="shared", aspects=aspects)))
+        assert len(sets.overlaps) == overlaps
 
 
 def test_too_many_routes_point_to_compact():

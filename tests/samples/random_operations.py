@@ -9,7 +9,7 @@ from railmilp.infra_specs.layout import Heading
 from railmilp.infra_specs.scenario import Closure, Connection, Rules, Scenario, Stop, Train
 from railmilp.plans.plan import Plan
 
-from .random_cases import Draws, draw_layout, seeds
+from .random_cases import Draws, draw_layout, random_scenario, seeds
 from oracles.brute_force import best_plan
 from oracles.journeys import chains_of, routes_of, ways_of
 
@@ -19,7 +19,13 @@ STATIONS = "ABCD"
 
 def _layout(draw):
     """Some ends are buffer stops, and some signals have aspects or a route table of their own."""
-    layout = draw_layout(draw)
+    layout = _signalled(draw, draw_layout(draw))
+    kept = draw.sample(list(layout.boundaries), len(layout.boundaries))
+    boundaries = {name: layout.boundaries[name] for name in kept if name == kept[0] or draw.chance(0.75)}
+    return replace(layout, boundaries=boundaries)
+
+
+def _signalled(draw, layout):
     signals = {}
     for name, signal in layout.signals.items():
         if draw.chance(0.2):
@@ -28,9 +34,7 @@ def _layout(draw):
         if blocks and draw.chance(0.4 if len(blocks) > 1 else 0.05):
             signal = replace(signal, routes=tuple(block for block in blocks if draw.chance(0.7)))
         signals[name] = signal
-    kept = draw.sample(list(layout.boundaries), len(layout.boundaries))
-    boundaries = {name: layout.boundaries[name] for name in kept if name == kept[0] or draw.chance(0.75)}
-    return replace(layout, signals=signals, boundaries=boundaries)
+    return replace(layout, signals=signals)
 
 
 def _blocks_beyond(layout, heading):
@@ -225,6 +229,20 @@ def operations_scenario(seed, chains=None):
 
 def operations_scenarios(chains=None):
     return seeds.map(lambda seed: operations_scenario(seed, chains))
+
+
+def signalled_scenario(seed):
+    """Through trains, with route tables and aspects but no other rule of a working railway."""
+    draw, plain = Draws(seed), random_scenario(seed)
+    rules = replace(plain.rules, aspects=draw.choice([2, 3, 3, 4, 4]))
+    while True:
+        scenario = replace(plain, layout=_signalled(draw, plain.layout), rules=rules)
+        if _ways(scenario):
+            return scenario
+
+
+def signalled_scenarios():
+    return seeds.map(signalled_scenario)
 
 
 class Replan(NamedTuple):

@@ -78,17 +78,9 @@ def test_an_explanation_names_the_connection():
     assert "the connection from T1 to T2" in why.sentences()[0]
 
 
-def with_route_table(scenario):
-    signals = scenario.layout.signals
-    listed = signals | {"SA1": replace(signals["SA1"], routes=(("a2", "a3"),))}
-    return replace(scenario, layout=replace(scenario.layout, signals=listed))
-
-
 PLAIN = case("crossing-look-ahead")
 USING = {
-    "aspects": case("crossing-look-ahead", aspects=3),
     "release": case("crossing-look-ahead", release="route"),
-    "routes": with_route_table(PLAIN),
     "closures": case("crossing-closure"),
     "connections": case("crossing-connection"),
     "terminates": case("crossing-terminate"),
