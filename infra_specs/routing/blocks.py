@@ -1,6 +1,6 @@
 """Block sections, derived from a layout's tracks, circuits and signals."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import compress
 from operator import not_
@@ -143,19 +143,15 @@ class BlockFinder:
         return [Block(sections, name, onward, None, end)] if leaving else []
 
     def _circuits_ahead(self) -> dict[Heading, int]:
-        behind: dict[Heading, list[Heading]] = {heading: [] for heading in self._onward}
-        for heading, following in self._onward.items():
-            for other in following:
-                behind[other].append(heading)
-        ahead = {heading: self._bit[self._layout.tracks[heading.track].circuit] for heading in self._onward}
-        # Far ends first: without cycles, one pass then settles everything.
-        pending = children_first(self._onward, self._onward.__getitem__)[::-1]
-        while pending:
-            heading = pending.pop()
-            for other in behind[heading]:
-                if ahead[heading] & ~ahead[other]:
-                    ahead[other] |= ahead[heading]
-                    pending.append(other)
+        """Return for each heading a bit for each circuit that a train on it can reach, its own included."""
+        ahead: dict[Heading, int] = {}
+        for component in strong_components(self._onward):
+            circuits = 0
+            for heading in component:
+                circuits |= self._bit[self._layout.tracks[heading.track].circuit]
+                for other in self._onward[heading]:
+                    circuits |= ahead.get(other, 0)
+            ahead |= dict.fromkeys(component, circuits)
         return ahead
 
     def _search(self, place: Place) -> Iterable[Block]:
@@ -234,3 +230,21 @@ def children_first(roots: Iterable[State], children: Callable[[State], Iterable[
             else:
                 order.append(stack.pop()[0])
     return order
+
+
+def strong_components(children: Mapping[State, Iterable[State]]) -> list[list[State]]:
+    """Return the groups of states that all reach one another, each after every group that it leads to.
+
+    This is Kosaraju's algorithm, and takes linear time. scipy has one too, but would slow every start-up.
+    """
+    parents: dict[State, list[State]] = {state: [] for state in children}
+    for state, following in children.items():
+        for child in following:
+            parents[child].append(state)
+    components: list[list[State]] = []
+    placed: set[State] = set()
+    for root in reversed(children_first(children, children.__getitem__)):
+        if root not in placed:
+            components.append(children_first([root], lambda at: [p for p in parents[at] if p not in placed]))
+            placed.update(components[-1])
+    return components[::-1]
