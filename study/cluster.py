@@ -3,8 +3,8 @@
 import logging
 import secrets
 import threading
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -12,7 +12,7 @@ from typing import Any
 from ..infra_specs.errors import InputError
 from .design import Task
 from .executor import OnDone, check_machine
-from .machine import usable_cores
+from .machine import Cores, cores_between, own_cores, usable_cores
 from .processes import ProcessPool
 from .run import RunRecord
 
@@ -30,7 +30,7 @@ class ClusterExecutor:
         self._dask: Any = distributed
         self._address, self._solvers, self._threads, self._most = address, solvers, threads, workers
         self._study = secrets.token_hex(8)
-        self._room: dict[str, int] = {}
+        self._cores: dict[str, Cores] = {}
         # Dask forgets a task once no future refers to it.
         self._futures: set[Any] = set()
         try:
@@ -46,18 +46,15 @@ class ClusterExecutor:
             raise
 
     def capacity(self) -> int:
-        """Workers come and go, and several may share the cores of one host."""
+        """Return how many runs fit on the workers that are there now."""
         with self._connected():
             slots: dict[str, int] = self._client.nthreads()
-            if new := [worker for worker in slots if worker not in self._room]:
+            if new := [worker for worker in slots if worker not in self._cores]:
                 self._admit(new)
-        offered: Counter[str] = Counter()
-        room: dict[str, int] = {}
-        for worker in slots.keys() & self._room.keys():
-            host = self._dask.comm.get_address_host(worker)
-            offered[host] += slots[worker]
-            room[host] = max(room.get(host, 0), self._room[worker])
-        total = sum(min(offered[host], room[host]) for host in room)
+        hosts: defaultdict[str, Counter[Cores]] = defaultdict(Counter)
+        for worker in slots.keys() & self._cores.keys():
+            hosts[self._dask.comm.get_address_host(worker)][self._cores[worker]] += slots[worker]
+        total = sum(_runs_on_host(slots_on, self._threads) for slots_on in hosts.values())
         return min(total, self._most or total)
 
     def submit(self, task: Task, on_done: OnDone) -> None:
@@ -80,11 +77,11 @@ class ClusterExecutor:
 
     def _admit(self, workers: list[str]) -> None:
         answers = self._client.run(
-            check_machine, self._solvers, self._threads, workers=workers, on_error="return"
+            _checked_cores, self._solvers, self._threads, workers=workers, on_error="return"
         )
         for worker, answer in answers.items():
-            if isinstance(answer, int):
-                self._room[worker] = answer
+            if isinstance(answer, Cores):
+                self._cores[worker] = answer
             elif not isinstance(answer, OSError):  # else it has just left
                 raise InputError(f"Dask worker {worker} cannot take part: {answer}")
 
@@ -114,6 +111,21 @@ class ClusterExecutor:
             yield
         except (OSError, CancelledError) as error:
             raise InputError(lost) from error
+
+
+def _runs_on_host(slots_on: Mapping[Cores, int], threads: int) -> int:
+    """Return how many runs fit on a host, from its workers' task slots on each set of cores.
+
+    Workers may share all the host's cores, or be confined to some each.
+    """
+    offered = sum(min(slots, cores.usable // threads) for cores, slots in slots_on.items())
+    return min(offered, cores_between(slots_on).usable // threads)
+
+
+def _checked_cores(solvers: Sequence[str], threads: int) -> Cores:
+    """On a worker: return its cores, or raise InputError if it can perform no run."""
+    check_machine(solvers, threads)
+    return own_cores()
 
 
 # On a worker: each study's processes. No solver runs in the worker itself, so Dask never sees a crash.

@@ -3,18 +3,41 @@
 import os
 import platform
 import re
+from collections.abc import Collection
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
+
+
+class Cores(NamedTuple):
+    """The cores on which a process may run, and how many of them its container lets it keep busy."""
+
+    numbers: frozenset[int]
+    quota: int | None = None
+
+    @property
+    def usable(self) -> int:
+        return min(len(self.numbers), self.quota or len(self.numbers))
+
+
+def own_cores() -> Cores:
+    """What this process may use, which in a container or a batch job is less than the machine has."""
+    numbers = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1)
+    with suppress(OSError, ValueError):
+        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
+        return Cores(frozenset(numbers), max(1, quota // period))
+    return Cores(frozenset(numbers))
 
 
 def usable_cores() -> int:
-    """What this process may use, which in a container or a batch job is less than the machine has."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    with suppress(OSError, ValueError):
-        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
-        cores = min(cores, max(1, quota // period))
-    return cores
+    return own_cores().usable
+
+
+def cores_between(processes: Collection[Cores]) -> Cores:
+    """Return what processes on one host may use between them. Those with a quota are taken to share it."""
+    numbers = frozenset[int]().union(*(each.numbers for each in processes))
+    return Cores(numbers, max(each.quota or len(numbers) for each in processes))
 
 
 @cache
