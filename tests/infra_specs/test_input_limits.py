@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import zipfile
+from itertools import permutations
 
 import pytest
 from hypothesis import given, settings
@@ -16,8 +17,10 @@ from railmilp.infra_specs.layout import Layout
 from railmilp.infra_specs.load import load
 from railmilp.infra_specs.reading.parse import problem_from_data
 from railmilp.infra_specs.routing.reach import survey
+from railmilp.infra_specs.scenario import Train
 from railmilp.infra_specs.text.documents import read_bytes
 
+from oracles.journeys import routes_of
 from samples.inputs import (
     LAYOUT_YAML,
     TIMETABLE,
@@ -97,6 +100,14 @@ def test_a_workbook_resolves_no_entities(tmp_path):
     assert "is damaged" in complaint(scenario_with_timetable(tmp_path, zipped(PARTS | {SHEET: sheet})))
 
 
+def routes_by_listing(layout):
+    return sum(
+        len(routes_of(layout, Train("", 1, 1, end.id, 0, entry=start.id)))
+        for start, end in permutations(layout.boundaries.values(), 2)
+        if start.direction != "out" and end.direction != "in"
+    )
+
+
 def load_or_refuse(path):
     try:
         loaded = load(path)
@@ -105,7 +116,7 @@ def load_or_refuse(path):
         str(error).encode()
         return
     if isinstance(loaded, Layout):
-        assert survey(loaded).routes >= 0
+        assert survey(loaded).routes == routes_by_listing(loaded)
     else:
         data = json.loads(json.dumps(problem_to_data(loaded), allow_nan=False))
         assert problem_from_data(data, "again").trains == loaded.trains
