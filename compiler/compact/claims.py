@@ -3,11 +3,12 @@
 import numpy as np
 
 from ..matrix.model import Flags, Floats, Ints
-from ..matrix.runs import find, runs_of, spread
+from ..matrix.runs import distinct, find, runs_of, spread
 from .frame import Frame
 
 # What ends a claim: the operation's start plus an offset, its end plus an offset, or the earlier of the two.
 TIMER, START, END = 0, 1, 2
+_INSTANT = 1e-4
 
 
 class Claims:
@@ -81,6 +82,9 @@ class Claims:
         self.last_end: Floats = np.maximum.reduceat(last_end, first)
         # The slot up to which a user surely keeps its resource.
         keeps = (self.holder_count == 1) & (self.holder_kind[self.first_holder] == END)
+        if not frame.graph.lists_events:
+            at_once = _freed_at_once(frame, operation, claim, (kind == END) & (after_end <= _INSTANT))
+            keeps &= ~np.logical_or.reduceat(at_once, first)
         self.kept_until: Ints = np.where(keeps, self.holder_next[self.first_holder], self.slot)
 
     def user_key_of(self, slot: Ints, resource: Ints, shared: Flags | bool) -> Ints:
@@ -93,3 +97,26 @@ def _place_in_slot(frame: Frame) -> Ints:
     place = np.empty(len(order), np.int64)
     place[order] = np.arange(len(order)) - first[run]
     return place
+
+
+def _freed_at_once(frame: Frame, operation: Ints, claim: Ints, ends_with_operation: Flags) -> Flags:
+    """Return which claims can free their resource at the very instant when their train moves on.
+
+    They end with their operation, and some next operation does not carry them on.
+    """
+    freed = ends_with_operation.copy()
+    if not freed.any():
+        return freed
+    arrays, resources = frame.graph.arrays, len(frame.graph.resource_ids)
+    resource, shared = arrays.resource[claim], arrays.shared[claim]
+    ways_on = np.bincount(frame.source)
+    # A shared claim is carried on by any claim, and an exclusive one only by an exclusive one.
+    for asked, carries in ((freed & shared, slice(None)), (freed & ~shared, ~shared)):
+        if asked.any():
+            claimant, claimed = np.divmod(distinct((operation * resources + resource)[carries])[0], resources)
+            claimed_at_node = np.sort(frame.source[claimant] * resources + claimed)
+            node = frame.target[operation[asked]]
+            key = node * resources + resource[asked]
+            carriers = claimed_at_node.searchsorted(key, "right") - claimed_at_node.searchsorted(key)
+            freed[asked] = carriers < ways_on[node]
+    return freed

@@ -10,13 +10,17 @@ from math import floor, inf
 from typing import NamedTuple, TypeAlias
 
 from .operations import Graph, Link
-from .schedule import HELD, Run, Schedule, broken_links, link_ends, schedule_cost
+from .schedule import HELD, TOUCH, Run, Schedule, broken_links, link_ends, schedule_cost
 
 # (earlier, later, lag): the second operation starts at least `lag` after the first one starts.
 Precedence: TypeAlias = tuple[int, int, float]
+# For each operation, those that must follow it, each with its lag.
+_Successors: TypeAlias = dict[int, list[tuple[int, float]]]
 
 
 class _Use(NamedTuple):
+    """One claim of a rough schedule. `following` is the train's next operation, or -1 at its exit."""
+
     start: float
     rank: float
     train: int
@@ -31,9 +35,10 @@ class _Use(NamedTuple):
 def retime(
     graph: Graph, rough: Mapping[int, Run], ranks: Mapping[int, float] | None = None
 ) -> Schedule | None:
-    """Keep the routes of `rough`, its order on each resource, and the links that it holds. None if those
-    allow no schedule.
+    """Return the earliest schedule with the routes of `rough`, its order on each resource, and the links
+    that it holds. None if those allow no schedule.
 
+    `rough` may clash; the result never does. Claims are served in the order in which they start.
     `ranks` orders DISPLIB operations that start at one instant; without it, `rough` must carry ticks.
     """
     uses: dict[int, list[_Use]] = {}
@@ -47,8 +52,7 @@ def retime(
                 uses.setdefault(resource, []).append(use)
     precedences: list[Precedence] = []
     for queue in uses.values():
-        queue.sort(key=cmp_to_key(_compare_ranked) if ranks else None)
-        precedences += _hand_overs(queue)
+        precedences += _hand_overs(_by_time_and_rank(queue) if ranks else sorted(queue))
     paths = {train: run.operations for train, run in rough.items()}
     if not graph.links:
         return earliest_schedule(graph, paths, precedences)
@@ -61,11 +65,20 @@ def retime(
 
 
 def link_precedences(links: Iterable[Link], paths: Mapping[int, list[int]]) -> Iterator[Precedence]:
+    """Yield the precedence that holds each link between two of these paths."""
     for link in links:
         if link.feeder in paths and link.taker in paths:
             feeder, taker = paths[link.feeder], paths[link.taker]
             arrives, leaves = link_ends(link, feeder, taker)
             yield feeder[arrives], taker[leaves], link.lags[feeder[arrives]]
+
+
+def _by_time_and_rank(uses: list[_Use]) -> list[_Use]:
+    """Sort a resource's uses. Each train's stay in the order of its path, even if the ranks deny it."""
+    own: dict[int, list[_Use]] = {}
+    for use in reversed(uses):
+        own.setdefault(use.train, []).append(use)
+    return [own[use.train].pop() for use in sorted(uses, key=cmp_to_key(_compare_ranked))]
 
 
 def _compare_ranked(first: _Use, second: _Use) -> int:
@@ -77,16 +90,21 @@ def _compare_ranked(first: _Use, second: _Use) -> int:
 
 
 def _hand_overs(queue: list[_Use]) -> Iterator[Precedence]:
+    """Yield precedences under which each use of a resource has ended before the later ones start."""
     for position, use in enumerate(queue):
         for later in range(position + 1, len(queue)):
             taker = queue[later]
             if taker.train == use.train or (use.shared and taker.shared):
                 continue
-            if use.after_start == inf:
-                yield use.following if use.following >= 0 else use.operation, taker.operation, use.after_end
-            elif use.after_end == inf or taker.start < use.end:
+            # An overlap ends by its timer, unless the taker also follows the reservation that it becomes.
+            # A tie is broken by train, as in the queue.
+            by_timer = use.after_end == inf or (
+                use.after_start < inf and (taker.start, taker.train) < (use.end, use.train)
+            )
+            if by_timer or use.following < 0:
                 yield use.operation, taker.operation, use.after_start
-            # Else the overlap has become the train's own reservation, which the taker follows.
+            else:
+                yield use.following, taker.operation, use.after_end
             if not taker.shared:
                 break  # whoever comes later waits for the taker
 
@@ -94,12 +112,16 @@ def _hand_overs(queue: list[_Use]) -> Iterator[Precedence]:
 def earliest_schedule(
     graph: Graph, paths: Mapping[int, list[int]], precedences: Iterable[Precedence]
 ) -> Schedule | None:
-    """None if the precedences form a cycle, or push an operation past its latest times."""
+    """Return these paths at the earliest times that the precedences allow.
+
+    None if a cycle of precedences gains time, or an operation is pushed past its latest times. A cycle that
+    gains none is a swap: its trains all move at one instant. A list of events has no place for that.
+    """
     operations = graph.operations
     time: dict[int, float] = {}
     latest: dict[int, float] = {}
     waiting: dict[int, int] = {}
-    after: dict[int, list[tuple[int, float]]] = {}
+    after: _Successors = {}
     for path in paths.values():
         previous = None
         for index in path:
@@ -116,12 +138,10 @@ def earliest_schedule(
             return None
         waiting[later] += 1
         after[earlier].append((later, lag + graph.tick))
-    # No lag is negative and every cycle would gain time, so one pass in topological order is enough.
+    # No lag is negative, so one pass in topological order settles all that no cycle holds up.
     ready = [index for index, count in waiting.items() if not count]
     for index in ready:
         start = time[index]
-        if (floor(start) if graph.whole_numbers else start - 1e-4) > latest[index]:
-            return None
         for later, lag in after[index]:
             if start + lag > time[later]:
                 time[later] = start + lag
@@ -129,5 +149,54 @@ def earliest_schedule(
             if not waiting[later]:
                 ready.append(later)
     if len(ready) < len(time):
-        return None
+        held_up = {index: after[index] for index, count in waiting.items() if count}
+        if graph.lists_events or not _settle_swaps(held_up, time):
+            return None
+    whole = graph.whole_numbers
+    for index, start in time.items():
+        if start > latest[index] and (floor(start) if whole else start - 1e-4) > latest[index]:
+            return None
     return {train: Run(path, [time[index] for index in path]) for train, path in paths.items()}
+
+
+def _settle_swaps(after: _Successors, time: dict[int, float]) -> bool:
+    """Finish the times of operations on and behind cycles. Return False if a cycle gains time."""
+    for component in _strong_components(after):
+        start = max(time[index] for index in component)
+        for index in component:
+            time[index] = start
+            for later, lag in after[index]:
+                if later not in component:
+                    time[later] = max(time[later], start + lag)
+                elif lag > TOUCH / 2:  # less is rounding, and leaves the two claims touching
+                    return False
+    return True
+
+
+def _strong_components(after: _Successors) -> Iterator[set[int]]:
+    """Yield the strongly connected components in topological order, by Kosaraju's two searches.
+
+    SciPy has this too, but importing it takes longer than solving a small problem.
+    """
+    before: dict[int, list[int]] = {index: [] for index in after}
+    finished: list[int] = []
+    seen: set[int] = set()
+    stack = [(index, False) for index in after]
+    while stack:
+        index, is_finished = stack.pop()
+        if is_finished:
+            finished.append(index)
+        elif index not in seen:
+            seen.add(index)
+            stack.append((index, True))
+            for later, _ in after[index]:
+                before[later].append(index)
+                stack.append((later, False))
+    for root in reversed(finished):
+        if root in before:
+            component, frontier = {root}, before.pop(root)
+            while frontier:
+                if (index := frontier.pop()) in before:
+                    component.add(index)
+                    frontier += before.pop(index)
+            yield component
