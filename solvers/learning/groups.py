@@ -6,7 +6,7 @@ leaves each half little room, and the search is mostly about how the two fit tog
 
 from collections import Counter
 from dataclasses import dataclass
-from math import floor, inf
+from math import inf
 from time import perf_counter
 
 from ...compiler.graph.floors import Floor
@@ -23,9 +23,7 @@ from ...compiler.graph.schedule import (
 from ..native.machine_code import CompiledKernel
 from ..proof import DEFAULT_GAP
 from ..race import Race
-from .encoding import encode
-from .refute import PAUSED, REFUTED
-from .store import CONFLICTS, LIMIT, ONLY_ADDING, SOLUTIONS
+from .solver import CostVariable, Outcome, learning_solver
 
 # Events between two looks at the clock: some hundredths of a second.
 _EFFORT = 300_000
@@ -39,13 +37,13 @@ _MANY_STEPS = 2000
 
 @dataclass(eq=False)
 class _Group:
-    """`schedule` is the cheapest known for its trains by themselves, at `cost`; `view` is their cost in the
-    encoding. `known` is the race's plan when it was last looked at.
+    """`schedule` is the cheapest known for its trains by themselves, at `cost`; `variable` is their cost in
+    the solver. `known` is the race's plan when it was last looked at.
 
     The next limit lies `reach` above the bound. It has had `spent` seconds, of the group's `total`.
     """
 
-    view: int
+    variable: CostVariable
     schedule: Schedule
     cost: float
     bound: float
@@ -67,18 +65,18 @@ class Learner:
         self._race, self._graph = race, race.graph
         self._groups: list[_Group] = []
         with race.compiling():
-            encoding = encode(race.graph, alone, race.cost)
-        self.stuck = encoding is None
-        if encoding is None:
+            solver = learning_solver(race.graph, alone, race.cost, kernel)
+        self.stuck = solver is None
+        if solver is None:
             return
-        self._encoding, self._refute = encoding, kernel.working_on(encoding.store, encoding.trains)
+        self._solver = solver
         costs = [run_cost(race.graph, alone[train]) for train in range(len(alone))]
         self._groups = [
-            _Group(encoding.costs[train], {train: alone[train]}, cost, cost)
+            _Group(solver.train_costs[train], {train: alone[train]}, cost, cost)
             for train, cost in enumerate(costs)
         ]
         for group in self._groups:
-            encoding.assume_at_least(group.view, group.bound)
+            solver.assume_at_least(group.variable, group.bound)
         self._solved_before: list[_Group] = []
 
     def work(self, until: float) -> None:
@@ -139,55 +137,51 @@ class Learner:
         for pair in sorted(pairs, key=lambda pair: (size[pair], -pairs[pair])):
             if size[pair] <= most and not pair & merged:
                 merged |= pair
-                self._groups.append(self._joined(*sorted(pair, key=lambda group: group.view)))
+                self._groups.append(self._joined(*sorted(pair, key=lambda group: group.variable)))
         self._groups = [group for group in self._groups if group not in merged]
 
     def _joined(self, first: _Group, second: _Group) -> _Group:
-        encoding, views = self._encoding, [first.view, second.view]
+        solver, parts = self._solver, [first.variable, second.variable]
         for number, link in enumerate(self._graph.links):
             ends = {link.feeder, link.taker}
             if not (ends.isdisjoint(first.schedule) or ends.isdisjoint(second.schedule)):
-                views += encoding.join(number)
+                parts += solver.join_link(number)
         schedule = first.schedule | second.schedule
-        encoding.prefer(schedule)
-        view = encoding.add_sum(views, min(schedule))
+        solver.prefer(schedule)
+        variable = solver.add_sum(parts, min(schedule))
         bound = first.bound + second.bound
         # A poor plan says little of how much joining adds; what a train costs in the halves says more.
         typical = max(
             (half.bound / len(half.schedule) for half in (first, second) if half.parts), default=0.0
         )
         return _Group(
-            view, schedule, inf, bound, (first.floor, second.floor), reach=_FIRST_REACH * typical or inf
+            variable, schedule, inf, bound, (first.floor, second.floor), reach=_FIRST_REACH * typical or inf
         )
 
     def _solve(self, group: _Group, until: float) -> None:
-        race, encoding = self._race, self._encoding
-        tally, scale = encoding.store.tally, encoding.cost_scale
-        encoding.trains.active[:] = 0
-        tally[ONLY_ADDING] = sum(len(run.times) for run in group.schedule.values()) > _MANY_STEPS
-        encoding.trains.active[list(group.schedule)] = 1
+        race, solver = self._race, self._solver
+        steps = sum(len(run.times) for run in group.schedule.values())
+        solver.activate(group.schedule, deadlines=steps <= _MANY_STEPS)
         while not self._is_solved(group) and self._may_go_on(until):
             # Under the default gap, the bound is to meet the cost.
-            step = max(
-                1, floor(scale * max(race.noise.below, group.cost * (race.settings.gap - DEFAULT_GAP)) / 2)
-            )
+            improvement = max(race.noise.below, group.cost * (race.settings.gap - DEFAULT_GAP)) / 2
             group.reach = min(
                 group.reach, (group.cost - group.bound) * (1.0 if group.total else _FIRST_REACH)
             )
-            tally[LIMIT] = min(floor(group.cost * scale) - step, floor((group.bound + group.reach) * scale))
-            began, solutions, conflicts = perf_counter(), tally[SOLUTIONS], tally[CONFLICTS]
-            outcome = self._refute(group.view, step, _EFFORT)
-            race.nodes += int(tally[CONFLICTS] - conflicts)
-            if outcome not in (REFUTED, PAUSED):
+            solver.set_limit(group.cost, improvement, group.bound + group.reach)
+            began = perf_counter()
+            outcome, found_solution, conflicts, _ = solver.search(group.variable, _EFFORT)
+            race.nodes += conflicts
+            if outcome not in (Outcome.REFUTED, Outcome.PAUSED):
                 self.stuck = True
                 return
-            group.bound = max(group.bound, float(encoding.store.root[group.view]) / scale)
-            if tally[SOLUTIONS] > solutions:
+            group.bound = max(group.bound, solver.lower_bound(group.variable))
+            if found_solution:
                 self._take_solution(group)
                 # After the encoding's optimum, only rounding can leave a gap, and more work would not close
                 # it.
-                self.stuck |= outcome == REFUTED and not self._is_solved(group)
-            self._adjust_reach(group, outcome == REFUTED, perf_counter() - began)
+                self.stuck |= outcome == Outcome.REFUTED and not self._is_solved(group)
+            self._adjust_reach(group, outcome == Outcome.REFUTED, perf_counter() - began)
 
     def _adjust_reach(self, group: _Group, refuted: bool, seconds: float) -> None:
         """The work grows steeply with the limit. Each step should take about as long as all before it."""
@@ -201,7 +195,7 @@ class Learner:
 
     def _take_solution(self, group: _Group) -> None:
         race, graph = self._race, self._graph
-        schedule = retime(graph, self._encoding.schedule(group.schedule))
+        schedule = retime(graph, self._solver.solution(group.schedule))
         if schedule is None:
             self.stuck = True
             return

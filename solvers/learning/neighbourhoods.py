@@ -4,20 +4,16 @@ All times stay free, so a meeting can move to the next loop and shift every trai
 annealing, which moves one train through the gaps of the others, does badly. Nothing here yields a bound.
 """
 
-from math import floor
 from time import perf_counter
 
 import numpy as np
 
 from ...compiler.graph.retime import retime
 from ...compiler.graph.schedule import Schedule, run_cost, schedule_cost
-from ...compiler.matrix.model import Flags, Ints
-from ...compiler.matrix.runs import find
+from ...compiler.matrix.model import Flags
 from ..native.machine_code import CompiledKernel
 from ..race import Race
-from .encoding import encode
-from .refute import PAUSED, REFUTED
-from .store import ASSUMED, CONFLICTS, LIMIT, ONLY_ADDING, ROUND, SOLUTIONS, VARIABLES
+from .solver import Outcome, learning_solver
 
 _EFFORT = 100_000
 # A round frees the slots of so many trains that lie nearest to some time. None stands for all trains.
@@ -37,20 +33,18 @@ class Neighbourhoods:
         self._slots = [_FIRST_SLOTS] * len(_TRAINS)
         self._idle = _MOST_IDLE
         with race.compiling():
-            encoding = encode(race.graph, alone, race.cost)
-        self.stuck = encoding is None
-        if encoding is None:
+            solver = learning_solver(race.graph, alone, race.cost, kernel)
+        self.stuck = solver is None
+        if solver is None:
             return
-        self._encoding, tally = encoding, encoding.store.tally
-        self._refute = kernel.working_on(encoding.store, encoding.trains)
-        prices = [view for link in range(len(race.graph.links)) for view in encoding.join(link)]
-        for view, least in zip(encoding.costs, self._least, strict=True):
-            encoding.assume_at_least(view, least)
-        self._total = encoding.add_sum([*encoding.costs, *prices], 0)
+        self._solver = solver
+        prices = [cost for link in range(len(race.graph.links)) for cost in solver.join_link(link)]
+        for cost, least in zip(solver.train_costs, self._least, strict=True):
+            solver.assume_at_least(cost, least)
+        self._total = solver.add_sum([*solver.train_costs, *prices], 0)
         # To pass the limit down to each train as a deadline would take ten times as long, and cut little.
-        tally[ROUND], tally[ONLY_ADDING] = encoding.add_counter(), 1
-        encoding.trains.active[:] = 1
-        self._first_order = int(tally[VARIABLES])
+        solver.activate(range(len(alone)), deadlines=False)
+        solver.use_rounds()
 
     @property
     def is_spent(self) -> bool:
@@ -69,7 +63,7 @@ class Neighbourhoods:
         self._saved = 0.0
         while not (self._race.is_over() or self.is_spent) and perf_counter() < until:
             kind, before = int(self._random.integers(len(_TRAINS))), self._cost
-            self._assume_all_but(self._near_some_time(_TRAINS[kind], int(self._slots[kind]) + 2))
+            self._solver.begin_round(self._near_some_time(_TRAINS[kind], int(self._slots[kind]) + 2))
             growth = _GROWTH if self._search(until) else 1 / _GROWTH
             self._slots[kind] = min(self._slots[kind] * growth, len(self._time))
             self._idle = 0 if self._cost < before * (1 - _NEXT_TO_NOTHING) else self._idle + 1
@@ -77,28 +71,17 @@ class Neighbourhoods:
 
     def _adopt(self, schedule: Schedule) -> bool:
         """False for a schedule so dear that the encoding lacks its routes."""
-        frame, graph = self._encoding.frame, self._race.graph
-        runs = [schedule[train] for train in range(len(schedule))]
-        path = find(frame.operation, np.concatenate([run.operations for run in runs]))
-        if (path < 0).any():
+        graph, time = self._race.graph, self._solver.follow(schedule)
+        if time is None:
             return False
-        self._path, self._cost = path, schedule_cost(graph, schedule)
-        # A slot that the path skips has the time of the next.
-        steps = frame.at[path].searchsorted(np.arange(frame.slot_count))
-        self._time = np.concatenate([run.times for run in runs])[steps] - graph.origin
-        self._is_delayed = np.array([run_cost(graph, run) for run in runs]) > self._least
+        self._time, self._cost = time, schedule_cost(graph, schedule)
+        costs = [run_cost(graph, schedule[train]) for train in range(len(schedule))]
+        self._is_delayed = np.array(costs) > self._least
         return True
-
-    def _orders(self) -> tuple[Ints, Ints, Ints]:
-        """The order flags so far, with the slot that each puts first, and the other."""
-        store, first = self._encoding.store, self._first_order
-        stop = store.tally[VARIABLES]
-        slots = (store.ordered[2 * first : 2 * stop] - self._encoding.times[0]) >> 1
-        return np.arange(first, stop), slots[0::2], slots[1::2]
 
     def _near_some_time(self, trains: int | None, count: int) -> Flags:
         """So many slots, around one of a delayed train."""
-        train_of, random = self._encoding.frame.slot_train, self._random
+        train_of, random = self._solver.slot_train, self._random
         chance = self._is_delayed + 0.05
         train = random.choice(len(chance), p=chance / chance.sum())
         distance = abs(self._time - random.choice(self._time[train_of == train]))
@@ -106,7 +89,7 @@ class Neighbourhoods:
         chosen[train] = True
         if trains is not None:
             # Trains that have clashed with the chosen ones join them, mostly those that did so nearby.
-            _, first, second = self._orders()
+            first, second = self._solver.ordered_slots()
             blurred = np.maximum(distance[first], distance[second]) * random.exponential(size=len(first)) ** 2
             pairs = train_of[np.stack([first, second])[:, blurred.argsort()]]
             for _ in range(trains - 1):
@@ -116,35 +99,25 @@ class Neighbourhoods:
         free[slots[distance[slots].argsort()[:count]]] = True
         return free
 
-    def _assume_all_but(self, free: Flags) -> None:
-        """The search also tries the schedule's own choices first in the slots that are free."""
-        encoding, time, path = self._encoding, self._time, self._path
-        store, frame = encoding.store, encoding.frame
-        flags, first, second = self._orders()
-        store.phase[flags] = ahead = time[first] <= time[second]
-        store.phase[encoding.taken >> 1] = 0
-        store.phase[encoding.taken[path] >> 1] = 1
-        store.best[encoding.times >> 1] = time * encoding.time_scale
-        routes = encoding.taken[path[~(free[frame.at[path]] | free[frame.to[path]])]]
-        orders = (2 * flags + 1 - ahead)[~(free[first] | free[second])]
-        assumed = np.concatenate([np.unique(routes), orders])
-        store.assumed[: len(assumed)], store.tally[ASSUMED] = assumed, len(assumed)
-
     def _search(self, until: float) -> bool:
         """Whether all that is cheaper under the assumptions was ruled out."""
-        race, encoding = self._race, self._encoding
-        store, tally = encoding.store, encoding.store.tally
-        step = max(1, floor(encoding.cost_scale * max(race.noise.below, 1e-6 * self._cost)))
-        tally[LIMIT] = floor(self._cost * encoding.cost_scale) - step
-        last = tally[CONFLICTS] + _CONFLICTS * 2 ** (self._idle / _IDLE_TO_DOUBLE)
-        solutions, outcome = tally[SOLUTIONS], PAUSED
-        while outcome == PAUSED and tally[CONFLICTS] < last and perf_counter() < until and not race.is_over():
-            outcome = self._refute(self._total, step, _EFFORT)
-        store.bound[tally[ROUND]] = store.root[tally[ROUND]] = store.root[tally[ROUND]] + 1
-        self.stuck = outcome not in (PAUSED, REFUTED)
-        if tally[SOLUTIONS] > solutions:
-            found = retime(race.graph, encoding.schedule(range(len(self._least))))
+        race, solver = self._race, self._solver
+        solver.set_limit(self._cost, max(race.noise.below, 1e-6 * self._cost))
+        last = solver.conflicts + _CONFLICTS * 2 ** (self._idle / _IDLE_TO_DOUBLE)
+        solved, outcome = False, Outcome.PAUSED
+        while (
+            outcome == Outcome.PAUSED
+            and solver.conflicts < last
+            and perf_counter() < until
+            and not race.is_over()
+        ):
+            outcome, found_solution, _, _ = solver.search(self._total, _EFFORT)
+            solved |= found_solution
+        solver.end_round()
+        self.stuck = outcome not in (Outcome.PAUSED, Outcome.REFUTED)
+        if solved:
+            found = retime(race.graph, solver.solution(range(len(self._least))))
             if found is not None:
                 self._saved += race.offer(found)
                 self._adopt(found)
-        return outcome == REFUTED
+        return outcome == Outcome.REFUTED
