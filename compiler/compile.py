@@ -1,19 +1,11 @@
-"""From a problem to its whole matrix."""
+"""From a problem to its whole matrix, as users get it."""
 
-from dataclasses import replace
-
-import numpy as np
-
-from ..infra_specs.errors import InputError
-from ..infra_specs.problem import Problem, origin_of
-from ..infra_specs.scenario import Scenario
-from .compact import CompactModel
-from .compiled import Compiled, Formulation, Steps, as_original
+from ..infra_specs.problem import Problem
+from .compiled import Compiled, as_original
+from .formulate import formulate
+from .formulated import Formulation
 from .graph.operations import Graph
-from .graph.windows import horizon, train_windows
-from .matrix.builder import ModelBuilder, Rows, Tag, Term
-from .matrix.row_order import RowPolicy, order_rows
-from .translate import graph_of
+from .matrix.row_order import RowPolicy
 
 
 def compile_problem(
@@ -24,42 +16,6 @@ def compile_problem(
     graph: Graph | None = None,
     extra_horizon: float = 0.0,
 ) -> Compiled:
-    """The model's optimum is the problem's.
-
-    `extra_horizon` leaves so many more seconds for plans that a user's rows hold back.
-    """
-    if formulation == "compact":
-        compiled = _compile_compact(problem, graph or graph_of(problem), extra_horizon)
-    elif formulation != "paper":
-        raise InputError(f"there is no formulation {formulation!r}; choose 'compact' or 'paper'")
-    elif isinstance(problem, Scenario):
-        from .paper import compile_paper
-
-        compiled = compile_paper(problem, extra_horizon)
-    else:
-        raise InputError(f"{origin_of(problem)}: a DISPLIB problem needs --formulation compact")
-    name = row_order if isinstance(row_order, str) else "custom"
-    model = order_rows(compiled.model, row_order, seed)
-    return as_original(replace(compiled, model=model, row_order=name, seed=seed))
-
-
-def _compile_compact(problem: Problem, graph: Graph, extra_horizon: float) -> Compiled:
-    trains = range(len(graph.spans))
-    deadline = horizon(graph, trains) + extra_horizon
-    windows = {train: train_windows(graph, train, deadline) for train in trains}
-    if not windows or not all(windows.values()):
-        return _foregone(problem, graph, feasible=not windows)
-    compact = CompactModel(graph, windows)
-    return Compiled(problem, compact.model, replace(compact.steps(), origin=graph.clock_origin), "compact")
-
-
-def _foregone(problem: Problem, graph: Graph, feasible: bool) -> Compiled:
-    """The model of a problem with no trains, or with one that cannot keep its own time bounds."""
-    builder = ModelBuilder()
-    impossible = builder.columns("impossible", 1, Tag(), upper=0.0)
-    rows = Rows("own_bounds", 1, [Term(impossible)], Tag(), lower=0.0 if feasible else 1.0)
-    model = builder.build(graph.name, [rows], graph.train_ids, graph.resource_ids, 0.0)
-    none = np.zeros(0, np.int64)
-    return Compiled(
-        problem, model, Steps(none, none, none, none, (), graph.clock_origin, none, none), "compact"
-    )
+    """Return what `formulate` makes of these arguments, as a model that is known to be unchanged."""
+    made = formulate(problem, formulation, row_order, seed, graph, extra_horizon)
+    return as_original(Compiled(**vars(made)))

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..plans.plan import AnyPlan
-from .compiled import Compiled, Steps
+from .compiled import Compiled
+from .formulated import Steps
 from .graph.operations import Graph
 from .graph.schedule import Run, Schedule
 from .matrix.model import NONE, Floats, Ints

@@ -1,8 +1,9 @@
 """What `Compiled.with_rows` and `Compiled.with_costs` do."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from math import inf, isfinite
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -10,17 +11,20 @@ from ...infra_specs.clock import parse_clock
 from ...infra_specs.errors import InputError
 from ...infra_specs.text.arguments import truth
 from ...infra_specs.text.faults import shown
-from ..compiled import Compiled, Limit
+from ..formulated import Formulated
 from ..matrix.builder import Tag
 from ..matrix.model import NONE, Floats, Model
 from .definitions import Definitions
 from .extension import Extension, Linear, in_family
 from .quantity import Quantity
 from .tidy import OWN, as_matrix, as_vector, tidied
-from .ties import NOT_CHANGEABLE, original_model, tied
+from .ties import NOT_CHANGEABLE, Changing, original_model, tied
+
+# For all rows or for each: seconds, or a time such as "17:05".
+Limit: TypeAlias = float | str | Sequence[float | str] | np.ndarray[Any, Any]
 
 
-def with_rows(compiled: Compiled, matrix: Any, lower: Limit | None, upper: Limit | None) -> Compiled:
+def with_rows(compiled: Changing, matrix: Any, lower: Limit | None, upper: Limit | None) -> Changing:
     if lower is None and upper is None:
         raise InputError("with_rows needs `lower`, `upper` or both")
     extension, least_width = _extension_of(compiled)
@@ -46,7 +50,7 @@ def with_rows(compiled: Compiled, matrix: Any, lower: Limit | None, upper: Limit
     return tied(replace(compiled, model=extension.build()))
 
 
-def with_costs(compiled: Compiled, costs: Any, add: bool) -> Compiled:
+def with_costs(compiled: Changing, costs: Any, add: bool) -> Changing:
     extension, least_width = _extension_of(compiled)
     if isinstance(costs, Quantity):
         terms = dict(_finite(Definitions(compiled, extension).linear(costs)))
@@ -64,7 +68,7 @@ def with_costs(compiled: Compiled, costs: Any, add: bool) -> Compiled:
     return tied(replace(compiled, model=replace(model, cost=cost)))
 
 
-def _extension_of(compiled: Compiled) -> tuple[Extension, int]:
+def _extension_of(compiled: Formulated) -> tuple[Extension, int]:
     """And how many of the model's columns are the formulation's."""
     original = original_model(compiled)
     if original is None or compiled.steps.end is None:

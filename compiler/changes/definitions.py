@@ -11,7 +11,7 @@ import numpy as np
 from ...infra_specs.errors import InputError
 from ...infra_specs.routing.due import due_time
 from ...infra_specs.scenario import Scenario
-from ..compiled import Compiled
+from ..formulated import Formulated
 from ..graph.operations import Graph
 from ..matrix.builder import Tag
 from ..matrix.model import NONE
@@ -31,7 +31,7 @@ def family_of(kind: Kind) -> str:
 class Definitions:
     """Adds each column once. Its labels say what it means, so it is found again in a later call."""
 
-    def __init__(self, compiled: Compiled, extension: Extension) -> None:
+    def __init__(self, compiled: Formulated, extension: Extension) -> None:
         self._problem, self._steps, self._extension = compiled.problem, compiled.steps, extension
         self._columns: dict[Meaning, int] = {}
         self._visits: dict[int, list[Visit]] = {}

@@ -7,12 +7,14 @@ train on time. So each such column that a change pushes upwards is tied to what 
 
 from dataclasses import replace
 from math import inf
+from typing import TypeVar
 
 import numpy as np
 
 from ...infra_specs.errors import InputError
 from ...infra_specs.scenario import Scenario
-from ..compiled import Compiled, digest_of
+from ..formulate import formulate
+from ..formulated import Formulated, digest_of
 from ..matrix.builder import Tag
 from ..matrix.model import NONE, Flags, Labels, Model
 from .definitions import DEFINING, Definitions, at_most_greatest
@@ -22,9 +24,11 @@ from .tidy import OWN, places_in, tidied
 # The family of the rows that are added here. Their `step` is the column that they tie.
 TIE = "ties"
 NOT_CHANGEABLE = "this model was read from a file; compile its problem again to change it"
+# A change returns the class that it was given, which for users is `Compiled`.
+Changing = TypeVar("Changing", bound=Formulated)
 
 
-def tied(compiled: Compiled) -> Compiled:
+def tied(compiled: Changing) -> Changing:
     """The model as it is solved, written and decoded: its own rows and columns, then those of the ties."""
     original = original_model(compiled) if compiled.changed else None
     if original is None:
@@ -52,14 +56,12 @@ def tied(compiled: Compiled) -> Compiled:
     return replace(compiled, model=replace(model, integer=integer))
 
 
-def original_model(compiled: Compiled) -> Model | None:
+def original_model(compiled: Formulated) -> Model | None:
     """The matrix before it was changed. None if it was changed before it was stored, and so is tied."""
     original = compiled.original
     if original is not None and (original.model is None or digest_of(original.model) == original.digest):
         return original.model
-    from ..compile import compile_problem
-
-    return compile_problem(compiled.problem, compiled.formulation).model
+    return formulate(compiled.problem, compiled.formulation).model
 
 
 def pushed_up(model: Model, original: Model, definitions: bool = False) -> Flags:
@@ -92,7 +94,7 @@ def _lower_bounds(original: Model, rows: list[int], column: int) -> list[Linear]
     return bounds
 
 
-def _forbid_idling(compiled: Compiled, extension: Extension, pushed: Flags) -> None:
+def _forbid_idling(compiled: Formulated, extension: Extension, pushed: Flags) -> None:
     steps, model = compiled.steps, extension.model
     definitions = Definitions(compiled, extension)
     for chain in np.unique(steps.train[pushed[steps.end]]).tolist():

@@ -15,7 +15,8 @@ from ...infra_specs.changes import WhatIf
 from ...infra_specs.reading.parse import problem_from_data
 from ...infra_specs.scenario import Scenario
 from ...infra_specs.text.faults import Faults
-from ..compiled import Compiled, Original, Steps, as_original
+from ..compiled import Compiled, as_original
+from ..formulated import Original, Steps
 from ..matrix.model import NONE, Labels, Model
 from .archive import pack, reporting_damage, unpack
 from .kinds import require_format

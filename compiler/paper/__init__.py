@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...infra_specs.scenario import Scenario
-from ..compiled import Compiled, Steps
+from ..formulated import Formulated, Steps
 from ..matrix.builder import ModelBuilder
 from ..matrix.model import NONE
 from .constraints import constraint_rows
@@ -16,7 +16,7 @@ from .sets import Sets, uses_of
 from .variables import add_variables
 
 
-def compile_paper(scenario: Scenario, extra_horizon: float = 0.0) -> Compiled:
+def compile_paper(scenario: Scenario, extra_horizon: float = 0.0) -> Formulated:
     """The rows come family by family. Raises InputError where the model would be too large."""
     sets = index_sets(scenario, extra_horizon)
     builder = ModelBuilder()
@@ -36,7 +36,7 @@ def compile_paper(scenario: Scenario, extra_horizon: float = 0.0) -> Compiled:
         origin=sets.horizon.origin,
         end=x.leave,
     )
-    return Compiled(scenario, model, steps, "paper")
+    return Formulated(scenario, model, steps, "paper")
 
 
 def index_sets(scenario: Scenario, extra_horizon: float = 0.0) -> Sets:
