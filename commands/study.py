@@ -15,6 +15,7 @@ from ..infra_specs.dump import layout_to_data
 from ..infra_specs.errors import InputError
 from ..infra_specs.load import load_layout
 from ..infra_specs.scenario import Rules, Scenario
+from ..study.cluster import ClusterExecutor
 from ..study.design import BASE_ROW_ORDER, Design
 from ..study.executor import Executor, LocalExecutor
 from ..study.folder import Listed, Manifest, StudyFolder, View, working_in
@@ -213,8 +214,6 @@ def _draw(folder: StudyFolder, source: TrafficSource, count: int, patience: Pati
 def _executor(design: Design, scheduler: str | None, workers: int | None) -> Executor:
     if scheduler is None:
         return LocalExecutor(design.solvers, design.threads, workers)
-    from ..study.cluster import ClusterExecutor
-
     return ClusterExecutor(scheduler, design.solvers, design.threads, workers)
 
 

@@ -1,6 +1,7 @@
 """Writing a file so that a failure leaves the earlier one whole."""
 
 import errno
+import gzip
 import os
 import stat
 from collections.abc import Iterable, Iterator
@@ -39,8 +40,6 @@ def write_text(path: Path, text: str) -> None:
     """As UTF-8, and compressed if the name says so."""
     content = text.encode("utf-8")
     if path.suffix.lower() == ".gz":
-        import gzip
-
         content = gzip.compress(content, mtime=0)
     with replacing(path) as stream:
         stream.write(content)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection
 from contextlib import suppress
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
@@ -54,7 +55,5 @@ def hardware() -> str:
 
 @cache
 def software() -> str:
-    from importlib.metadata import version
-
     packages = [f"{name} {version(name)}" for name in ("railmilp", "numpy", "scipy")]
     return ", ".join([*packages, f"Python {platform.python_version()}"])

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...infra_specs.errors import InputError
+from ...infra_specs.text.decoding import interpret_decoded
+from ...infra_specs.text.documents import read_bytes
 from ..matrix.model import Model
 from .kinds import HEAD_BYTES, MAX_MODEL_BYTES, Kind, head_of, kind_of
 from .mat import model_from_mat
@@ -54,9 +56,6 @@ def open_model(path: Path) -> ModelFile:
 
 
 def _content(path: Path) -> tuple[Kind, bytes]:
-    from ...infra_specs.text.decoding import interpret_decoded
-    from ...infra_specs.text.documents import read_bytes
-
     content = read_bytes(path, MAX_MODEL_BYTES)
     kind = kind_of(content[:HEAD_BYTES])
     if kind is None:

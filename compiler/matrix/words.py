@@ -3,6 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias, TypeVar
@@ -102,8 +103,6 @@ def in_order(assemble: Callable[[slice], Part], parts: Sequence[slice]) -> Itera
     if threads < 2:
         yield from map(assemble, parts)
         return
-    from concurrent.futures import ThreadPoolExecutor
-
     # The first part runs alone, because it builds the vocabulary's table.
     yield assemble(parts[0])
     with ThreadPoolExecutor(threads) as pool:

@@ -1,6 +1,9 @@
 """The one place where files are read: within limits, unpacked, decoded, and parsed as JSON or YAML."""
 
+import gzip
+import io
 import json
+import zlib
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -33,10 +36,6 @@ def read_bytes(path: Path | str, limit: int = MAX_FILE_BYTES) -> bytes:
         raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
     if not raw.startswith(b"\x1f\x8b"):
         return raw
-    import gzip
-    import io
-    import zlib
-
     try:
         return _within(gzip.GzipFile(fileobj=io.BytesIO(raw)), limit, f"{path}: is too large when unpacked")
     except (OSError, EOFError, zlib.error) as error:

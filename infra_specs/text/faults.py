@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping
+from difflib import get_close_matches
 from typing import Any, TypeAlias
 
 from ..errors import InputError
@@ -44,8 +45,6 @@ def shown(value: object) -> str:
 
 
 def nearest(name: str, valid: Collection[str], cutoff: float = 0.5) -> str | None:
-    from difflib import get_close_matches
-
     folded = {fold_key(other): other for other in valid}
     matches = get_close_matches(fold_key(name)[:250], folded, n=1, cutoff=cutoff)
     return folded[matches[0]] if matches else None

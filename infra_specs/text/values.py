@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 from numbers import Integral, Real
 
 from ..clock import parse_clock, with_colons
@@ -106,8 +107,6 @@ def ambiguity(text: str) -> str:
 def to_fraction(value: object) -> float:
     """A number, or a percentage."""
     if isinstance(value, str) and value.rstrip().endswith("%"):
-        from decimal import Decimal
-
         return float(Decimal(repr(to_number(value.rstrip()[:-1]))) / 100)
     return to_number(value)
 

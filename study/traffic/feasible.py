@@ -12,6 +12,7 @@ from ...infra_specs.scenario import OverlapRule, Rules, Scenario, Train
 from ...infra_specs.text.lists import in_words
 from ...plans.checking.reservations import reservations_along
 from ...plans.checking.steps import Step
+from ...solvers.solve import is_feasible
 from .generate import PAPER_RULES, Traffic, TrafficSource
 
 # A plan that keeps one of these rules keeps those before it, so only the last one asked for needs a test.
@@ -59,8 +60,6 @@ def draw_feasible(
     patience: Patience,
     on_progress: Callable[[str], None] = lambda note: None,
 ) -> Kept:
-    from ...solvers.solve import is_feasible
-
     strictest = max([*overlaps, source.rules.overlaps], key=BY_STRICTNESS.index)
     rules = replace(source.rules, overlaps=strictest)
     infeasible = undecided = 0
