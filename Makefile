@@ -15,8 +15,9 @@ demo: $(VENV)/.installed
 test: $(VENV)/.installed-for-tests
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile $(PYTEST_ARGS)
 
-# The property tests alone, unseeded, on ROUNDS times as many examples.
+# The property tests alone, unseeded, on ROUNDS times as many examples, with bounds checks in the kernels.
 soak: $(VENV)/.installed-for-tests
+	export RAILMILP_CHECK_BOUNDS=1 && $(BIN)/python -m railmilp.solvers.native && \
 	$(BIN)/python -m pytest -q -n 2 -m hypothesis --soak $(ROUNDS) $(PYTEST_ARGS)
 
 $(VENV)/.created:

@@ -37,27 +37,32 @@ def target_machine() -> Any:
     return llvm.Target.from_triple(triple).create_target_machine(name, features, opt=3, jit=True)
 
 
-class CompiledKernel:
-    """`code` is an object file, whose `ENTRY` takes arguments of these `layouts` and returns an integer."""
+def linked(code: bytes) -> tuple[int, object]:
+    """Link an object file. Return the address of its `ENTRY`, and the object that keeps it valid."""
+    offer_allocator()
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    return engine.get_function_address(ENTRY), engine
 
-    def __init__(self, code: bytes, layouts: tuple[Layout, ...]) -> None:
-        self._layouts = layouts
-        offer_allocator()
-        self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
-        self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-        self._engine.finalize_object()
+
+class CompiledKernel:
+    """The function at `address`, in memory that `owner` holds. It takes arguments of these `layouts`."""
+
+    def __init__(self, address: int, owner: object, layouts: tuple[Layout, ...], checked: bool) -> None:
+        self._owner, self._layouts, self._checked = owner, layouts, checked
         # ctypes lets other threads run during the call.
-        self._entry = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_char_p)(
-            self._engine.get_function_address(ENTRY)
-        )
+        self._entry = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_char_p)(address)
 
     def working_on(self, *tables: Any) -> Callable[..., int]:
-        """The kernel with its first arguments given, which take longer to pack than a short call does."""
+        """Return the kernel with its first arguments given, as they take longer to pack than a short call."""
         given = packed(tables, self._layouts[: len(tables)])
 
         def call(*others: Any) -> int:
             # To mention the tables here also keeps their memory alive.
             result: int = self._entry(given + packed(others, self._layouts[len(tables) :]))
+            if result == FAILED and self._checked:
+                raise IndexError("a compiled kernel went outside a table or a list")
             if result == FAILED:
                 raise MemoryError("a compiled kernel could not make or index a list")
             return result

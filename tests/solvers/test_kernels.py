@@ -4,18 +4,21 @@ import os
 import subprocess
 import sys
 from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from railmilp import api
+from railmilp.solvers import native
 from railmilp.solvers.backends.highs import Highs
 from railmilp.solvers.native import ANNEALING, LEARNING
 from railmilp.solvers.native.build import object_code
-from railmilp.solvers.native.kernel import Kernel
+from railmilp.solvers.native.kernel import CHECK_BOUNDS, Kernel
 
 from samples import tiny_kernel
-from samples.tiny_kernel import Inner, Outer
+from samples.tiny_kernel import Counts, Inner, Outer
 from support import CASES, kernel
 
 TINY = Kernel(
@@ -23,6 +26,7 @@ TINY = Kernel(
     (tiny_kernel,),
     (),
     lambda: (Outer(np.zeros(1), False, Inner(0, np.zeros(1, int))), 0.0),
+    checked=False,
 )
 
 
@@ -47,9 +51,9 @@ def python(script, **environment):
 
 @pytest.mark.parametrize(("negate", "values"), [(False, [3.0, 2.0, 9.0]), (True, [-3.0, 2.0, -9.0])])
 def test_every_kind_of_argument_arrives(tiny, negate, values):
-    tables = Outer(np.array([1.0, 2.0, 3.0]), negate, Inner(2, np.array([2, 0])))
+    tables = Outer(np.array([1.0, 2.0, 3.0]), negate, Inner(2, np.array([2, 0])), Counts(4))
     assert tiny.working_on(tables)(3) == 0
-    assert tables.values.tolist() == values
+    assert tables.values.tolist() == values and tables.counts.calls == 5
 
 
 def test_a_kernel_that_raises_returns_no_result(tiny):
@@ -85,6 +89,81 @@ def test_a_folder_that_cannot_hold_the_kernels_is_named(tmp_path):
     folder = str(tmp_path / "file" / "cache")
     done = python("import railmilp.solvers.native.__main__", NUMBA_CACHE_DIR=folder)
     assert done.returncode == 1 and done.stderr.startswith(f"error: the kernels cannot be kept in {folder};")
+
+
+def test_a_kernel_with_bounds_checks_is_kept_apart_and_catches_a_stray_index(tiny, tmp_path, monkeypatch):
+    monkeypatch.setenv(CHECK_BOUNDS, "1")
+    checked = Kernel(TINY.function, TINY.modules, TINY.inlined, TINY.example)
+    assert checked.load() is None
+    checked.build(tmp_path)
+
+    def scaled(size, places):
+        tables = Outer(np.ones(2), False, Inner(size, np.array(places)))
+        checked.load().working_on(tables)(3.0)
+        return tables.values.tolist()
+
+    assert scaled(1, [1]) == [1.0, 3.0]
+    for size, places in [(1, [2]), (1, [-1]), (2, [0])]:
+        with pytest.raises(IndexError, match="outside a table"):
+            scaled(size, places)
+
+
+def test_an_untested_numba_goes_through_its_own_cache(tmp_path):
+    script = f"""
+import sys
+from pathlib import Path
+sys.path.insert(0, {str(Path(tiny_kernel.__file__).parents[1])!r})
+import numpy as np
+from railmilp.solvers.native import kernel, versions
+from samples import tiny_kernel as tiny
+
+versions.NEWEST_NUMBA, kernel.linked = (0, 1), None
+tables = tiny.Outer(np.ones(1), True, tiny.Inner(1, np.zeros(1, int)))
+source = kernel.Kernel(tiny.scale, (tiny,), (), lambda: (tables, 0.0))
+if source.load() is None:
+    source.build(Path({str(tmp_path)!r}))
+    print("built")
+compiled = source.load()
+compiled.working_on(tables)(3.0)
+print(tables.values[0], compiled._owner.cache_hits)
+"""
+    for expected in (["built", "-3.0", "1"], ["-3.0", "1"]):
+        done = python(script, NUMBA_CACHE_DIR=str(tmp_path))
+        assert done.stdout.split() == expected, done.stderr
+
+
+@pytest.fixture
+def no_kernels(tmp_path, monkeypatch):
+    """A process that has loaded no kernel, with an empty cache, whose compiler does nothing."""
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    for name, value in {"_loaded": {}, "_missed": set(), "_load_errors": {}, "_compiler_errors": []}.items():
+        monkeypatch.setattr(native, name, value)
+    monkeypatch.setattr(native, "_compile_in_background", lambda: None)
+    assert native.kernel_warning() is None
+    assert native.compiled_kernel(LEARNING) is None
+
+
+def test_a_kernel_that_is_not_ready_gives_a_warning(no_kernels):
+    assert "still being compiled" in native.kernel_warning()
+
+
+def test_the_warning_names_a_folder_that_cannot_be_used(no_kernels, tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file"))
+    assert f"cannot be kept in {tmp_path / 'file'};" in native.kernel_warning()
+
+
+def test_the_warning_says_why_a_build_failed(no_kernels, tmp_path, monkeypatch):
+    monkeypatch.setattr("railmilp.solvers.native.build.object_code", lambda kernel: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        import_module(LEARNING).KERNEL.build(tmp_path)
+    assert "failed (ZeroDivisionError: division by zero)" in native.kernel_warning()
+
+
+def test_the_warning_says_that_the_compiler_died(no_kernels, monkeypatch):
+    monkeypatch.setattr(native, "_COMPILER", (sys.executable, "-c", "raise SystemExit(9)"))
+    native.fill_cache()
+    assert "ended with code 9" in native.kernel_warning()
 
 
 @pytest.mark.parametrize("moved", [False, True])
