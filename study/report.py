@@ -128,6 +128,7 @@ def _warnings(folder: StudyFolder, sample: Sample) -> list[str]:
         warnings.append(
             f"runs that ended early with no proof: {early}; they count with the time that they took"
         )
+    warnings += _work_of_other_engines(folder)
     if refuted := sample.contradictions():
         warnings.append(f"runs that claim a proof which another run's checked plan refutes: {len(refuted)}")
     if mixed := mixed_conditions(folder):
@@ -136,4 +137,18 @@ def _warnings(folder: StudyFolder, sample: Sample) -> list[str]:
         warnings.append(
             f"undecided draws: {undecided}; they were redrawn, which may leave out hard scenarios"
         )
+    return warnings
+
+
+def _work_of_other_engines(folder: StudyFolder) -> list[str]:
+    """Return warnings where the tables, which go by solver, would credit one with work that it did not do."""
+    calls = [run.solver_calls for run in folder.runs.values() if not run.failed]
+    warnings = []
+    if folder.design.strategy == "auto":
+        warnings.append(
+            "under --strategy auto, railmilp's own engines may do most of the work, so the times are not "
+            "those of the solvers; runs.csv has found_by and proven_by where a run records them"
+        )
+    if idle := calls.count(0):
+        warnings.append(f"runs that never called their solver: {idle} of {len(calls)}")
     return warnings

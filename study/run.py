@@ -16,7 +16,11 @@ class Size(Record):
 
 
 class RunRecord(Record):
-    """`number` counts scenarios from 1. `incumbents` are (seconds from the solver's start, objective)."""
+    """`number` counts scenarios from 1. `incumbents` are (seconds from the solver's start, objective).
+
+    `found_by` and `proven_by` are the result's. `solver_calls` is how often the setup's solver ran, and is
+    None in a stored run that does not record it.
+    """
 
     number: int
     setup: Setup
@@ -36,6 +40,9 @@ class RunRecord(Record):
     software: str = ""
     hardware: str = ""
     workers: int = 1
+    found_by: str | None = None
+    proven_by: str | None = None
+    solver_calls: int | None = None
 
     @classmethod
     def unfinished(cls, task: Task) -> "RunRecord":

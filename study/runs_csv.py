@@ -11,6 +11,7 @@ COLUMNS = (
     *("status", "timed_out", "solve_seconds", "compile_seconds", "objective", "bound", "gap", "nodes"),
     *Size.model_fields,
     *("incumbents", "note", "solver_version", "software", "hardware", "workers"),
+    *("found_by", "proven_by", "solver_calls"),
 )
 
 

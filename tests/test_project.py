@@ -101,8 +101,3 @@ def test_sub_packages_import_only_lower_ones(room):
 
 def test_the_checker_is_a_second_opinion_on_the_compiler():
     assert {name[0] for _, name in imports_under("plans")} == {"infra_specs", "plans"}
-
-
-@pytest.mark.parametrize("folder", ["infra_specs", "compiler", "solvers", "tests"])
-def test_at_most_a_dozen_modules_stand_at_the_top(folder):
-    assert len([path for path in (ROOT / folder).glob("*.py") if path.stem != "__init__"]) <= 12

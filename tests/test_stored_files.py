@@ -129,6 +129,8 @@ def test_a_study_is_reported_and_resumed(railmilp, release):
     release("0af3072")
     rows, runs = runs_in("study"), stored_runs("study")
     assert railmilp("study", "--report-only", "-o", "study").code == 0
+    assert "the times are not those of the solvers" in Path("study/report.html").read_text(encoding="utf-8")
+    assert {(row["found_by"], row["solver_calls"]) for row in runs_in("study")} == {("", "")}
     assert all(map(holds_all_of, runs_in("study"), rows)) and len(runs_in("study")) == 2
 
     Path("study", "runs", max(runs)).unlink()
