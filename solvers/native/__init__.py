@@ -50,6 +50,11 @@ def cached_kernel(module: str) -> "CompiledKernel | None":
         return _loaded.get(module)
 
 
+def loaded_kernel(module: str) -> "CompiledKernel | None":
+    """Return the kernel of this module if this process has loaded it already, or else None."""
+    return _loaded.get(module)
+
+
 def kernel_warning() -> str | None:
     """Return a warning for the user if a search has asked for a kernel and not got it, or else None."""
     missing = [module for module in KERNELS if module in _missed and module not in _loaded]

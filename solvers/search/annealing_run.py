@@ -1,16 +1,16 @@
 """One run of simulated annealing, for a driver that chooses the temperatures and touches no table."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...compiler.graph.operations import Graph
 from ...compiler.graph.schedule import Schedule
-from .flatten import empty_board
-from .moves import anneal
-from .tables import FlatGraph, as_lists, fresh_ledger, schedule_on, write_paths
+from .state import empty_state, history_from, schedule_of, write_path
+from .tables import FlatGraph
+from .tasks import ANNEAL, START_ANNEALING
+from .workspace import Workspace
 
 if TYPE_CHECKING:
     from ..native.machine_code import CompiledKernel
@@ -34,45 +34,39 @@ class AnnealingRun:
     ) -> None:
         self._costs_alone = np.array(costs_alone, np.float64)
         # What a second of delay costs the average train, or 1 if nothing: it turns a cost into a reach.
-        self.mean_weight = float(flat.weight.mean()) or 1.0
-        board = empty_board(graph, flat, seed)
-        write_paths(board, schedule)
-        ledger = fresh_ledger(board, self._costs_alone)
-        if kernel is None:
-            flat, board, ledger = as_lists(flat), as_lists(board), as_lists(ledger)
-        self._board, self._ledger = board, ledger
-        self._anneal = (
-            kernel.working_on(flat, board, ledger) if kernel else partial(anneal, flat, board, ledger)
-        )
-        self._anneal(0, 0.0, 0.0)
+        self.mean_weight = float(flat.per_train.weight.mean()) or 1.0
+        state = empty_state(graph, flat, seed)
+        for train, run in schedule.items():
+            write_path(state.paths, train, run)
+        self._workspace = Workspace(flat, state, history_from(state.paths, self._costs_alone), kernel)
+        self._workspace.perform(START_ANNEALING)
 
     def run(self, moves: int, temperature: float, reach: float) -> None:
         """Try so many moves. One that adds `d` to the cost is kept with probability `exp(-d / temperature)`.
 
         A train may push another later by about `reach` seconds.
         """
-        self._anneal(moves, temperature, reach)
+        self._workspace.perform(ANNEAL, count=moves, seconds=reach, temperature=temperature)
 
     @property
     def best_cost(self) -> float:
         """The cost of `best_schedule`, as summed move by move."""
-        return float(self._ledger.best_cost[0])
+        return float(self._workspace.history.best_cost[0])
 
     @property
     def delayed_trains(self) -> int:
         """How many trains cost more in the current schedule than they would alone."""
-        return int(np.count_nonzero(np.asarray(self._board.cost) > self._costs_alone))
+        return int(np.count_nonzero(np.asarray(self._workspace.state.cost) > self._costs_alone))
 
     @property
     def work(self) -> int:
         """The elementary steps done so far. The count is the same on every machine, compiled or not."""
-        return int(self._board.work[0])
+        return self._workspace.work
 
     def best_schedule(self) -> Schedule:
         """Return the cheapest schedule so far."""
-        return schedule_on(self._board.first_step, *self._ledger.best)
+        return schedule_of(self._workspace.history.best)
 
     def current_schedule(self) -> Schedule:
         """Return the schedule that the last accepted move has left."""
-        board = self._board
-        return schedule_on(board.first_step, board.step_stop, board.operation, board.time)
+        return schedule_of(self._workspace.state.paths)

@@ -1,163 +1,162 @@
-"""From a graph to the kernels' tables."""
+"""From a graph to the kernel's tables."""
 
 from math import inf
 
 import numpy as np
 
+from ...compiler.graph.exactness import TOUCH
 from ...compiler.graph.operations import Graph
-from ...compiler.matrix.runs import spread
-from .stubs import stubs_of
-from .tables import Board, FlatGraph, Vector
+from .compulsory import Part, compulsory_parts
+from .tables import (
+    WAITS,
+    Charges,
+    Claims,
+    CompulsoryParts,
+    FlatGraph,
+    LinkEnds,
+    Links,
+    Nodes,
+    Operations,
+    Trains,
+    offsets,
+)
+
+# Where times count as their floors, the ticks of hand-overs may carry a start this far past its `latest`.
+_WITHIN_THE_SECOND = 0.5
 
 
 def flatten(graph: Graph) -> FlatGraph:
-    arrays, operations, resources = graph.arrays, graph.operations, len(graph.resource_ids)
-    own_stubs = [stubs_of(graph, train) for train in range(len(graph.spans))]
-    stubs = [stub for own in own_stubs for stub in own]
-    stub_claims = np.array(
-        [(*key, end - start) for start, held in stubs for key, end in held.items()]
-    ).reshape(-1, 3)
-    lane = np.append(
-        arrays.resource + resources * arrays.shared, stub_claims[:, 0] + resources * stub_claims[:, 1]
-    )
-    stub_first = len(arrays.resource) + _offsets(np.array([len(held) for _, held in stubs], np.int64))
-    claim_stop = arrays.first_claim + arrays.claim_count
-    after_start, after_end = arrays.after_start + graph.tick, arrays.after_end + graph.tick
-    # A reservation also reads the lane of the shared overlaps; a shared overlap reads only reservations.
-    reads = 1 + (~arrays.shared & np.isin(arrays.resource, arrays.resource[arrays.shared]))
-    probe_lane, first_read = arrays.resource.repeat(reads), _offsets(reads)
-    probe_lane[reads.cumsum()[reads > 1] - 1] += resources
-    exits = [operations[span[-1]] for span in graph.spans]
-    ties = sorted(
-        (index, number, link.lags.get(index, -1.0))
-        for number, link in enumerate(graph.links)
-        for index in (*link.lags, *link.waiting)
-    )
-    tied, tie_link, tie_lag = np.array(ties, np.float64).reshape(-1, 3).T
-    slack = 0.5 if graph.whole_numbers else 1e-7
+    """Return the graph as the tables that `Dispatcher` and `AnnealingRun` work on."""
+    arrays = graph.arrays
+    parts_by_train = [compulsory_parts(graph, train) for train in range(len(graph.spans))]
+    parts = [part for own in parts_by_train for part in own]
     return FlatGraph(
-        first_leaving=np.array(graph.first_leaving, np.int64),
-        **_outlooks(graph),
-        target=arrays.target,
-        duration=arrays.duration,
-        earliest=np.array([operation.earliest for operation in operations], np.float64),
-        latest=np.array([operation.latest for operation in operations], np.float64) + slack,
-        earliest_end=arrays.earliest_end,
-        latest_end=arrays.latest_end,
-        price=arrays.price,
-        first_charge=_offsets(arrays.charge_count),
-        threshold=arrays.threshold,
-        rate=arrays.rate,
-        increment=arrays.increment,
-        first_claim=np.append(arrays.first_claim, stub_first[:-1]),
-        claim_stop=np.append(claim_stop, stub_first[1:]),
-        claim_lane=lane.astype(np.int64),
-        claim_after_start=np.append(after_start, stub_claims[:, 2]),
-        claim_after_end=np.append(after_end, np.full(len(stub_claims), inf)),
-        first_probe=first_read[arrays.first_claim],
-        probe_stop=first_read[claim_stop],
-        probe_lane=probe_lane,
-        probe_after_start=after_start.repeat(reads),
-        probe_after_end=after_end.repeat(reads),
-        entry_node=np.array([operations[span.start].source for span in graph.spans], np.int64),
-        exit=np.array([span[-1] for span in graph.spans], np.int64),
-        weight=np.array([sum(charge.rate for charge in exit_.charges) for exit_ in exits], np.float64),
-        due=np.array([max((c.threshold for c in exit_.charges), default=0.0) for exit_ in exits], np.float64),
-        first_tie=_offsets(np.bincount(tied.astype(np.int64), minlength=len(operations) + len(stubs))),
-        tie_link=tie_link.astype(np.int64),
-        tie_lag=tie_lag.copy(),
-        link_price=np.array([link.price for link in graph.links], np.float64),
-        link_feeder=np.array([link.feeder for link in graph.links], np.int64),
-        link_taker=np.array([link.taker for link in graph.links], np.int64),
-        own_stubs=_offsets(np.array([len(own) for own in own_stubs], np.int64)),
-        stub_start=np.array([start for start, _ in stubs], np.float64),
+        nodes=_nodes(graph),
+        operations=_operations(graph),
+        charges=Charges(arrays.threshold, arrays.rate, arrays.increment),
+        claims=_claims(graph, parts),
+        needs=_needs(graph),
+        per_train=_trains(graph),
+        links=Links(
+            price=np.array([link.price for link in graph.links], np.float64),
+            feeder=np.array([link.feeder for link in graph.links], np.int64),
+            taker=np.array([link.taker for link in graph.links], np.int64),
+        ),
+        link_ends=_link_ends(graph, len(parts)),
+        compulsory=CompulsoryParts(
+            first_part=offsets(np.array([len(own) for own in parts_by_train], np.int64)),
+            start=np.array([part.start for part in parts], np.float64),
+            numbered_from=len(graph.operations),
+        ),
         trains=len(graph.spans),
-        links=len(graph.links),
-        first_stub=len(operations),
+        link_count=len(graph.links),
         whole_seconds=graph.whole_numbers,
     )
 
 
-def _outlooks(graph: Graph) -> dict[str, Vector]:
-    """What lies ahead of each node on every path: the least time to the exit, the earliest exit, the least
-    price, and a charge before the exit that costs at least `next_rate` a second after `next_due`."""
-    nodes = graph.node_count
-    least, floor, price, rate, due = (
-        [inf] * nodes,
-        [inf] * nodes,
-        [inf] * nodes,
-        [inf] * nodes,
-        [-inf] * nodes,
-    )
+def _nodes(graph: Graph) -> Nodes:
+    """Work out what lies ahead of each node, in one pass backwards from each train's exit."""
+    to_exit, earliest_exit, price, rate = ([inf] * graph.node_count for _ in range(4))
+    due = [-inf] * graph.node_count
     for span in graph.spans:
-        exit_ = graph.operations[span[-1]]
-        least[exit_.source], floor[exit_.source] = 0.0, exit_.earliest
-        for node in (exit_.source, exit_.target):
-            price[node], rate[node] = 0.0, 0.0
-        least[exit_.target], floor[exit_.target] = 0.0, -inf
-        own = graph.operations[span.start : span.stop - 1]
-        for source, target, duration, _, _, earliest, _, earliest_end, charges, _, fixed, _, _, _ in reversed(
-            own
-        ):
-            if duration + least[target] < least[source]:
-                least[source] = duration + least[target]
-            leaves = max(max(earliest + duration, earliest_end) + least[target], floor[target])
-            if leaves < floor[source]:
-                floor[source] = leaves
-            if fixed + price[target] < price[source]:
-                price[source] = fixed + price[target]
-            threshold, per_second = charges[0][:2] if charges else (due[target] - duration, rate[target])
+        last = graph.operations[span[-1]]
+        for node in (last.source, last.target):
+            to_exit[node] = price[node] = rate[node] = 0.0
+        earliest_exit[last.source], earliest_exit[last.target] = last.earliest, -inf
+        # Comparisons, for calls of `min` and `max` would double the time of this loop.
+        for each in reversed(graph.operations[span.start : span.stop - 1]):
+            source, target, duration = each.source, each.target, each.duration
+            if duration + to_exit[target] < to_exit[source]:
+                to_exit[source] = duration + to_exit[target]
+            exits = max(
+                each.earliest + duration + to_exit[target],
+                each.earliest_end + to_exit[target],
+                earliest_exit[target],
+            )
+            if exits < earliest_exit[source]:
+                earliest_exit[source] = exits
+            if each.price + price[target] < price[source]:
+                price[source] = each.price + price[target]
+            threshold, per_second = (
+                each.charges[0][:2] if each.charges else (due[target] - duration, rate[target])
+            )
             if per_second < rate[source]:
                 rate[source] = per_second
             if threshold > due[source]:
                 due[source] = threshold
-    return {
-        "least_to_exit": np.array(least),
-        "exit_floor": np.array(floor),
-        "least_price": np.array(price),
-        "next_rate": np.array(rate),
-        "next_due": np.where(np.array(rate) > 0, due, inf),
-    }
-
-
-def empty_board(graph: Graph, flat: FlatGraph, seed: int) -> Board:
-    arrays, links = graph.arrays, len(graph.links)
-    steps = arrays.depth[arrays.target[flat.exit]]
-    first_step, first_spell = _offsets(steps), _offsets(_lane_room(graph, flat, int(steps.sum())))
-    spells, trains = first_spell[-1], len(graph.spans)
-    return Board(
-        first_spell=first_spell,
-        spell_stop=first_spell[:-1].copy(),
-        start=np.zeros(spells),
-        end=np.zeros(spells),
-        reach=np.zeros(spells),
-        owner=np.zeros(spells, np.int64),
-        first_step=first_step,
-        step_stop=first_step[:-1].copy(),
-        operation=np.zeros(first_step[-1], np.int64),
-        time=np.zeros(first_step[-1]),
-        cost=np.zeros(trains),
-        gives_way=np.zeros(trains),
-        fed=np.full(links, -inf),
-        left=np.full(links, inf),
-        broken=np.zeros(1),
-        settled=np.zeros(graph.node_count, np.int64),
-        random=np.array([1 + seed * 7919 % 2147483646], np.int64),
-        work=np.zeros(1, np.int64),
+    return Nodes(
+        first_leaving=np.array(graph.first_leaving, np.int64),
+        least_time_to_exit=np.array(to_exit),
+        earliest_exit=np.array(earliest_exit),
+        least_price_to_exit=np.array(price),
+        next_rate=np.array(rate),
+        next_due=np.where(np.array(rate) > 0, due, inf),
     )
 
 
-def _lane_room(graph: Graph, flat: FlatGraph, steps: int) -> Vector:
-    """The most spells that each lane can hold: one for each claim on it, and at most one a step."""
-    first, operation, users = np.unique(
-        flat.first_claim * 2 + (flat.claim_stop > flat.first_claim), return_index=True, return_counts=True
+def _operations(graph: Graph) -> Operations:
+    arrays = graph.arrays
+    slack = _WITHIN_THE_SECOND if graph.whole_numbers else TOUCH
+    return Operations(
+        target=arrays.target,
+        duration=arrays.duration,
+        earliest=np.array([operation.earliest for operation in graph.operations], np.float64),
+        latest=np.array([operation.latest for operation in graph.operations], np.float64) + slack,
+        earliest_end=arrays.earliest_end,
+        latest_end=arrays.latest_end,
+        price=arrays.price,
+        first_charge=offsets(arrays.charge_count),
     )
-    owner, claim = spread(first // 2, (flat.claim_stop - flat.first_claim)[operation])
-    claims = np.bincount(flat.claim_lane[claim], users[owner], minlength=2 * len(graph.resource_ids))
-    return np.minimum(claims.astype(np.int64), steps)
 
 
-def _offsets(counts: Vector) -> Vector:
-    offsets = np.zeros(len(counts) + 1, np.int64)
-    offsets[1:] = counts.cumsum()
-    return offsets
+def _claims(graph: Graph, parts: list[Part]) -> Claims:
+    """Return the operations' claims, then the parts'. The shared timelines follow the exclusive ones."""
+    arrays, resources = graph.arrays, len(graph.resource_ids)
+    held = [(key, end - part.start) for part in parts for key, end in part.held.items()]
+    held_timeline = np.array([resource + resources * shared for (resource, shared), _ in held], np.int64)
+    first_held = len(arrays.resource) + offsets(np.array([len(part.held) for part in parts], np.int64))
+    return Claims(
+        first=np.append(arrays.first_claim, first_held[:-1]),
+        stop=np.append(arrays.first_claim + arrays.claim_count, first_held[1:]),
+        timeline=np.append(arrays.resource + resources * arrays.shared, held_timeline),
+        after_start=np.append(arrays.after_start + graph.tick, [seconds for _, seconds in held]),
+        after_end=np.append(arrays.after_end + graph.tick, np.full(len(held), inf)),
+    )
+
+
+def _needs(graph: Graph) -> Claims:
+    """Return what must be free: each claim's exclusive timeline, and for an exclusive claim on a resource
+    that has shared ones, the shared timeline too."""
+    arrays = graph.arrays
+    needs_both = ~arrays.shared & np.isin(arrays.resource, arrays.resource[arrays.shared])
+    count = 1 + needs_both
+    timeline, first = arrays.resource.repeat(count), offsets(count)
+    timeline[first[:-1][needs_both] + 1] += len(graph.resource_ids)
+    return Claims(
+        first=first[arrays.first_claim],
+        stop=first[arrays.first_claim + arrays.claim_count],
+        timeline=timeline,
+        after_start=(arrays.after_start + graph.tick).repeat(count),
+        after_end=(arrays.after_end + graph.tick).repeat(count),
+    )
+
+
+def _trains(graph: Graph) -> Trains:
+    exit_charges = [graph.operations[span[-1]].charges for span in graph.spans]
+    return Trains(
+        entry_node=np.array([graph.operations[span.start].source for span in graph.spans], np.int64),
+        exit_operation=np.array([span[-1] for span in graph.spans], np.int64),
+        weight=np.array([sum(charge.rate for charge in own) for own in exit_charges], np.float64),
+        due=np.array([max((c.threshold for c in own), default=0.0) for own in exit_charges], np.float64),
+    )
+
+
+def _link_ends(graph: Graph, parts: int) -> LinkEnds:
+    ends = sorted(
+        (operation, number, link.lags.get(operation, WAITS))
+        for number, link in enumerate(graph.links)
+        for operation in (*link.lags, *link.waiting)
+    )
+    operation, link, lag = np.array(ends, np.float64).reshape(-1, 3).T
+    count = np.bincount(operation.astype(np.int64), minlength=len(graph.operations) + parts)
+    return LinkEnds(offsets(count), link.astype(np.int64), lag.copy())

@@ -1,224 +1,290 @@
-"""Kernel: annealing that takes a few trains off the board and puts them back. It must suit numba."""
+"""Kernel: simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) over schedules.
+
+A move is one of ruin and recreate (Schrimpf, Schneider, Stamm-Wilbrandt and Dueck, 2000): it removes a
+delayed train and a few of its neighbours, and inserts them again by the path search. A train that one of them
+pushes is removed and inserted in turn, as in an ejection chain (Glover, 1996). Last, the *followers* may move
+up: the trains that took a resource just as a moved one freed it.
+"""
 
 from math import exp, inf, log
 
-from ...compiler.graph.schedule import TOUCH
-from .board import draw, first_ending_after, occupy, place_stubs, vacate
-from .insertion import TO_THE_EXIT, find_path
-from .tables import Board, FlatGraph, Ledger, Paths
+from ...compiler.matrix.model import Ints
+from .path_search import NOBODY, TO_THE_EXIT, Request, find_path
+from .reservations import (
+    ADJACENT,
+    ROWS_A_UNIT_OF_WORK,
+    draw,
+    first_ending_after,
+    occupy,
+    occupy_compulsory_parts,
+    trains_run_into,
+    vacate,
+)
+from .state import History, Paths, SearchState
+from .tables import FlatGraph
 
-_TIGHT = 1e-3
-# Limits on one move. Long chains of pushes are what lets single track shift without coming apart.
-_MOST_LIFTED = 6
-_MOST_PUSHED = 40
-_MOST_MOVES_A_TRAIN = 4
-_MOST_FOLLOWERS = 30
+# The first train is a delayed one, if so many draws find one. One on time may be in the way, so has a chance.
+_DRAWS_FOR_A_DELAYED_TRAIN, _CHANCE_OF_PUNCTUAL_TRAIN = 20, 0.02
+# Each further neighbour is removed with this chance. Small moves are quick, and the most often accepted.
+_CHANCE_OF_ONE_MORE, _MOST_REMOVED = 0.6, 6
+# A neighbour is mostly a train that is waited for, since that is where delay comes from.
+_CHANCE_OF_AWAITED_NEIGHBOUR = 0.7
+# A train cannot push one that must wait for it, so the taker of a link is mostly removed with its feeder.
+_CHANCE_OF_TAKER = 0.7
+# Mostly the delayed train chooses its path first, as it has most to gain.
+_CHANCE_OF_DELAYED_FIRST = 0.6
+# Some moves push nobody, and are cheap. No one length or price of a push suits all conflicts, so the others
+# draw them: up to these factors above or below the reach, and the pushed train's weight.
+_CHANCE_OF_NO_PUSH, _PUSH_SPREAD, _PRICE_SPREAD = 0.2, 8.0, 3.0
+# Long chains of pushes are what lets single track shift without coming apart. These limits end a cycle of
+# trains that push each other, and keep a move's time in bounds.
+_MOST_PUSHES, _MOST_MOVES_OF_A_TRAIN, _MOST_FOLLOWERS = 40, 4, 30
+# A move is given up once it costs more than is allowed even if the followers lost this share of their delay.
+_HOPED_SHARE = 0.5
+# A follower's new path must save this much, or it would be swapped for an equal one.
+_LEAST_SAVING = 1e-3
+# A sum of changes drifts by less than this, so a schedule that is cheaper by more is really better.
+_COST_DRIFT = 1e-7
+
+
+def start_annealing(flat: FlatGraph, state: SearchState, history: History) -> None:
+    """Place every train on the path that it has, and note the cost of that as the best."""
+    cost = 0.0
+    for train in range(flat.trains):
+        occupy(flat, state, train)
+        state.gives_way[train] = 1.0
+        cost += state.cost[train]
+    history.best_cost[0] = cost + state.links.broken_price[0]
 
 
 def anneal(
-    flat: FlatGraph, board: Board, ledger: Ledger, moves: int, temperature: float, reach: float
+    flat: FlatGraph, state: SearchState, history: History, moves: int, temperature: float, reach: float
 ) -> None:
-    """A train may push another by about `reach` seconds. The first call fills the lanes."""
-    if ledger.best_cost[0] == inf:
-        ledger.best_cost[0] = 0.0
-        for train in range(flat.trains):
-            occupy(flat, board, train)
-            board.gives_way[train] = 1.0
-            ledger.best_cost[0] += board.cost[train]
-        ledger.best_cost[0] += board.broken[0]
-    total = board.broken[0]
+    """Try so many moves, and keep the best schedule. A train may push another by about `reach` seconds."""
+    broken_price = state.links.broken_price
+    total = broken_price[0]
     for train in range(flat.trains):
-        total += board.cost[train]
+        total += state.cost[train]
     for _ in range(moves):
-        touched = [_pick_delayed(flat, board, ledger)]
-        allowed = -temperature * log(draw(board))
-        broken = board.broken[0]
-        change = _try_move(flat, board, ledger, touched, allowed, reach) + board.broken[0] - broken
+        first = _pick_delayed(flat, state, history)
+        # Metropolis's rule, drawn before the move, so that a hopeless one can be given up half way.
+        allowed = -temperature * log(draw(state.random))
+        changed, broken_before = [first][:0], broken_price[0]  # an empty list whose type numba can tell
+        change = _ruin_and_recreate(flat, state, history, first, changed, allowed, reach)
+        change = change + broken_price[0] - broken_before
         if change > allowed:
-            for train in touched:
-                vacate(flat, board, train)
-            for train in touched:
-                _copy_path(board, train, ledger.before, Paths(board.step_stop, board.operation, board.time))
-                occupy(flat, board, train)
+            _undo(flat, state, history, changed)
         else:
             total += change
-            if total < ledger.best_cost[0] - 1e-7:
-                ledger.best_cost[0] = total
+            if total < history.best_cost[0] - _COST_DRIFT:
+                history.best_cost[0] = total
                 for train in range(flat.trains):
-                    _copy_path(board, train, Paths(board.step_stop, board.operation, board.time), ledger.best)
-        for train in touched:
-            ledger.moved[train], board.gives_way[train] = 0, 1.0
+                    _copy_path(train, state.paths, history.best)
+                state.work[0] += state.paths.first[flat.trains] // ROWS_A_UNIT_OF_WORK
+        for train in changed:
+            history.times_moved[train], state.gives_way[train] = 0, 1.0
 
 
-def _try_move(
-    flat: FlatGraph, board: Board, ledger: Ledger, touched: list[int], allowed: float, reach: float
+def _ruin_and_recreate(
+    flat: FlatGraph,
+    state: SearchState,
+    history: History,
+    first: int,
+    changed: list[int],
+    allowed: float,
+    reach: float,
 ) -> float:
-    """Change the board, and return the change in cost: infinite if the move was given up."""
-    waiting = [touched.pop()]
-    while len(waiting) < _MOST_LIFTED and draw(board) < 0.6:
-        neighbour = _pick_neighbour(flat, board, waiting[int(draw(board) * len(waiting))])
-        if neighbour >= 0 and neighbour not in waiting:
-            waiting.append(neighbour)
-    # A train cannot push one that must wait for it, so the two are moved together.
-    for link in range(flat.links):
-        if flat.link_feeder[link] in waiting and flat.link_taker[link] not in waiting and draw(board) < 0.7:
-            waiting.append(flat.link_taker[link])
-    followers, broken = waiting[:0], board.broken[0]
+    """Make one move around the train `first`, and list the trains that it touches in `changed`.
+
+    Return the change in the trains' costs, or infinity if the move was given up as dearer than `allowed`.
+    """
+    random, broken_price, cost_alone = state.random, state.links.broken_price, history.cost_alone
+    waiting = _pick_trains_to_remove(flat, state, first)
+    followers, broken_before = waiting[:0], broken_price[0]
+    # A train that is removed counts at its cost alone.
     change = 0.0
     for train in waiting:
-        change -= _lift(flat, board, ledger, train, touched, followers)
+        change -= _remove(flat, state, history, train, changed, followers)
 
-    overrun = 0.0 if draw(board) < 0.2 else _around(board, reach, 8.0)
-    price, pushes = _around(board, 1.0, 3.0), _MOST_PUSHED
-    first = draw(board) < 0.6  # mostly the delayed train chooses first
+    most_push = 0.0 if draw(random) < _CHANCE_OF_NO_PUSH else _log_uniform(random, reach, _PUSH_SPREAD)
+    push_price, pushes_left = _log_uniform(random, 1.0, _PRICE_SPREAD), _MOST_PUSHES
+    delayed_is_next = draw(random) < _CHANCE_OF_DELAYED_FIRST
     while waiting:
-        train = waiting.pop(0 if first else int(draw(board) * len(waiting)))
-        first = False
-        # Give up early where even the followers' gains are unlikely to pay for the move.
-        hope = 0.0
+        train = waiting.pop(0 if delayed_is_next else _between(random, 0, len(waiting)))
+        delayed_is_next = False
+        followers_delay = 0.0
         for other in followers:
-            if not ledger.moved[other]:
-                hope += board.cost[other] - ledger.alone[other]
-        limit = allowed - change + broken - board.broken[0] + ledger.alone[train] + hope / 2
-        vacate(flat, board, train)
-        found = find_path(flat, board, train, overrun if pushes > 0 else 0.0, price, limit, TO_THE_EXIT)
-        if found and overrun > 0 and pushes > 0:
-            for victim in overrun_by(flat, board, train):
-                change -= _lift(flat, board, ledger, victim, touched, followers)
-                waiting.append(victim)
-                pushes -= 1
-        occupy(flat, board, train)
+            if not history.times_moved[other]:
+                followers_delay += state.cost[other] - cost_alone[other]
+        unspent = allowed - change + broken_before - broken_price[0]
+        limit = unspent + cost_alone[train] + _HOPED_SHARE * followers_delay
+        request = Request(train, most_push if pushes_left > 0 else 0.0, push_price, limit)
+        vacate(flat, state, train)
+        found = find_path(flat, state, request, TO_THE_EXIT)
+        if found and request.most_push > 0:
+            for pushed in trains_run_into(flat, state, train):
+                change -= _remove(flat, state, history, pushed, changed, followers)
+                waiting.append(pushed)
+                pushes_left -= 1
+        occupy(flat, state, train)
         if not found:
             return inf
-        board.gives_way[train] = 1.0 if ledger.moved[train] < _MOST_MOVES_A_TRAIN else 0.0
-        change += board.cost[train] - ledger.alone[train]
+        state.gives_way[train] = 1.0 if history.times_moved[train] < _MOST_MOVES_OF_A_TRAIN else 0.0
+        change += state.cost[train] - cost_alone[train]
 
-    return change + _let_followers_advance(flat, board, ledger, touched, followers)
+    return change + _advance_followers(flat, state, history, changed, followers)
 
 
-def _let_followers_advance(
-    flat: FlatGraph, board: Board, ledger: Ledger, touched: list[int], followers: list[int]
+def _advance_followers(
+    flat: FlatGraph, state: SearchState, history: History, changed: list[int], followers: list[int]
 ) -> float:
-    """Trains that waited for the moved ones may now do better, and so may those that waited for them."""
+    """Give each follower a cheaper path if it has one, and then its followers. Return the change in cost."""
     change = 0.0
     for _ in range(_MOST_FOLLOWERS):
         if not followers:
             break
         train = followers.pop(0)
-        cost = board.cost[train]
-        if cost > ledger.alone[train]:
-            _remember(board, ledger, train, touched)
+        cost = state.cost[train]
+        if cost > history.cost_alone[train]:
+            _remember(state, history, train, changed)
             count = len(followers)
-            _add_followers(flat, board, train, followers)
-            vacate(flat, board, train)
-            if not find_path(flat, board, train, 0.0, 0.0, cost - 1e-3, TO_THE_EXIT):
+            _add_followers(flat, state, train, followers)
+            vacate(flat, state, train)
+            if not find_path(flat, state, Request(train, 0.0, 0.0, cost - _LEAST_SAVING), TO_THE_EXIT):
                 del followers[count:]
-            occupy(flat, board, train)
-            change += board.cost[train] - cost
+            occupy(flat, state, train)
+            change += state.cost[train] - cost
     return change
 
 
-def _pick_delayed(flat: FlatGraph, board: Board, ledger: Ledger) -> int:
+def _undo(flat: FlatGraph, state: SearchState, history: History, changed: list[int]) -> None:
+    """Put these trains back on the paths that they had before the move."""
+    for train in changed:
+        vacate(flat, state, train)
+    for train in changed:
+        _copy_path(train, history.before_move, state.paths)
+        occupy(flat, state, train)
+
+
+def _pick_delayed(flat: FlatGraph, state: SearchState, history: History) -> int:
+    """Return a random train, most likely one that costs more than it would alone."""
     train = 0
-    for _ in range(20):
-        train = int(draw(board) * flat.trains)
-        if board.cost[train] > ledger.alone[train] or draw(board) < 0.02:
+    for _ in range(_DRAWS_FOR_A_DELAYED_TRAIN):
+        train = _between(state.random, 0, flat.trains)
+        if state.cost[train] > history.cost_alone[train] or draw(state.random) < _CHANCE_OF_PUNCTUAL_TRAIN:
             break
     return train
 
 
-def _pick_neighbour(flat: FlatGraph, board: Board, train: int) -> int:
-    """A train that this one waits for, or else one next to it on some resource. -1 if none turns up."""
-    chosen, seen = -1, 0
-    first, stop = board.first_step[train], board.step_stop[train]
-    if draw(board) < 0.7:
-        for step in range(first, stop):
-            operation, start = board.operation[step], board.time[step]
-            for probe in range(flat.first_probe[operation], flat.probe_stop[operation]):
-                lane = flat.probe_lane[probe]
-                spell = first_ending_after(board, lane, start - _TIGHT)
-                if (
-                    spell < board.spell_stop[lane]
-                    and board.end[spell] < start + _TIGHT
-                    and board.owner[spell] != train
-                ):
-                    seen += 1
-                    chosen = board.owner[spell] if draw(board) * seen < 1 else chosen
-    if chosen >= 0:
-        return chosen
-    # Any operation that leaves a node of its path, so that a train on the track it would prefer counts too.
-    step = first + int(draw(board) * (stop - first))
-    node = flat.target[board.operation[step - 1]] if step > first else flat.entry_node[train]
-    operation = _between(board, flat.first_leaving[node], flat.first_leaving[node + 1])
-    if flat.first_probe[operation] < flat.probe_stop[operation]:
-        lane = flat.probe_lane[_between(board, flat.first_probe[operation], flat.probe_stop[operation])]
-        spell = first_ending_after(board, lane, board.time[step]) + _between(board, -1, 2)
-        if board.first_spell[lane] <= spell < board.spell_stop[lane]:
-            chosen = board.owner[spell]
+def _pick_trains_to_remove(flat: FlatGraph, state: SearchState, first: int) -> list[int]:
+    """Return `first`, some of its neighbours and of theirs, and some trains that wait for their links."""
+    random, links, trains = state.random, flat.links, [first]
+    while len(trains) < _MOST_REMOVED and draw(random) < _CHANCE_OF_ONE_MORE:
+        train, neighbour = trains[_between(random, 0, len(trains))], NOBODY
+        if draw(random) < _CHANCE_OF_AWAITED_NEIGHBOUR:
+            neighbour = _pick_awaited(flat, state, train)
+        if neighbour == NOBODY:
+            neighbour = _pick_nearby(flat, state, train)
+        if neighbour != NOBODY and neighbour not in trains:
+            trains.append(neighbour)
+    for link in range(flat.link_count):
+        if (
+            links.feeder[link] in trains
+            and links.taker[link] not in trains
+            and draw(random) < _CHANCE_OF_TAKER
+        ):
+            trains.append(links.taker[link])
+    return trains
+
+
+def _pick_awaited(flat: FlatGraph, state: SearchState, train: int) -> int:
+    """Return a random train that frees a resource just as this one takes it, or `NOBODY`."""
+    table, paths, needs = state.table, state.paths, flat.needs
+    chosen, seen = NOBODY, 0
+    for step in range(paths.first[train], paths.stop[train]):
+        operation, start = paths.operation[step], paths.time[step]
+        for need in range(needs.first[operation], needs.stop[operation]):
+            timeline = needs.timeline[need]
+            row = first_ending_after(table, timeline, start - ADJACENT)
+            if row < table.stop[timeline] and table.end[row] < start + ADJACENT and table.owner[row] != train:
+                # Reservoir sampling: each of those seen so far is the chosen one with equal chance.
+                seen += 1
+                chosen = table.owner[row] if draw(state.random) * seen < 1 else chosen
     return chosen
 
 
-def _around(board: Board, middle: float, factor: float) -> float:
-    return middle * exp(log(factor) * (2 * draw(board) - 1))
+def _pick_nearby(flat: FlatGraph, state: SearchState, train: int) -> int:
+    """Return a train just before or after this one on a random resource, or `NOBODY`.
+
+    The resource is of any operation that leaves a node of its path, so a track that it would prefer counts.
+    """
+    table, paths, needs, random = state.table, state.paths, flat.needs, state.random
+    step = _between(random, paths.first[train], paths.stop[train])
+    node = flat.per_train.entry_node[train]
+    if step > paths.first[train]:
+        node = flat.operations.target[paths.operation[step - 1]]
+    operation = _between(random, flat.nodes.first_leaving[node], flat.nodes.first_leaving[node + 1])
+    chosen = NOBODY
+    if needs.first[operation] < needs.stop[operation]:
+        timeline = needs.timeline[_between(random, needs.first[operation], needs.stop[operation])]
+        row = first_ending_after(table, timeline, paths.time[step]) + _between(random, -1, 2)
+        if table.first[timeline] <= row < table.stop[timeline]:
+            chosen = table.owner[row]
+    return chosen
 
 
-def _between(board: Board, low: int, stop: int) -> int:
-    return low + int(draw(board) * (stop - low))
-
-
-def _lift(
-    flat: FlatGraph, board: Board, ledger: Ledger, train: int, touched: list[int], followers: list[int]
+def _remove(
+    flat: FlatGraph,
+    state: SearchState,
+    history: History,
+    train: int,
+    changed: list[int],
+    followers: list[int],
 ) -> float:
-    """Leave only the train's stub on the board. Return what it cost beyond its cost alone."""
-    excess: float = board.cost[train] - ledger.alone[train]
-    _remember(board, ledger, train, touched)
-    _add_followers(flat, board, train, followers)
-    vacate(flat, board, train)
-    place_stubs(flat, board, train)
-    board.gives_way[train] = 0.0
+    """Leave only a train's compulsory parts in the table. Return what it cost beyond its cost alone."""
+    excess: float = state.cost[train] - history.cost_alone[train]
+    _remember(state, history, train, changed)
+    _add_followers(flat, state, train, followers)
+    vacate(flat, state, train)
+    occupy_compulsory_parts(flat, state, train)
+    state.gives_way[train] = 0.0
     return excess
 
 
-def _remember(board: Board, ledger: Ledger, train: int, touched: list[int]) -> None:
-    if not ledger.moved[train]:
-        touched.append(train)
-        _copy_path(board, train, Paths(board.step_stop, board.operation, board.time), ledger.before)
-    ledger.moved[train] += 1
+def _remember(state: SearchState, history: History, train: int, changed: list[int]) -> None:
+    """Count a change of the train's path, and before the move's first, save the path for `_undo`."""
+    if not history.times_moved[train]:
+        changed.append(train)
+        _copy_path(train, state.paths, history.before_move)
+    history.times_moved[train] += 1
 
 
-def _copy_path(board: Board, train: int, source: Paths, copy: Paths) -> None:
-    copy.step_stop[train] = source.step_stop[train]
-    for step in range(board.first_step[train], source.step_stop[train]):
-        copy.operation[step], copy.time[step] = source.operation[step], source.time[step]
-
-
-def _add_followers(flat: FlatGraph, board: Board, train: int, followers: list[int]) -> None:
-    """The trains that take a resource the moment that this one frees it."""
-    for step in range(board.first_step[train], board.step_stop[train] - 1):
-        operation, start, leave = board.operation[step], board.time[step], board.time[step + 1]
-        for probe in range(flat.first_probe[operation], flat.probe_stop[operation]):
-            lane = flat.probe_lane[probe]
-            end = min(start + flat.probe_after_start[probe], leave + flat.probe_after_end[probe])
-            spell = first_ending_after(board, lane, end + _TIGHT)
-            if spell < board.spell_stop[lane] and board.start[spell] < end + _TIGHT:
-                other = board.owner[spell]
+def _add_followers(flat: FlatGraph, state: SearchState, train: int, followers: list[int]) -> None:
+    """Add the trains that take a resource just as this one frees it."""
+    table, paths, needs = state.table, state.paths, flat.needs
+    for step in range(paths.first[train], paths.stop[train] - 1):
+        operation, start, leave = paths.operation[step], paths.time[step], paths.time[step + 1]
+        for need in range(needs.first[operation], needs.stop[operation]):
+            timeline = needs.timeline[need]
+            end = min(start + needs.after_start[need], leave + needs.after_end[need])
+            row = first_ending_after(table, timeline, end + ADJACENT)
+            if row < table.stop[timeline] and table.start[row] < end + ADJACENT:
+                other = table.owner[row]
                 if other != train and other not in followers:
                     followers.append(other)
 
 
-def overrun_by(flat: FlatGraph, board: Board, train: int) -> list[int]:
-    """The trains whose spells the path of this one, which is off the board, runs into."""
-    victims = [train][:0]
-    stop = board.step_stop[train]
-    for step in range(board.first_step[train], stop):
-        operation, start = board.operation[step], board.time[step]
-        leave = board.time[step + 1] if step + 1 < stop else inf
-        for probe in range(flat.first_probe[operation], flat.probe_stop[operation]):
-            lane = flat.probe_lane[probe]
-            end = min(start + flat.probe_after_start[probe], leave + flat.probe_after_end[probe])
-            for spell in range(first_ending_after(board, lane, start + TOUCH), board.spell_stop[lane]):
-                if board.start[spell] >= end - 3 * TOUCH:
-                    break
-                if board.end[spell] > start + TOUCH and board.owner[spell] not in victims:
-                    victims.append(board.owner[spell])
-    return victims
+def _copy_path(train: int, source: Paths, copy: Paths) -> None:
+    copy.stop[train] = source.stop[train]
+    for step in range(source.first[train], source.stop[train]):
+        copy.operation[step], copy.time[step] = source.operation[step], source.time[step]
+
+
+def _log_uniform(random: Ints, middle: float, factor: float) -> float:
+    """Return a number from `middle / factor` to `middle * factor`, whose logarithm is uniform."""
+    return middle * exp(log(factor) * (2 * draw(random) - 1))
+
+
+def _between(random: Ints, low: int, stop: int) -> int:
+    """Return a uniform whole number from `low` up to `stop`."""
+    return low + int(draw(random) * (stop - low))

@@ -1,21 +1,21 @@
-"""The annealing kernel, compiled."""
+"""What numba must know to compile the search's kernel."""
 
 from typing import Any
 
-import numpy as np
-
 from ...compiler.graph.operations import Graph, Operation
 from ..native.kernel import Kernel
-from . import board, insertion, moves, tables
-from .flatten import empty_board, flatten
+from . import moves, path_search, reservations, state, tables, tasks
+from .flatten import flatten
+from .state import empty_state, no_history
 
 
 def _example() -> tuple[Any, ...]:
-    graph = Graph("", ("",), (), [Operation(0, 1, 0.0, (), 0)], [range(1)], 0.0)
+    """Return arguments of the types that every call of `perform` has."""
+    graph = Graph("", ("",), (), [Operation(0, 1, 0.0, (), 0)], [range(1)], 0)
     flat = flatten(graph)
-    empty = empty_board(graph, flat, 0)
-    return flat, empty, tables.fresh_ledger(empty, np.zeros(1)), 0, 0.0, 0.0
+    return flat, empty_state(graph, flat, 0), no_history(), tasks.OCCUPY, 0, 0, 0.0, 0.0
 
 
-_HELPERS = [name for name in vars(insertion) if name.startswith("_")]
-KERNEL = Kernel(moves.anneal, (board, insertion, moves, tables), _HELPERS, _example)
+# The path search's helpers are its inner loop.
+_INLINED = [name for name in vars(path_search) if name.startswith("_")]
+KERNEL = Kernel(tasks.perform, (reservations, path_search, moves, tasks, state, tables), _INLINED, _example)

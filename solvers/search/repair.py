@@ -10,7 +10,11 @@ from .first_plan import Dispatcher
 
 
 def repairs(graph: Graph, dispatcher: Dispatcher, runs: Schedule) -> Iterator[Schedule]:
-    """Either the train that comes second waits, or the trains that clash most find other paths."""
+    """Yield up to two feasible schedules near `runs`.
+
+    In the first, of two trains that clash, the one that comes second waits. In the second, the trains that
+    clash most, a greedy vertex cover of the clashes, find other paths.
+    """
     if waited := retime(graph, runs):
         yield waited
     pairs = {clash[:2] for clash in clashes(graph, runs)}

@@ -1,143 +1,138 @@
-"""The graph and a schedule in progress, as flat tables.
+"""The graph as flat tables, which the kernel only reads.
 
-The kernels index these and do nothing else with them. So they run on lists in plain Python, which small
-problems need, and on arrays when numba has compiled them.
+The kernel indexes its tables and does nothing else with them. So it runs on lists in plain Python, and on
+arrays when numba has compiled it. A column `first_x` has one more entry than its table has rows: the `x` of
+row `i` are those from `first_x[i]` up to `first_x[i + 1]`.
 """
 
-from collections.abc import Mapping
-from math import inf
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from ...compiler.graph.schedule import Run, Schedule
+from ...compiler.matrix.model import Floats, Ints
 
-Vector: TypeAlias = Any
+Tables = TypeVar("Tables")
+
+# The lag of the link end that waits. That of the end that feeds is 0 or more.
+WAITS = -1.0
+
+
+class Nodes(NamedTuple):
+    """What lies ahead of each node on every path. The path search makes its A* estimate of these."""
+
+    first_leaving: Ints  # operations
+    least_time_to_exit: Floats
+    earliest_exit: Floats
+    least_price_to_exit: Floats
+    # To leave the node after `next_due` costs at least `next_rate` a second, at a charge before the exit.
+    next_rate: Floats
+    next_due: Floats
+
+
+class Operations(NamedTuple):
+    """The fields of the graph's `Operation`, as columns."""
+
+    target: Ints
+    duration: Floats
+    earliest: Floats
+    latest: Floats
+    earliest_end: Floats
+    latest_end: Floats
+    price: Floats
+    first_charge: Ints
+
+
+class Charges(NamedTuple):
+    """The fields of the graph's `Charge`, as columns."""
+
+    threshold: Floats
+    rate: Floats
+    increment: Floats
+
+
+class Claims(NamedTuple):
+    """The rows of an operation are those from `first[operation]` up to `stop[operation]`.
+
+    Each covers its `timeline` from the operation's start until min(start + after_start, end + after_end). A
+    resource has two timelines: one for exclusive claims, and one for shared ones.
+    """
+
+    first: Ints
+    stop: Ints
+    timeline: Ints
+    after_start: Floats
+    after_end: Floats
+
+
+class Trains(NamedTuple):
+    """Where each train's graph begins and ends. An exit after `due` costs `weight` a second."""
+
+    entry_node: Ints
+    exit_operation: Ints
+    weight: Floats
+    due: Floats
+
+
+class Links(NamedTuple):
+    """The graph's links. The `price` of one that must hold is infinite."""
+
+    price: Floats
+    feeder: Ints
+    taker: Ints
+
+
+class LinkEnds(NamedTuple):
+    """An operation has an end of each link that it feeds, `lag` after its start, or for which it `WAITS`."""
+
+    first_end: Ints  # by operation
+    link: Ints
+    lag: Floats
+
+
+class CompulsoryParts(NamedTuple):
+    """What each train holds in every schedule. See `compulsory.py`.
+
+    They are placed as if they were operations: in `Claims` and `LinkEnds`, part `p` is `numbered_from + p`.
+    """
+
+    first_part: Ints  # by train
+    start: Floats
+    numbered_from: int
 
 
 class FlatGraph(NamedTuple):
-    """A claim is written to a lane: its resource's, or a second one if it is shared. Probes read lanes.
+    """`claims` are what an operation reserves, and `needs` what it must find free.
 
-    After the graph's operations come each train's stubs: what it holds in every schedule. An operation has
-    a tie to each link that it feeds, with the lag, or that it waits for, with a lag of -1.
+    They differ for shared claims: such a claim needs only its resource's exclusive timeline, and an exclusive
+    one needs both. With `whole_seconds`, a time is charged as its floor.
     """
 
-    first_leaving: Vector
-    least_to_exit: Vector
-    exit_floor: Vector
-    least_price: Vector
-    next_rate: Vector
-    next_due: Vector
-    target: Vector
-    duration: Vector
-    earliest: Vector
-    latest: Vector
-    earliest_end: Vector
-    latest_end: Vector
-    price: Vector
-    first_charge: Vector
-    threshold: Vector
-    rate: Vector
-    increment: Vector
-    first_claim: Vector
-    claim_stop: Vector
-    claim_lane: Vector
-    claim_after_start: Vector
-    claim_after_end: Vector
-    first_probe: Vector
-    probe_stop: Vector
-    probe_lane: Vector
-    probe_after_start: Vector
-    probe_after_end: Vector
-    entry_node: Vector
-    exit: Vector
-    weight: Vector
-    due: Vector
-    first_tie: Vector
-    tie_link: Vector
-    tie_lag: Vector
-    link_price: Vector
-    link_feeder: Vector
-    link_taker: Vector
-    own_stubs: Vector
-    stub_start: Vector
+    nodes: Nodes
+    operations: Operations
+    charges: Charges
+    claims: Claims
+    needs: Claims
+    per_train: Trains
+    links: Links
+    link_ends: LinkEnds
+    compulsory: CompulsoryParts
     trains: int
-    links: int
-    first_stub: int
+    link_count: int
     whole_seconds: bool
 
 
-class Board(NamedTuple):
-    """Each lane's spells, sorted by start, and each train's path.
-
-    `reach` is the latest end so far in a lane, which makes it searchable. `gives_way` is 1 for the
-    trains that one being placed may push aside. A link is `fed` and `left` at those times, which are infinite
-    while the train is off the board; `broken[0]` is the price of all that are broken.
-    """
-
-    first_spell: Vector
-    spell_stop: Vector
-    start: Vector
-    end: Vector
-    reach: Vector
-    owner: Vector
-    first_step: Vector
-    step_stop: Vector
-    operation: Vector
-    time: Vector
-    cost: Vector
-    gives_way: Vector
-    fed: Vector
-    left: Vector
-    broken: Vector
-    settled: Vector
-    random: Vector
-    work: Vector
-
-
-class Paths(NamedTuple):
-    """A copy of a board's paths."""
-
-    step_stop: Vector
-    operation: Vector
-    time: Vector
-
-
-class Ledger(NamedTuple):
-    """`before` has the paths that a move has changed, and `best` the cheapest schedule, at `best_cost[0]`."""
-
-    alone: Vector
-    moved: Vector
-    before: Paths
-    best: Paths
-    best_cost: Vector
-
-
-def fresh_ledger(board: Board, alone: Vector) -> Ledger:
-    before, best = (
-        Paths(board.step_stop.copy(), board.operation.copy(), board.time.copy()) for _ in range(2)
-    )
-    return Ledger(alone, np.zeros(len(alone), np.int64), before, best, np.array([inf]))
-
-
-def as_lists(tables: Any) -> Any:
-    """Plain Python indexes a list three times as fast as an array."""
+def as_lists(tables: Tables) -> Tables:
+    """Return a copy with a list for each array, which plain Python indexes three times as fast."""
+    copy: Any = tables
     if isinstance(tables, tuple):
-        return type(tables)(*map(as_lists, tables))
-    return tables.tolist() if isinstance(tables, np.ndarray) else tables
+        copy = type(tables)(*map(as_lists, tables))
+    elif isinstance(tables, np.ndarray):
+        copy = tables.tolist()
+    return cast("Tables", copy)
 
 
-def schedule_on(first_step: Vector, step_stop: Vector, operation: Vector, time: Vector) -> Schedule:
-    operations, times = np.asarray(operation).tolist(), np.asarray(time).tolist()
-    return {
-        train: Run(operations[first_step[train] : stop], times[first_step[train] : stop])
-        for train, stop in enumerate(step_stop)
-    }
-
-
-def write_paths(board: Board, schedule: Mapping[int, Run]) -> None:
-    """Only the paths: the lanes are filled by `occupy`."""
-    for train, run in schedule.items():
-        first = board.first_step[train]
-        stop = board.step_stop[train] = first + len(run.operations)
-        board.operation[first:stop], board.time[first:stop] = run
+def offsets(counts: Ints) -> Ints:
+    """Return the `first_x` column for rows that have these numbers of `x`."""
+    first = np.zeros(len(counts) + 1, np.int64)
+    first[1:] = counts.cumsum()
+    return first

@@ -1,10 +1,9 @@
 """First plans, annealing and fusion, each held to the checker."""
 
 import json
-from functools import partial
 from math import inf
+from unittest.mock import patch
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 
@@ -14,9 +13,10 @@ from railmilp.compiler.graph.retime import retime
 from railmilp.compiler.graph.schedule import clashes, run_cost, schedule_cost
 from railmilp.compiler.translate import checked_plan, graph_of
 from railmilp.solvers.native import ANNEALING
-from railmilp.solvers.search import moves, tables
+from railmilp.solvers.search import first_plan
+from railmilp.solvers.search.annealing_run import AnnealingRun
 from railmilp.solvers.search.first_plan import Dispatcher
-from railmilp.solvers.search.flatten import empty_board, flatten
+from railmilp.solvers.search.flatten import flatten
 from railmilp.solvers.search.fusion import fuse
 
 from samples.random_cases import displib_problems, scenarios
@@ -31,16 +31,11 @@ def dispatcher_for(problem):
 
 
 def annealed(graph, flat, schedule, seed, count, compiled=None):
-    """The best and the last schedule, and what the kernel says that the best costs."""
-    alone = np.array([run_cost(graph, run) for run in (run_alone(graph, train) for train in schedule)], float)
-    board = empty_board(graph, flat, seed)
-    tables.write_paths(board, schedule)
-    state = (flat, board, tables.fresh_ledger(board, alone))
-    flat, board, ledger = state if compiled else map(tables.as_lists, state)
-    move = compiled.working_on(*state) if compiled else partial(moves.anneal, flat, board, ledger)
-    move(count, 20.0, 30.0)
-    last = tables.schedule_on(board.first_step, board.step_stop, board.operation, board.time)
-    return tables.schedule_on(board.first_step, *ledger.best), last, ledger.best_cost[0]
+    """The best and the last schedule, what the kernel says that the best costs, and its work."""
+    alone = [run_cost(graph, run_alone(graph, train)) for train in schedule]
+    run = AnnealingRun(graph, flat, alone, schedule, seed, compiled)
+    run.run(count, 20.0, 30.0)
+    return run.best_schedule(), run.current_schedule(), run.best_cost, run.work
 
 
 @settings(max_examples=45)
@@ -49,7 +44,7 @@ def test_every_schedule_of_the_search_passes_the_checker(problem):
     graph, flat, dispatcher = dispatcher_for(problem)
     found = [dispatcher.first_come_first_served(), dispatcher.by_parking(1), dispatcher.by_pushing(1)]
     for schedule in filter(None, found):
-        best, last, cost = annealed(graph, flat, schedule, 1, 20)
+        best, last, cost, _ = annealed(graph, flat, schedule, 1, 20)
         assert (
             cost == pytest.approx(schedule_cost(graph, best), rel=1e-6, abs=1e-9)
             and cost <= schedule_cost(graph, schedule) + 1e-6
@@ -69,6 +64,31 @@ def test_the_compiled_kernel_does_what_the_plain_one_does():
     plain = annealed(graph, flat, first, 3, 150)
     assert annealed(graph, flat, first, 3, 150, kernel(ANNEALING)) == plain
     assert plain[2] < 0.7 * schedule_cost(graph, first)
+
+
+@settings(max_examples=30)
+@given(scenarios() | operations_scenarios() | displib_problems())
+def test_the_compiled_dispatcher_does_what_the_plain_one_does(problem):
+    def dispatched(compiled):
+        with patch.object(first_plan, "_kernel_for", lambda _: compiled):
+            _, _, dispatcher = dispatcher_for(problem)
+        pushed = dispatcher.by_pushing(1)
+        kept = dict(list((pushed or {}).items())[::2])
+        others = (
+            dispatcher.first_come_first_served(),
+            dispatcher.by_parking(1),
+            dispatcher.by_pushing(2, kept),
+        )
+        return pushed, others, dispatcher.work
+
+    assert dispatched(kernel(ANNEALING)) == dispatched(None)
+
+
+def test_work_grows_with_the_moves():
+    graph, flat, dispatcher = dispatcher_for(api.load(CASES / "busy-20.json"))
+    first = dispatcher.first_come_first_served()
+    none, few, many = (annealed(graph, flat, first, 1, moves)[3] for moves in (0, 10, 100))
+    assert 0 < none < dispatcher.work and none < few < many / 3
 
 
 def test_fusion_beats_both_of_its_parents():

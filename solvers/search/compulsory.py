@@ -1,32 +1,45 @@
-"""What a train with fixed times holds whatever it does. The others keep clear of that while it is off the
-board."""
+"""Compulsory parts (Lahrichi, 1982): what a train with fixed times holds in every schedule.
+
+A train that stands in a platform at 0, and cannot move before 60, holds it until 60 whatever else it does.
+While that train is not placed, its compulsory parts stand in for it, so that no other takes the platform.
+"""
 
 from math import inf
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from ...compiler.graph.operations import Graph
 
-# By resource, and whether the claim is shared: until when.
+# By resource, and whether the claim is shared: until when it is held.
 Held: TypeAlias = dict[tuple[int, bool], float]
 
+# A claim is followed through so many operations that take no time. Each more multiplies the paths to try.
+_LOOK_AHEAD = 3
 
-def stubs_of(graph: Graph, train: int) -> list[tuple[float, Held]]:
-    """From when it holds what, for each of the first nodes that all its paths leave by a given time."""
-    node, time, stubs = graph.operations[graph.spans[train].start].source, graph.origin, []
+
+class Part(NamedTuple):
+    """From `start` on, a train is sure to hold these resources."""
+
+    start: float
+    held: Held
+
+
+def compulsory_parts(graph: Graph, train: int) -> list[Part]:
+    """Return a part for each of the train's first nodes that all its paths must leave by a given time."""
+    node, time, parts = graph.operations[graph.spans[train].start].source, 0.0, []
     while options := [graph.operations[index] for index in graph.leaving(node)]:
         start = max(operation.latest for operation in options)
         if not -inf < start < inf:
             break
-        stubs.append(
-            (start, {key: end for key, end in _held_until(graph, node, time, 3).items() if end > start})
-        )
+        held = _held_until(graph, node, time, _LOOK_AHEAD)
+        parts.append(Part(start, {key: end for key, end in held.items() if end > start}))
         if len({operation.target for operation in options}) > 1:
             break
         node, time = options[0].target, min(max(time, each.earliest) + each.duration for each in options)
-    return stubs
+    return parts
 
 
 def _held_until(graph: Graph, node: int, time: float, depth: int) -> Held:
+    """Return what every way on from a node, reached at `time`, holds, and the earliest that it is freed."""
     common: Held | None = None
     for index in graph.leaving(node):
         operation = graph.operations[index]
