@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...infra_specs.layout import Heading
+from ...infra_specs.layout import Heading, running_time
 from ...infra_specs.scenario import Scenario, Train
 from ..compiled import Steps
 from ..graph.operations import Graph
@@ -63,7 +63,7 @@ def visits_of(scenario: Scenario, graph: Graph, steps: Steps, chain: int) -> lis
         count = made.get((piece.source, train.id), 0)
         stop = count if _makes_stop(scenario, train, count, circuit, last) else NONE
         made[piece.target, train.id] = count + (stop != NONE)
-        run = sum(track.length / track.speed_of(train.speed) for track in tracks)
+        run = running_time(tracks, train.speed)
         arrive = Moment(piece.enter.column, piece.enter.offset + (0.0 if first and train.originates else run))
         leave, idle = piece.leave, NONE
         if last and leave != piece.unhindered and not _may_wait_at_end(scenario, train, piece, stop):

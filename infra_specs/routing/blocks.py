@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 from weakref import WeakKeyDictionary, proxy
 
 from ..errors import InputError
-from ..layout import Heading, Layout, Track
+from ..layout import Heading, Layout, Track, running_time, travel_time
 
 MAX_SEARCH_STEPS = 1_000_000
 State = TypeVar("State", bound=Hashable)
@@ -23,13 +23,10 @@ class Section(NamedTuple):
     track_ids: tuple[str, ...]
 
     def run_time(self, train_speed: float) -> float:
-        seconds = 0.0
-        for track in self.tracks:
-            seconds += track.length / track.speed_of(train_speed)
-        return seconds
+        return running_time(self.tracks, train_speed)
 
     def clear_time(self, train_speed: float, train_length: float) -> float:
-        return train_length / self.tracks[-1].speed_of(train_speed)
+        return travel_time(train_length, self.tracks[-1].speed, train_speed)
 
 
 class Place(NamedTuple):

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...clock import DAY
+from ...layout import travel_time
 from ...text.faults import shown
 from ..network import tidy
 from ..notes import Notes
@@ -150,7 +151,9 @@ class Roster:
         closed = last.item in self._buffered or last.item in scenery.loose_ends
         if closed and (at_stop or sum(metres.values()) >= stock.length):
             return None, 0.0
-        seconds = sum(run / min(scenery.kmh(id_) / 3.6, stock.max_speed) for id_, run in metres.items())
+        seconds = sum(
+            travel_time(run, scenery.kmh(id_), stock.max_speed * 3.6) for id_, run in metres.items()
+        )
         return last.item, round(seconds)
 
     def _calls(self, code: str, service: Service) -> list[Call]:
