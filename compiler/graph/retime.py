@@ -9,8 +9,9 @@ from itertools import accumulate
 from math import floor, inf
 from typing import NamedTuple, TypeAlias
 
+from .exactness import HELD, OVERRUN, TOUCH
 from .operations import Graph, Link
-from .schedule import HELD, TOUCH, Run, Schedule, broken_links, link_ends, schedule_cost
+from .schedule import Run, Schedule, broken_links, link_ends, schedule_cost
 
 # (earlier, later, lag): the second operation starts at least `lag` after the first one starts.
 Precedence: TypeAlias = tuple[int, int, float]
@@ -154,7 +155,7 @@ def earliest_schedule(
             return None
     whole = graph.whole_numbers
     for index, start in time.items():
-        if start > latest[index] and (floor(start) if whole else start - 1e-4) > latest[index]:
+        if start > latest[index] and (floor(start) if whole else start - OVERRUN) > latest[index]:
             return None
     return {train: Run(path, [time[index] for index in path]) for train, path in paths.items()}
 

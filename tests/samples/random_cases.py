@@ -1,6 +1,7 @@
 """Small random problems with the awkward features that real ones have. Each is a function of its seed."""
 
 from dataclasses import replace
+from decimal import Decimal
 from itertools import permutations, product
 from random import Random
 
@@ -281,21 +282,25 @@ def random_displib(seed, trains=None):
 
 
 def shifted(scenario, seconds):
+    """Every time is so much later, as it would be typed: the sum is one of decimals."""
+
     def later(time):
-        return None if time is None else time + seconds
+        return None if time is None else float(Decimal(str(time)) + Decimal(str(seconds)))
+
+    def later_stop(stop):
+        return replace(stop, arrival=later(stop.arrival), earliest_departure=later(stop.earliest_departure))
 
     trains = (
         replace(
             train,
             entry_time=later(train.entry_time),
             exit_time=later(train.exit_time),
-            stops=tuple(
-                replace(stop, earliest_departure=later(stop.earliest_departure)) for stop in train.stops
-            ),
+            stops=tuple(map(later_stop, train.stops)),
         )
         for train in scenario.trains
     )
-    return replace(scenario, trains=tuple(trains))
+    closures = (replace(each, start=later(each.start), end=later(each.end)) for each in scenario.closures)
+    return replace(scenario, trains=tuple(trains), closures=tuple(closures))
 
 
 def renamed(scenario, seed):

@@ -1,0 +1,88 @@
+"""Times count from the problem's origin, and a rounded past is taken for what it was."""
+
+from dataclasses import replace
+
+import pytest
+
+from railmilp import api
+from railmilp.compiler.graph.alone import run_alone
+from railmilp.compiler.graph.exactness import OVERRUN
+from railmilp.compiler.graph.retime import retime
+from railmilp.compiler.graph.windows import train_windows
+from railmilp.compiler.translate import graph_of
+
+from samples.borderline_cases import UNIX_TIME, at_unix_times, rounded_plan, touching_scenario
+from samples.random_cases import shifted
+from support import CASES
+
+PROOFS = CASES / "proofs"
+each_strategy = pytest.mark.parametrize("strategy", ["auto", "direct"])
+
+
+def touching(closes=0.0, until=None):
+    """One train, which releases a circuit just `closes` seconds before that is closed."""
+    scenario = api.load(PROOFS / "unix-touch-false-optimal.json")
+    (closure,) = scenario.closures
+    closure = replace(closure, start=closure.start + closes, end=until or closure.end)
+    return replace(scenario, closures=(closure,))
+
+
+@each_strategy
+@pytest.mark.parametrize("until", [None, float("inf")])
+def test_a_train_that_just_clears_a_closure_at_unix_times_is_on_time(strategy, until):
+    result = api.solve(touching(until=until), strategy=strategy)
+    assert (result.status, result.objective) == ("optimal", 0)
+    assert result.plan.trains[0].exit == UNIX_TIME + 50
+
+
+@each_strategy
+def test_a_train_that_misses_a_closure_by_milliseconds_waits(strategy):
+    result = api.solve(touching(-0.002), strategy=strategy)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(1041.667, abs=1e-3))
+
+
+def test_a_train_long_before_the_others_does_not_blur_their_times():
+    scenario = touching()
+    early = replace(scenario.trains[0], id="early", entry_time=0.0)
+    result = api.solve(replace(scenario, trains=(early, *scenario.trains)))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(0, abs=1e-5))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_graph_is_the_same_at_unix_times_to_the_last_bit(seed):
+    scenario = touching_scenario(seed)
+    near, far = graph_of(scenario), graph_of(at_unix_times(scenario))
+    assert (far.clock_origin, far.operations) == (near.clock_origin + UNIX_TIME, near.operations)
+
+
+@pytest.mark.parametrize(("late", "kept"), [(0.9 * OVERRUN, True), (1.1 * OVERRUN, False)])
+def test_windows_a_run_alone_and_retiming_agree_on_a_latest_time(late, kept):
+    graph = graph_of(replace(touching(), closures=()))
+    run = run_alone(graph, 0)
+    *before, last = graph.operations
+    graph = replace(graph, operations=[*before, last._replace(latest=run.times[-1] - late)])
+    verdicts = train_windows(graph, 0, 1e6), run_alone(graph, 0), retime(graph, {0: run})
+    assert list(map(bool, verdicts)) == [kept] * 3
+
+
+@each_strategy
+@pytest.mark.parametrize("now", [120.0, 250.0, 330.0, 406.37, 500.0])
+def test_a_plan_in_milliseconds_can_be_followed_on(strategy, now):
+    scenario = api.load(PROOFS / "rounded-past-crash.json")
+    old = api.read_plan(PROOFS / "rounded-past-crash.plan.json")
+    result = api.replan(scenario, old, now, strategy=strategy)
+    assert result.status == "optimal" and result.objective <= 1406.546
+
+
+def test_the_true_times_of_a_rounded_past_are_found_again():
+    scenario = touching()
+    exact = api.solve(scenario).plan
+    assert api.replan(scenario, rounded_plan(exact, 3), UNIX_TIME + 40).plan.trains == exact.trains
+
+
+def test_a_past_that_needed_no_rounding_stays_as_stated():
+    scenario = shifted(replace(touching(), closures=()), -UNIX_TIME)
+    train = replace(scenario.trains[0], speed=72.0)
+    scenario = replace(scenario, trains=(train,), rules=replace(scenario.rules, entry="hold"))
+    late = api.solve(replace(scenario, trains=(replace(train, delay=20.0),))).plan
+    assert api.replan(scenario, late, 50.0).plan.trains[0].passages == late.trains[0].passages
