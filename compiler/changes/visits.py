@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ...infra_specs.layout import Heading, running_time
 from ...infra_specs.scenario import Scenario, Train
-from ..compiled import Steps
+from ..formulated import Steps
 from ..graph.operations import Graph
 from ..matrix.model import NONE
 
