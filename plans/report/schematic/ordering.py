@@ -39,8 +39,9 @@ def spread(count: int, gaps: Sequence[Gap]) -> list[float]:
     if not gaps:
         return [0.0] * count
     before, after, least, pull = np.array(gaps).T
-    rows = np.tile(np.arange(len(gaps)), 2)
-    columns = np.concatenate([before, after]).astype(int)
+    # The oldest scipy that we allow hands the indices to its solver as they are, and that takes 32 bits.
+    rows = np.tile(np.arange(len(gaps), dtype=np.int32), 2)
+    columns = np.concatenate([before, after]).astype(np.int32)
     shortfall = coo_array((np.repeat([1.0, -1.0], len(gaps)), (rows, columns)), shape=(len(gaps), count))
     found = np.asarray(
         milp(-(shortfall.T @ pull), constraints=LinearConstraint(shortfall.tocsr(), ub=-least)).x
