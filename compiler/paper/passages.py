@@ -133,7 +133,8 @@ def _reference_passages(listing: Listing, in_first_block: Flags, always_held: Fl
     looked_into = ~in_first_block[firsts] & ~np.roll(ends_look_ahead, 1)
     blocks_ahead = np.where(looked_into, listing.aspects[firsts - 1] - 2, 0)
     lock = np.maximum.accumulate(np.arange(len(firsts)) - blocks_ahead)
-    return firsts[lock[block]]
+    ref: Ints = firsts[lock[block]]
+    return ref
 
 
 def _lasting_overlaps(layout: Layout, past_signal: Flags, ref: Ints, always_held: Flags) -> Flags:

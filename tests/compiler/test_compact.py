@@ -15,10 +15,10 @@ from railmilp.infra_specs.scenario import Scenario
 from railmilp.solvers.offline.start_values import start_values
 
 from samples.random_cases import displib_problems, scenarios
-from samples.random_operations import operations_scenario, operations_scenarios
+from samples.random_operations import operations_scenario, operations_scenarios, signalled_scenarios
 from support import CASES
 
-PROBLEMS = scenarios() | operations_scenarios() | displib_problems()
+PROBLEMS = scenarios() | signalled_scenarios() | operations_scenarios() | displib_problems()
 ANY = (0, 10**6)
 # For each family of rows: the least and most entries that a row has in each family of columns.
 PATTERNS = {
@@ -87,8 +87,9 @@ def test_the_families_of_a_working_railway_occur_and_have_their_patterns():
 @settings(max_examples=45)
 @given(PROBLEMS)
 def test_an_optimal_plan_is_a_solution_of_every_model_at_its_cost(problem):
-    plan = api.solve(problem, threads=1).plan
-    if plan is None:
+    result = api.solve(problem, threads=1)
+    if (plan := result.plan) is None:
+        assert result.status == "infeasible"
         return
     graph = graph_of(problem)
     schedule = schedule_of_plan(problem, graph, plan)

@@ -83,7 +83,6 @@ def test_costs_that_reward_lateness_are_earned_by_the_plan(seed):
     compiled = api.compile(operations_scenario(seed, 2))
     model = compiled.model
     result = api.solve(compiled.with_costs(np.where(model.integer, 0.0, -model.cost)), threads=1)
-    if result.plan is not None:
-        paid = costs(compiled.problem, result.plan)
-        assert result.status == "optimal"
-        assert result.objective == pytest.approx(-paid.exit_delay - paid.stop_delay, abs=1e-3)
+    assert result.status == "optimal"
+    paid = costs(compiled.problem, result.plan)
+    assert result.objective == pytest.approx(-paid.exit_delay - paid.stop_delay, abs=1e-3)
