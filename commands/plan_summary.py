@@ -8,8 +8,8 @@ from ..infra_specs.clock import format_time
 from ..infra_specs.problem import Problem
 from ..infra_specs.scenario import Scenario
 from ..plans.calls import Call, calls
-from ..plans.costs import costs
-from ..plans.decisions import Decision, decisions
+from ..plans.costs import costs, costs_given
+from ..plans.decisions import Decision, decisions_given
 from ..plans.delays import Delay, delays
 from ..plans.plan import AnyPlan, Plan
 from ..plans.premises import as_planned
@@ -64,9 +64,9 @@ def print_summary(problem: Problem | None, plan: AnyPlan | None) -> None:
     if shown:
         _print_stops(_calls_of(shown, made), scenario.clock_times)
         _print_delays(shown, scenario.clock_times)
-    _print_decisions(decisions(scenario, plan))
+    _print_decisions(decisions_given(scenario, plan, made))
     print(_delay_sentence(late))
-    if parts := costs(scenario, plan).in_words():
+    if parts := costs_given(scenario, plan, made).in_words():
         print("cost: " + " + ".join(f"{number(cost)} for {name}" for name, cost in parts.items()))
 
 

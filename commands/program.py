@@ -24,7 +24,7 @@ def run_program(commands: Mapping[str, str]) -> int:
     # So far a new process has only computed, so its processor time is its age.
     began = perf_counter() - process_time()
     # Imports and graphs make many objects and no garbage; looking for it would take a tenth of the time.
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
     _escape_what_cannot_be_shown()
     output = ForgivingStream(sys.stdout)

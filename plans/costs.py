@@ -28,7 +28,11 @@ class Costs(NamedTuple):
 
 def costs(scenario: Scenario, plan: Plan) -> Costs:
     """Of a checked plan."""
-    made = calls(scenario, plan)
+    return costs_given(scenario, plan, calls(scenario, plan))
+
+
+def costs_given(scenario: Scenario, plan: Plan, made: Sequence[Call]) -> Costs:
+    """Return the `costs` of a plan whose `calls` are known already."""
     delays = {run.id: run.exit_delay for run in plan.trains}
     return costs_of(scenario, delays, made, transfers_between(scenario, made))
 

@@ -28,7 +28,11 @@ class Decision(NamedTuple):
 
 def decisions(scenario: Scenario, plan: Plan) -> list[Decision]:
     """In order of time. A wait for the timetable is no decision, nor a connection that needs no wait."""
-    made = calls(scenario, plan)
+    return decisions_given(scenario, plan, calls(scenario, plan))
+
+
+def decisions_given(scenario: Scenario, plan: Plan, made: list[Call]) -> list[Decision]:
+    """Return the `decisions` of a plan whose `calls` are known already."""
     found = [_platform_change(call) for call in made if call.platform_changed]
     found += [_broken(each) for each in transfers_between(scenario, made) if not each.held]
     found += _detours(scenario, plan, made)

@@ -54,7 +54,12 @@ def _plan_text(plan: Plan) -> str:
 
 
 def _run_text(run: TrainRun) -> str:
-    passages = _lines((_json(passage._asdict()) for passage in run.passages), 3)
+    # To encode them in one call halves the time to write a plan. No text can pass for the place between two,
+    # since its quotes are escaped.
+    in_a_row = _json([passage._asdict() for passage in run.passages])[1:-1]
+    passages = _lines(
+        in_a_row.replace('}, {"circuit": ', '}\n{"circuit": ').split("\n") if in_a_row else (), 3
+    )
     return (
         f'{{"id": {_json(run.id)}, "exit": {_json(run.exit)}, "exit_delay": {_json(run.exit_delay)}, '
         f'"passages": [{passages}]}}'

@@ -41,7 +41,7 @@ class DispatchParams:
     # A forced path may push by 10^x seconds, with x drawn from this range: from a headway to about a day.
     push_exponents: tuple[float, float] = (2.0, 5.0)
     # With fewer operations, plain Python has a first schedule before the compiled kernel could be loaded.
-    operations_worth_loading: int = 10_000
+    operations_worth_loading: int = 3000
 
 
 PARAMS = DispatchParams()
