@@ -1,4 +1,17 @@
-"""The compact formulation: a binary an operation, a time a train and depth, and shared order binaries."""
+"""The compact formulation: a binary x an operation, a time t a train and depth, and shared order binaries y.
+
+docs/model.md lists its rows and columns, and says why it keeps the optimum. The modules, in reading order:
+
+    frame                   the operations within the windows, their slots, and the columns t and x
+    train_rows              each train's path, running times and time limits
+    delays, stops, links    the objective, and connections
+    claims, conflicts       who holds each resource, and which two can meet
+    orders, dominance       the columns y, and which hand-overs need a row
+    coupling                the rows that keep trains apart, written with `expression`
+
+Each family of rows is built whole, from arrays. Much of that works on runs of a sorted array: see
+`matrix.runs`.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 from itertools import compress
@@ -7,10 +20,11 @@ from math import inf
 import numpy as np
 
 from ..compiled import Steps
+from ..graph.exactness import HELD
 from ..graph.floors import Floor
 from ..graph.operations import Graph
 from ..graph.retime import earliest_schedule, link_precedences
-from ..graph.schedule import HELD, NO_RESOURCE, Clash, Run, Schedule, broken_links
+from ..graph.schedule import NO_RESOURCE, Clash, Run, Schedule, broken_links
 from ..graph.windows import Windows
 from ..matrix.builder import ModelBuilder, Rows, Tag, Term
 from ..matrix.model import NONE, Floats, Ints
@@ -22,9 +36,12 @@ from .frame import Frame
 from .links import Links
 from .stops import StopDelays
 
+# A floor is lowered by this share, so that rounding never cuts off the plan that meets it.
+_FLOOR_MARGIN = 1e-8
+
 
 class CompactModel:
-    """The matrix for some trains within their windows, none of which may be empty.
+    """The matrix, as `model`, for some trains within their windows, none of which may be empty.
 
     It is complete unless `only` names the clashes to prevent, or `forbid_swaps` is off: it is then a
     relaxation. Each of the `floors` becomes a row. With more hand-overs than `lean_from`, a small file
@@ -47,7 +64,7 @@ class CompactModel:
         self._links = links = Links(frame, builder)
         on_resources = None if only is None else [clash for clash in only if clash[2] != NO_RESOURCE]
         self._coupling = coupling = Coupling(frame, on_resources, builder)
-        lean = len(coupling.timed.holder) > lean_from
+        lean = len(coupling.possible.holder) > lean_from
         rows = [
             train_rows.take_one_path(frame),
             train_rows.take_running_time(frame),
@@ -60,7 +77,7 @@ class CompactModel:
             *([stops.measure_lateness(), stops.count_unavoidable()] if stops else []),
             *links.wait_for_feeders(),
             coupling.hand_over_first(whole_m=lean),
-            coupling.rule_out_hopeless(),
+            coupling.rule_out_impossible(),
             *([] if lean else [coupling.keep_order_while_held(), coupling.orders.keep_time_order()]),
         ]
         self._rank: Ints | None = None
@@ -75,11 +92,13 @@ class CompactModel:
         )
 
     def _rank_in_turn(self, rank: Ints) -> Rows:
+        """rank(slot) ≥ rank(slot − 1) along each train"""
         slots = self._frame.slot_depth.nonzero()[0]
         terms = [Term(rank[slots]), Term(rank[slots - 1], -1.0)]
         return Rows("in_turn", len(slots), terms, self._frame.slot_tag(slots), lower=0.0)
 
     def steps(self) -> Steps:
+        """Return what the companion file needs to turn a solution into a plan: each operation's columns."""
         frame, graph = self._frame, self._frame.graph
         ways = [graph.operations[index].way for index in frame.operation.tolist()]
         # When a train exits follows from its other steps, unless a link or a closure may have a say.
@@ -100,7 +119,10 @@ class CompactModel:
         )
 
     def schedule(self, values: Floats) -> Schedule | None:
-        """The earliest schedule with a solution's routes and orders. None if its trains swap or rotate."""
+        """Return the earliest schedule with a solution's routes and orders.
+
+        None if they allow no times: the solver's tolerances hid a conflict, or listed events form a cycle.
+        """
         frame = self._frame
         taken = ~frame.optional | (values[frame.chosen] > 0.5)
         paths: dict[int, list[int]] = {}
@@ -112,7 +134,7 @@ class CompactModel:
         return earliest_schedule(frame.graph, paths, [*self._coupling.precedences(values, taken), *waits])
 
     def values(self, schedule: Mapping[int, Run]) -> Floats | None:
-        """A schedule of this model's trains as a solver's start. None if it leaves the windows' routes."""
+        """Return each column's value in a schedule, as a MIP start. None if it leaves the windows' routes."""
         frame = self._frame
         runs = [schedule[train] for train in frame.train[frame.is_exit].tolist()]
         place = find(frame.operation, np.concatenate([run.operations for run in runs]))
@@ -122,6 +144,7 @@ class CompactModel:
         taken = np.zeros(len(frame.operation), np.bool_)
         taken[place] = True
         values[frame.chosen[taken & frame.optional]] = 1.0
+        # A slot that a path skips takes the time of its next operation.
         next_event = frame.at[place].searchsorted(np.arange(frame.slot_count))
         times = np.concatenate([run.times for run in runs])[next_event] - frame.graph.origin
         values[frame.time] = (np.floor(times) if frame.graph.whole_numbers else times).clip(
@@ -139,7 +162,7 @@ class CompactModel:
 
 
 def _cost_at_least(builder: ModelBuilder, floors: Sequence[Floor]) -> Rows:
-    """The objective's terms for a group of trains add up to at least what is proved of that group."""
+    """Σ cost·column ≥ the floor's bound, over the columns that belong to its trains alone"""
     columns, cost, train, other = builder.objective()
     terms = []
     for row, floor in enumerate(floors):
@@ -148,5 +171,6 @@ def _cost_at_least(builder: ModelBuilder, floors: Sequence[Floor]) -> Rows:
         terms.append(Term(columns[own], cost[own], np.full(len(own), row)))
     first, last = np.array([(min(floor.trains), max(floor.trains)) for floor in floors]).T
     tag = Tag(first, np.where(first == last, NONE, last), step=[len(floor.trains) for floor in floors])
-    # A trifle less, so that rounding never cuts off the plan that meets it.
-    return Rows("floor", len(floors), terms, tag, lower=[floor.bound * (1 - 1e-8) for floor in floors])
+    return Rows(
+        "floor", len(floors), terms, tag, lower=[floor.bound * (1 - _FLOOR_MARGIN) for floor in floors]
+    )

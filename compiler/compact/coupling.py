@@ -1,153 +1,191 @@
-"""The rows between trains: a resource is handed over before it is taken."""
+"""The rows between trains: a resource is handed over before it is taken.
+
+These are the disjunctive constraints of the job shop (Manne, 1960), with a choice of routes as in Pellegrini,
+Marlière and Rodriguez (2014). A hand-over from a holder to a user applies under three conditions:
+
+    y   their meeting is ordered that way round
+    h   the first train takes one of the holder's operations: Σ x over them, or 1 if it must
+    u   the second train takes one of the user's operations, likewise
+
+So each of its rows has the term  off = M_y·(1 − y) + M_h·(1 − h) + M_u·(1 − u),  which is 0 if all three
+hold, and otherwise large enough to switch the row off.
+"""
 
 from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 
+from ..graph.exactness import NEGLIGIBLE, SLACK
 from ..graph.retime import Precedence
 from ..graph.schedule import Clash
 from ..matrix.builder import ModelBuilder, Rows, Tag, Term
 from ..matrix.model import NONE, Flags, Floats, Ints
 from ..matrix.runs import find, spread
 from .claims import TIMER
-from .conflicts import SLACK, HandOvers, claims_and_meetings, hand_overs, without_dominated
+from .conflicts import HandOvers, claims_and_meetings, hand_overs
+from .dominance import without_dominated
+from .expression import Expression, Literals, constants, variables
 from .frame import Frame
-from .orders import Literal, Orders
+from .orders import Orders
+
+
+class _BigM(NamedTuple):
+    """M_y, M_h and M_u, for each row."""
+
+    order: Floats
+    holder: Floats
+    user: Floats
+
+    @classmethod
+    def all_equal(cls, value: float, rows: HandOvers) -> "_BigM":
+        each = np.full(len(rows.holder), value)
+        return cls(each, each, each)
 
 
 class Coupling:
+    """The hand-overs of a frame, or `only` those that prevent some clashes, with their binaries and rows.
+
+    The windows leave time for the `possible` hand-overs, and none for the `impossible` ones.
+    """
+
     def __init__(self, frame: Frame, only: Collection[Clash] | None, builder: ModelBuilder) -> None:
-        self.frame = frame
-        self.claims, self.meetings = claims, meetings = claims_and_meetings(frame, only)
+        self._frame = frame
+        self._claims, self._meetings = claims, meetings = claims_and_meetings(frame, only)
         self.orders = orders = Orders(frame, claims, meetings, builder)
-        rows = without_dominated(
-            frame, claims, hand_overs(claims, meetings, orders.may_lead, orders.may_follow)
-        )
-        possible = claims.holder_first_end[rows.holder] <= claims.last_start[rows.user] + SLACK
-        self.timed, self.hopeless = rows.take(possible), rows.take(~possible)
-        self.order = orders.literal(self.timed.meeting, self.timed.forward)
-        self.escape = self._after_own_reservation(self.timed)
-        self.big_m = 0.0
+        rows = hand_overs(claims, meetings, orders.may_lead, orders.may_follow)
+        rows = without_dominated(frame, claims, rows)
+        fits = claims.holder_first_end[rows.holder] <= claims.last_start[rows.user] + SLACK
+        self.possible, self.impossible = rows.take(fits), rows.take(~fits)
+        self._ordered = orders.literals(self.possible.meeting, self.possible.forward)
+        self._after_reservation = self._follows_own_reservation(self.possible)
+        self.big_m = 0.0  # the largest in `hand_over_first`, once that has been called
 
     def hand_over_first(self, whole_m: bool) -> Rows:
-        """t(taker) ≥ t(anchor) + offset, if the order says so and both trains take such an operation."""
-        frame, claims, rows = self.frame, self.claims, self.timed
-        holder = rows.holder
-        anchor, taker = claims.anchor[holder], claims.slot[rows.user]
-        # Each M is the most by which the row can fail when that one condition does not hold.
-        widest = frame.high[anchor] - frame.low[taker]
-        order_m = np.maximum(claims.holder_reach[holder] - claims.first_start[rows.user], 0.0)
-        user_m = np.maximum(widest + claims.most_offset[holder], 0.0)
-        holder_m = np.maximum(widest, 0.0)
-        if whole_m:
-            order_m, holder_m, user_m = np.ceil([order_m, holder_m, user_m])
-        self.big_m = float(user_m.max(initial=0.0))
-        base = claims.least_offset[holder] * ~claims.holder_optional[holder]
-        terms, slack = self._if_settled(rows, self.order, order_m, holder_m, user_m)
-        row, entry = spread(claims.holder_first[holder], claims.holder_size[holder])
-        extra = claims.offset[entry] - base[row]
-        longer = extra > 1e-6
-        terms += [
-            Term(frame.time[taker]),
-            Term(frame.time[anchor], -1.0),
-            Term(frame.chosen[claims.operation[entry[longer]]], -extra[longer], row[longer]),
-            self.escape.term(order_m),
-        ]
-        lower = base - slack - order_m * self.escape.constant
-        return Rows("order", len(holder), terms, self._tag(rows), lower=lower)
+        """t(user) − t(anchor) − offset + off + M_y·r ≥ 0
 
-    def rule_out_hopeless(self) -> Rows:
-        """Where the windows leave no time for a hand-over, its order and routes exclude each other."""
-        rows = self.hopeless
+        r is 0 but for an overlap: see `_follows_own_reservation`. With `whole_m`, each M is rounded up.
+        """
+        rows, time = self.possible, self._frame.time
+        big_m = self._least_big_m(rows)
+        if whole_m:
+            big_m = _BigM(*np.ceil(big_m))
+        self.big_m = float(big_m.user.max(initial=0.0))
+        start = variables(time[self._claims.slot[rows.user]])
+        end = variables(time[self._claims.anchor[rows.holder]]) + self._offset(rows.holder)
+        off = self._off(rows, self._ordered, big_m)
+        return self._rows("order", rows, start - end + off + self._after_reservation.times(big_m.order), 0.0)
+
+    def rule_out_impossible(self) -> Rows:
+        """(1 − y) + (1 − h) + (1 − u) ≥ 1, where the windows leave no time for the hand-over"""
+        rows = self.impossible
         if not len(rows.holder):
             return Rows("clash", 0, [], Tag())
-        one = np.ones(len(rows.holder))
-        terms, slack = self._if_settled(rows, self.orders.literal(rows.meeting, rows.forward), one, one, one)
-        return Rows("clash", len(one), terms, self._tag(rows), lower=1.0 - slack)
+        ordered = self.orders.literals(rows.meeting, rows.forward)
+        return self._rows("clash", rows, self._off(rows, ordered, _BigM.all_equal(1.0, rows)), 1.0)
 
     def keep_order_while_held(self) -> Rows:
-        """The corners of a meeting agree if both trains take it: no train passes another on one track."""
-        rows = self.timed
-        own = self.orders.column[rows.meeting]
+        """y' + (1 − y) + (1 − h) + (1 − u) ≥ 1, where y' is that order at another corner of the meeting
+
+        A cut: no train passes another on a resource that they both hold.
+        """
+        rows = self.possible
         corners = np.sort(self.orders.corner_columns[:, rows.meeting], axis=0)
-        differs = (corners != NONE) & (corners != own)
-        differs[1:] &= corners[1:] != corners[:-1]
-        corner, row = differs.nonzero()
-        rows, one = rows.take(row), np.ones(len(row))
-        terms, slack = self._if_settled(rows, self.order.take(row), one, one, one)
-        terms.append(Term(corners[corner, row], np.where(rows.forward, 1.0, -1.0)))
-        return Rows("no_pass", len(row), terms, self._tag(rows), lower=rows.forward - slack)
+        is_other = (corners != NONE) & (corners != self.orders.column[rows.meeting])
+        is_other[1:] &= corners[1:] != corners[:-1]
+        corner, row = is_other.nonzero()
+        rows = rows.take(row)
+        # The column itself for a forward hand-over, and 1 minus it for a backward one.
+        at_corner = variables(corners[corner, row], np.where(rows.forward, 1.0, -1.0))
+        at_corner += constants(np.where(rows.forward, 0.0, 1.0))
+        off = self._off(rows, self._ordered.take(row), _BigM.all_equal(1.0, rows))
+        return self._rows("no_pass", rows, at_corner + off, 1.0)
 
     def instant_hand_overs(self) -> Ints:
-        """DISPLIB's hand-overs without a release time, which times alone cannot order."""
-        instant = (self.claims.least_offset[self.timed.holder] == 0) & self.frame.graph.lists_events
-        return np.flatnonzero(instant)
+        """Return which possible hand-overs take no time, if events are listed. Times cannot order those."""
+        takes_no_time = self._claims.least_offset[self.possible.holder] == 0
+        return np.flatnonzero(takes_no_time & self._frame.graph.lists_events)
 
     def forbid_swaps(self, rank: Ints) -> Rows:
-        """rank(taker) ≥ rank(anchor) + 1, under the same conditions as the times."""
-        instant = self.instant_hand_overs()
-        rows, big = self.timed.take(instant), np.full(len(instant), float(len(rank)))
-        terms, slack = self._if_settled(rows, self.order.take(instant), big, big, big)
-        terms += [Term(rank[self.claims.slot[rows.user]]), Term(rank[self.claims.anchor[rows.holder]], -1.0)]
-        return Rows("no_swap", len(instant), terms, self._tag(rows), lower=1.0 - slack)
+        """rank(user) − rank(anchor) + off ≥ 1, for each instant hand-over
+
+        Ranks that rise along every arc leave no cycle, as in Miller, Tucker and Zemlin (1960).
+        """
+        claims, instant = self._claims, self.instant_hand_overs()
+        rows = self.possible.take(instant)
+        rise = variables(rank[claims.slot[rows.user]]) - variables(rank[claims.anchor[rows.holder]])
+        off = self._off(rows, self._ordered.take(instant), _BigM.all_equal(float(len(rank)), rows))
+        return self._rows("no_swap", rows, rise + off, 1.0)
 
     def precedences(self, values: Floats, taken: Flags) -> list[Precedence]:
-        """The hand-overs that a solution has settled, between the graph's operations."""
-        frame, claims, rows = self.frame, self.claims, self.timed
-        starting = np.zeros(frame.slot_count, np.int64)
-        starting[frame.at[taken]] = frame.operation[taken]
-        used = taken[claims.operation]
-        offset = np.maximum.reduceat(np.where(used, claims.offset, -1.0), claims.holder_first)[rows.holder]
-        binding = (self.order.value(values) - self.escape.value(values) > 0.5) & (offset >= 0)
-        binding &= np.logical_or.reduceat(used, claims.user_first)[rows.user]
-        earlier, later = (
-            starting[claims.anchor[rows.holder[binding]]],
-            starting[claims.slot[rows.user[binding]]],
+        """Return the hand-overs that apply in a solution with these operations `taken`, for retiming."""
+        frame, claims, rows = self._frame, self._claims, self.possible
+        is_taken = taken[claims.operation]
+        offset = np.maximum.reduceat(np.where(is_taken, claims.offset, -np.inf), claims.holder_first)
+        applies = self._ordered.are_true(values) & ~self._after_reservation.are_true(values)
+        applies &= offset[rows.holder] >= 0
+        applies &= np.logical_or.reduceat(is_taken, claims.user_first)[rows.user]
+        holder, user = rows.holder[applies], rows.user[applies]
+        starting_in = np.zeros(frame.slot_count, np.int64)
+        starting_in[frame.at[taken]] = frame.operation[taken]
+        earlier, later = starting_in[claims.anchor[holder]], starting_in[claims.slot[user]]
+        return list(zip(earlier.tolist(), later.tolist(), offset[holder].tolist(), strict=True))
+
+    def _least_big_m(self, rows: HandOvers) -> _BigM:
+        """Return, for each condition, the most by which an `order` row can fail without it."""
+        frame, claims = self._frame, self._claims
+        widest = frame.high[claims.anchor[rows.holder]] - frame.low[claims.slot[rows.user]]
+        return _BigM(
+            order=np.maximum(claims.holder_reach[rows.holder] - claims.first_start[rows.user], 0.0),
+            holder=np.maximum(widest, 0.0),
+            user=np.maximum(widest + claims.most_offset[rows.holder], 0.0),
         )
-        return list(zip(earlier.tolist(), later.tolist(), offset[binding].tolist(), strict=True))
 
-    def _after_own_reservation(self, rows: HandOvers) -> Literal:
-        """An overlap's timer does not bind a train that follows the reservation which the overlap became.
+    def _offset(self, holder: Ints) -> Expression:
+        """Return Σ offset·x over each holder's entries. What every path has of it is a constant."""
+        claims = self._claims
+        certain = claims.least_offset[holder] * ~claims.holder_optional[holder]
+        row, entry = spread(claims.holder_first[holder], claims.holder_size[holder])
+        extra = claims.offset[entry] - certain[row]
+        longer = extra > NEGLIGIBLE
+        x = self._frame.chosen[claims.operation[entry[longer]]]
+        return constants(certain) + variables(x, extra[longer], row[longer])
 
-        That order has a binary already, so the overlap's min needs none of its own.
+    def _off(self, rows: HandOvers, ordered: Literals, big_m: _BigM) -> Expression:
+        """Return M_y·(1 − y) + M_h·(1 − h) + M_u·(1 − u)."""
+        claims, h, u = self._claims, rows.holder, rows.user
+        return (
+            ordered.negated().times(big_m.order)
+            + self._if_avoided(
+                claims.holder_first[h], claims.holder_size[h], claims.holder_optional[h], big_m.holder
+            )
+            + self._if_avoided(claims.user_first[u], claims.user_size[u], claims.user_optional[u], big_m.user)
+        )
+
+    def _if_avoided(self, first: Ints, size: Ints, optional: Flags, big_m: Floats) -> Expression:
+        """Return M·(1 − Σ x) over each run of entries, or 0 where no path avoids the run."""
+        row, entry = spread(first, size * optional)
+        x = self._frame.chosen[self._claims.operation[entry]]
+        return Expression([Term(x, -big_m[row], row)], big_m * optional)
+
+    def _follows_own_reservation(self, rows: HandOvers) -> Literals:
+        """Return r: the holder is an overlap, and the user also follows the reservation that it becomes.
+
+        Such a user need not wait for the overlap's timer. That order has a binary already, so the minimum of
+        timer and reservation needs none of its own.
         """
-        claims, meeting = self.claims, np.full(len(rows.holder), -1)
-        timed = (claims.holder_kind[rows.holder] == TIMER).nonzero()[0]
-        if len(timed):
-            taker, users = rows.user[timed], len(claims.user_key)
-            key = claims.user_key_of(claims.holder_next[rows.holder[timed]], claims.resource[taker], False)
-            giver = find(claims.user_key, key)
-            pair = np.minimum(giver, taker) * users + np.maximum(giver, taker)
-            meeting[timed] = find(self.meetings.first * users + self.meetings.second, pair)
-        return self.orders.literal(meeting, rows.forward)
+        claims, meeting = self._claims, np.full(len(rows.holder), -1)
+        overlaps = (claims.holder_kind[rows.holder] == TIMER).nonzero()[0]
+        if len(overlaps):
+            taker, users = rows.user[overlaps], len(claims.user_key)
+            next_slot = claims.holder_next[rows.holder[overlaps]]
+            reservation = find(claims.user_key, claims.user_key_of(next_slot, claims.resource[taker], False))
+            pair = np.minimum(reservation, taker) * users + np.maximum(reservation, taker)
+            meeting[overlaps] = find(self._meetings.first * users + self._meetings.second, pair)
+        return self.orders.literals(meeting, rows.forward)
 
-    def _if_settled(
-        self, rows: HandOvers, order: Literal, order_m: Floats, holder_m: Floats, user_m: Floats
-    ) -> tuple[list[Term], Floats]:
-        """Terms and constant of Σ M·(1 - condition), over the order and the two trains' routes."""
-        claims, chosen = self.claims, self.frame.chosen
-        terms, slack = [order.term(-order_m)], order_m * (1.0 - order.constant)
-        for first, size, optional, big in (
-            (
-                claims.holder_first[rows.holder],
-                claims.holder_size[rows.holder],
-                claims.holder_optional[rows.holder],
-                holder_m,
-            ),
-            (
-                claims.user_first[rows.user],
-                claims.user_size[rows.user],
-                claims.user_optional[rows.user],
-                user_m,
-            ),
-        ):
-            row, entry = spread(first, size * optional)
-            terms.append(Term(chosen[claims.operation[entry]], -big[row], row))
-            slack += big * optional
-        return terms, slack
-
-    def _tag(self, rows: HandOvers) -> Tag:
-        claims = self.claims
-        return self.frame.pair_tag(
-            claims.holder_slot[rows.holder], claims.slot[rows.user], claims.resource[rows.user]
-        )
+    def _rows(self, family: str, rows: HandOvers, expression: Expression, at_least: float) -> Rows:
+        """Return expression ≥ at_least, labelled with each hand-over's slots and resource."""
+        claims, holder, user = self._claims, rows.holder, rows.user
+        tag = self._frame.pair_tag(claims.holder_slot[holder], claims.slot[user], claims.resource[user])
+        return expression.at_least(at_least, family, len(holder), tag)

@@ -9,64 +9,70 @@ from .frame import Frame
 
 
 class Delays:
-    """One entry for each charge without an item, shared by the operations of a slot that carry it."""
+    """The charges that have no item. The operations of a slot that carry equal ones share a column.
+
+    Below, `taken` is Σ x over those operations, or 1 if no path avoids them.
+    """
 
     def __init__(self, frame: Frame, builder: ModelBuilder) -> None:
         arrays = frame.graph.arrays
-        self.frame = frame
+        self._frame = frame
         operation, charge = spread(arrays.first_charge[frame.operation], arrays.charge_count[frame.operation])
-        unnamed = arrays.item[charge] < 0
-        operation, charge = operation[unnamed], charge[unnamed]
+        has_no_item = arrays.item[charge] < 0
+        operation, charge = operation[has_no_item], charge[has_no_item]
         keys = (arrays.increment[charge], arrays.rate[charge], arrays.threshold[charge], frame.at[operation])
         order = np.lexsort(keys)
-        self.first, self.size, _ = runs_of(*(key[order] for key in keys))
-        self.member: Ints = operation[order]
-        leader = order[self.first]
-        self.increment, self.rate = keys[0][leader], keys[1][leader]
-        self.threshold: Floats = keys[2][leader] - frame.graph.origin
-        self.slot: Ints = keys[3][leader]
-        self.optional: Flags = self.size < frame.ways_past[self.slot]
+        # Each distinct charge is a run of the operations that carry it.
+        self._operation: Ints = operation[order]
+        self._first, self._size, _ = runs_of(*(key[order] for key in keys))
+        charge, slot = charge[order[self._first]], frame.at[self._operation[self._first]]
+        increment, rate = arrays.increment[charge], arrays.rate[charge]
+        self._threshold: Floats = arrays.threshold[charge] - frame.graph.origin
+        self._slot: Ints = slot
+        self._optional: Flags = self._size < frame.ways_past[slot]
 
-        reachable = frame.high[self.slot] >= self.threshold
-        self.timed = ((self.rate > 0) & reachable).nonzero()[0]
-        self.stepped = ((self.increment > 0) & reachable).nonzero()[0]
-        self.delay = builder.columns(
-            "delay", len(self.timed), frame.slot_tag(self.slot[self.timed]), cost=self.rate[self.timed]
-        )
-        self.late = builder.binaries(
-            "late", len(self.stepped), frame.slot_tag(self.slot[self.stepped]), self.increment[self.stepped]
-        )
+        reachable = frame.high[slot] >= self._threshold
+        self._with_rate = linear = ((rate > 0) & reachable).nonzero()[0]
+        self._with_increment = stepped = ((increment > 0) & reachable).nonzero()[0]
+        self._delay = builder.columns("delay", len(linear), frame.slot_tag(slot[linear]), cost=rate[linear])
+        self._late = builder.binaries("late", len(stepped), frame.slot_tag(slot[stepped]), increment[stepped])
 
     def measure_delay(self) -> Rows:
-        """delay ≥ t - threshold, if the operation is taken."""
-        slot, threshold = self.slot[self.timed], self.threshold[self.timed]
-        big = (self.frame.high[slot] - threshold) * self.optional[self.timed]
-        terms = [Term(self.delay), Term(self.frame.time[slot], -1.0), self._taken(self.timed, -big)]
-        return Rows("lateness", len(slot), terms, self.frame.slot_tag(slot), lower=-threshold - big)
+        """delay − t + M·(1 − taken) ≥ −threshold"""
+        frame, charges = self._frame, self._with_rate
+        slot, threshold = self._slot[charges], self._threshold[charges]
+        big_m = (frame.high[slot] - threshold) * self._optional[charges]
+        terms = [Term(self._delay), Term(frame.time[slot], -1.0), self._taken(charges, -big_m)]
+        return Rows("lateness", len(slot), terms, frame.slot_tag(slot), lower=-threshold - big_m)
 
     def charge_increment(self) -> Rows:
-        """t ≤ threshold - 1 unless late, if the operation is taken; late ≥ x if t is always past it."""
-        if not len(self.stepped):
+        """t ≤ threshold − 1 + M·late + M·(1 − taken), or late ≥ taken where t cannot be that early
+
+        Only DISPLIB has increments, and its times are whole.
+        """
+        frame, charges = self._frame, self._with_increment
+        if not len(charges):
             return Rows("increment", 0, [], Tag())
-        frame, slot, last_free = self.frame, self.slot[self.stepped], self.threshold[self.stepped] - 1
-        avoidable = frame.low[slot] <= last_free
-        big = np.where(avoidable, frame.high[slot] - last_free, 1.0)
-        slack = big * self.optional[self.stepped]
+        slot, last_free = self._slot[charges], self._threshold[charges] - 1
+        can_be_early = frame.low[slot] <= last_free
+        big_m = np.where(can_be_early, frame.high[slot] - last_free, 1.0)
+        route_m = big_m * self._optional[charges]
         terms = [
-            Term(self.late, big),
-            Term(frame.time[slot], -1.0 * avoidable),
-            self._taken(self.stepped, -slack),
+            Term(self._late, big_m),
+            Term(frame.time[slot], -1.0 * can_be_early),
+            self._taken(charges, -route_m),
         ]
-        lower = np.where(avoidable, -last_free, 1.0) - slack
+        lower = np.where(can_be_early, -last_free, 1.0) - route_m
         return Rows("increment", len(slot), terms, frame.slot_tag(slot), lower=lower)
 
     def fill(self, values: Floats, taken: Flags) -> None:
-        """Set the columns of a start whose times are set."""
-        charged = np.logical_or.reduceat(taken[self.member], self.first)
-        past = values[self.frame.time[self.slot]] - self.threshold
-        values[self.delay] = (np.maximum(past, 0.0) * charged)[self.timed]
-        values[self.late] = ((past >= 0) & charged)[self.stepped]
+        """Set `delay` and `late` in `values`, from its times and the operations `taken`."""
+        charged = np.logical_or.reduceat(taken[self._operation], self._first)
+        past = values[self._frame.time[self._slot]] - self._threshold
+        values[self._delay] = (np.maximum(past, 0.0) * charged)[self._with_rate]
+        values[self._late] = ((past >= 0) & charged)[self._with_increment]
 
     def _taken(self, charges: Ints, factor: Floats) -> Term:
-        row, member = spread(self.first[charges], self.size[charges] * self.optional[charges])
-        return Term(self.frame.chosen[self.member[member]], factor[row], row)
+        """Return factor · Σ x over each charge's operations, if a path can avoid them."""
+        row, member = spread(self._first[charges], self._size[charges] * self._optional[charges])
+        return Term(self._frame.chosen[self._operation[member]], factor[row], row)

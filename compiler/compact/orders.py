@@ -1,135 +1,146 @@
-"""Order binaries: as few as the meetings need.
+"""The order binaries y: as few as the meetings need.
 
-y(a, b) means that the lower train reaches slot a before the higher one reaches slot b. If a train keeps a
-contested resource until its next slot, the other cannot start in between, so y is the same for both
-slots. A meeting thus spans a rectangle in the grid of slots, with one value at its four corners. Where no
-route avoids the meeting, its corners share a column, and so does a whole stretch of single track.
+y(a, b) = 1 means that the lower train reaches its slot a no later than the higher train reaches its slot b.
+Picture each pair (a, b) as a *point* of a grid.
+
+If a train keeps a contested resource until after it has reached its next slot, the other cannot start in
+between, so y is the same for both slots. A meeting thus spans a rectangle of the grid, with one value at its
+four *corners*. Where no route avoids the meeting, its corners share a column, and so does a whole stretch of
+single track. These are the static implications of D'Ariano, Pacciarelli and Pranzo (2007), used to merge
+columns.
+
+At a corner of a meeting that takes place, the two times are never equal: see `Claims.kept_until`. So the
+times of any plan give values to y that agree with all its hand-overs, even where trains swap.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from ..matrix.builder import ModelBuilder, Rows, Term
+from ..graph.exactness import SLACK
+from ..matrix.builder import ModelBuilder, Rows
 from ..matrix.model import NONE, Flags, Floats, Ints
 from ..matrix.runs import distinct, find, runs_of
 from .claims import Claims
-from .conflicts import SLACK, Meetings
+from .conflicts import Meetings
+from .expression import Literals, variables
 from .frame import Frame
 
-
-class Literal(NamedTuple):
-    """constant + sign · column, or just the constant where the column is NONE."""
-
-    column: Ints
-    sign: Floats
-    constant: Floats
-
-    def value(self, values: Floats) -> Floats:
-        return self.constant + self.sign * values[self.column]
-
-    def take(self, which: Ints | Flags) -> "Literal":
-        return Literal(self.column[which], self.sign[which], self.constant[which])
-
-    def term(self, factor: Floats) -> Term:
-        rows = (self.column != NONE).nonzero()[0]
-        return Term(self.column[rows], (self.sign * factor)[rows], rows)
+_CORNERS = 4
 
 
 class Orders:
-    """By meeting: whether its first user `may_lead` and `may_follow`, and the `column` that decides."""
+    """Decides which meetings need a binary, and adds those columns."""
+
+    # By meeting
+    may_lead: Flags  # the windows let its first user go first
+    may_follow: Flags  # they let it go second
+    column: Ints  # the y that orders it, or NONE if the windows do
+    corner_columns: Ints  # in four rows: the y at each of its corners, or NONE
 
     def __init__(self, frame: Frame, claims: Claims, meetings: Meetings, builder: ModelBuilder) -> None:
-        self.frame = frame
+        self._frame = frame
         first, second = meetings
-        width = frame.slot_count
-        # All meetings of two slots are settled together, which is what lets their rows dominate each other.
-        pairs, pair = distinct(claims.slot[first] * width + claims.slot[second])
-        leads = claims.first_end[first] <= claims.last_start[second] + SLACK
-        follows = claims.first_end[second] <= claims.last_start[first] + SLACK
-        self.may_follow: Flags = (np.bincount(pair[follows], minlength=len(pairs)) > 0)[pair]
-        self.may_lead: Flags = (np.bincount(pair[leads], minlength=len(pairs)) > 0)[pair] | ~self.may_follow
+        # All meetings of two slots are ordered together, which is what lets their rows dominate each other.
+        pairs, pair = distinct(self._point(claims.slot[first], claims.slot[second]))
+
+        def fits_before(giver: Ints, taker: Ints) -> Flags:
+            fits = claims.first_end[giver] <= claims.last_start[taker] + SLACK
+            return (np.bincount(pair[fits], minlength=len(pairs)) > 0)[pair]
+
+        # If neither order fits, one is imposed, and its rows then rule out the routes.
+        self.may_follow = fits_before(second, first)
+        self.may_lead = fits_before(first, second) | ~self.may_follow
         is_open = self.may_lead & self.may_follow
         first, second, pair = first[is_open], second[is_open], pair[is_open]
 
-        sides, other_sides = (
-            (claims.slot[first], claims.kept_until[first]),
-            (claims.slot[second], claims.kept_until[second]),
-        )
-        self.points, corners = distinct(np.concatenate([a * width + b for a in sides for b in other_sides]))
-        corners = corners.reshape(4, -1)
-        unavoidable = ~(claims.user_optional[first] | claims.user_optional[second])
-        group = _connect(len(self.points), corners[:, unavoidable])
-        settled = np.zeros(len(self.points), np.bool_)
-        settled[corners[:, unavoidable]] = True
-        deciding = _deciding_corner(corners, pair, len(pairs), settled)
+        self._points, corners = self._rectangles(claims, first, second)
+        unavoidable = corners[:, ~(claims.user_optional[first] | claims.user_optional[second])]
+        component = _components(len(self._points), unavoidable)
+        is_merged = np.zeros(len(self._points), np.bool_)
+        is_merged[unavoidable] = True
+        deciding = _deciding_corner(corners, pair, len(pairs), is_merged)
 
-        self.leaders, index = distinct(group[deciding])
-        resource = np.empty(len(self.leaders), np.int64)
-        resource[index] = claims.resource[first]
-        self.columns = builder.binaries(
-            "y", len(self.leaders), frame.pair_tag(*self._slots(self.leaders), resource)
-        )
-        self.column: Ints = np.full(len(is_open), NONE)
-        self.column[is_open] = self.columns[index]
-        self.point_column: Ints = np.append(self.columns, NONE)[find(self.leaders, group)]
-        self.corner_columns: Ints = np.full((4, len(is_open)), NONE)
-        self.corner_columns[:, is_open] = self.point_column[corners]
+        # A component that decides some meeting gets a column, labelled with its lowest point.
+        self._labels, number = distinct(component[deciding])
+        resource = np.empty(len(self._labels), np.int64)
+        resource[number] = claims.resource[first]
+        tag = frame.pair_tag(*self._slots(self._labels), resource)
+        self._columns = builder.binaries("y", len(self._labels), tag)
+        self._point_column: Ints = np.append(self._columns, NONE)[find(self._labels, component)]
+        self.column = np.full(len(is_open), NONE)
+        self.column[is_open] = self._columns[number]
+        self.corner_columns = np.full((_CORNERS, len(is_open)), NONE)
+        self.corner_columns[:, is_open] = self._point_column[corners]
 
-    def literal(self, meeting: Ints, forward: Flags) -> Literal:
-        """1 where the meeting is settled that way round. A meeting of -1 gives 0."""
+    def literals(self, meeting: Ints, forward: Flags) -> Literals:
+        """Return "the meeting is ordered that way round": y, 1 − y, or a constant. Meeting -1 gives 0."""
         column = np.where(meeting >= 0, self.column[meeting], NONE)
         sign = np.where(column == NONE, 0.0, np.where(forward, 1.0, -1.0))
-        fixed = (meeting >= 0) & np.where(forward, self.may_lead[meeting], self.may_follow[meeting])
-        return Literal(column, sign, np.where(column == NONE, fixed, ~forward).astype(np.float64))
+        by_windows = (meeting >= 0) & np.where(forward, self.may_lead[meeting], self.may_follow[meeting])
+        return Literals(column, sign, np.where(column == NONE, by_windows, ~forward).astype(np.float64))
 
     def keep_time_order(self) -> Rows:
-        """If a later slot of one train precedes an earlier slot of the other, so do the slots before."""
-        points = (self.point_column != NONE).nonzero()[0]
-        slot, other = self._slots(points)
-        trains = self.frame.slot_train[slot] * len(self.frame.graph.spans) + self.frame.slot_train[other]
-        order = np.lexsort((-other, slot, trains))
-        slot, other, trains, column = (
-            slot[order],
-            other[order],
-            trains[order],
-            self.point_column[points[order]],
-        )
-        link = (
-            (trains[1:] == trains[:-1]) & (other[1:] <= other[:-1]) & (column[1:] != column[:-1])
-        ).nonzero()[0]
-        link = link[np.lexsort((column[link], column[link + 1]))]
-        link = link[runs_of(column[link], column[link + 1])[0]]
-        terms = [Term(column[link]), Term(column[link + 1], -1.0)]
-        return Rows("sequence", len(link), terms, self.frame.pair_tag(slot[link], other[link]), lower=0.0)
+        """y(a, b) ≥ y(a', b') for a ≤ a' and b ≥ b', since t(a) ≤ t(a') ≤ t(b') ≤ t(b)
+
+        A cut. It is written only for two trains' points that are neighbours in that order.
+        """
+        frame = self._frame
+        points = (self._point_column != NONE).nonzero()[0]
+        a, b = self._slots(points)
+        trains = frame.slot_train[a] * len(frame.graph.spans) + frame.slot_train[b]
+        order = np.lexsort((-b, a, trains))
+        a, b, trains, y = a[order], b[order], trains[order], self._point_column[points[order]]
+        implied = ((trains[1:] == trains[:-1]) & (b[1:] <= b[:-1]) & (y[1:] != y[:-1])).nonzero()[0]
+        # One row for each two columns.
+        implied = implied[np.lexsort((y[implied], y[implied + 1]))]
+        implied = implied[runs_of(y[implied], y[implied + 1])[0]]
+        difference = variables(y[implied]) - variables(y[implied + 1])
+        return difference.at_least(0.0, "sequence", len(implied), frame.pair_tag(a[implied], b[implied]))
 
     def fill(self, values: Floats, slot_times: Floats) -> None:
-        slot, other = self._slots(self.leaders)
-        values[self.columns] = slot_times[slot] <= slot_times[other]
+        """Set each y in `values` from a schedule's times."""
+        a, b = self._slots(self._labels)
+        values[self._columns] = slot_times[a] <= slot_times[b]
 
-    def _slots(self, points: Ints) -> tuple[Ints, Ints]:
-        return np.divmod(self.points[points], self.frame.slot_count)
+    def _rectangles(self, claims: Claims, first: Ints, second: Ints) -> tuple[Ints, Ints]:
+        """Return the points at the corners of these meetings, and each one's four as indices into them."""
+        sides = claims.slot, claims.kept_until()
+        corners = [self._point(a[first], b[second]) for a in sides for b in sides]
+        points, index = distinct(np.concatenate(corners))
+        return points, index.reshape(_CORNERS, -1)
+
+    def _point(self, a: Ints, b: Ints) -> Ints:
+        return a * self._frame.slot_count + b
+
+    def _slots(self, indices: Ints) -> tuple[Ints, Ints]:
+        return np.divmod(self._points[indices], self._frame.slot_count)
 
 
-def _connect(count: int, corners: Ints) -> Ints:
-    """The lowest point that each point is joined to by a chain of rectangles."""
-    group = np.arange(count)
+def _components(count: int, corners: Ints) -> Ints:
+    """Return, for each of `count` points, the lowest that a chain of these rectangles joins it to.
+
+    Connected components by hooking and pointer jumping, after Shiloach and Vishkin (1982).
+    """
+    component = np.arange(count)
     while True:
-        reached = group[corners]
+        reached = component[corners]
         lowest = reached.min(axis=0)
         if (reached == lowest).all():
-            return group
-        np.minimum.at(group, reached.ravel(), np.tile(lowest, 4))
-        group = group[group]
+            return component
+        np.minimum.at(component, reached.ravel(), np.tile(lowest, _CORNERS))
+        component = component[component]
 
 
-def _deciding_corner(corners: Ints, pair: Ints, pairs: int, settled: Flags) -> Ints:
-    """A meeting that routes can avoid borrows the column of a corner that they cannot, if it has one."""
+def _deciding_corner(corners: Ints, pair: Ints, pairs: int, is_merged: Flags) -> Ints:
+    """Return the corner whose column orders each meeting. `pair` numbers the meetings' two slots.
+
+    That is the corner of its own two slots. But a meeting that routes can avoid saves a column by borrowing
+    a corner of one that they cannot, provided that all meetings of its two slots have that corner.
+    """
     deciding: Ints = corners[0].copy()
     for corner in corners[1:]:
-        sample = np.zeros(pairs, np.int64)
-        sample[pair] = corner
-        unanimous = np.bincount(pair[corner != sample[pair]], minlength=pairs) == 0
-        borrows = ~settled[deciding] & settled[corner] & unanimous[pair]
+        of_any_meeting = np.zeros(pairs, np.int64)
+        of_any_meeting[pair] = corner
+        is_common = np.bincount(pair[corner != of_any_meeting[pair]], minlength=pairs) == 0
+        borrows = ~is_merged[deciding] & is_merged[corner] & is_common[pair]
         deciding[borrows] = corner[borrows]
     return deciding

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..graph.exactness import ROUNDING
 from ..matrix.builder import ModelBuilder, Rows, Tag, Term
 from ..matrix.model import Flags, Floats, Ints
 from ..matrix.runs import runs_of, spread
@@ -9,57 +10,70 @@ from .frame import Frame
 
 
 class StopDelays:
-    """One column for each item that a train is charged for: its lateness at one stop."""
+    """One column for each item that a train is charged for: its lateness at one stop.
+
+    A *call* is an operation that makes the stop. Each path has exactly one of a stop's calls, and each call
+    has its own threshold: the latest start that still arrives on time.
+    """
 
     def __init__(self, frame: Frame, builder: ModelBuilder) -> None:
         arrays = frame.graph.arrays
-        self.frame = frame
+        self._frame = frame
         operation, charge = spread(arrays.first_charge[frame.operation], arrays.charge_count[frame.operation])
-        named = arrays.item[charge] >= 0
-        operation, charge = operation[named], charge[named]
+        has_item = arrays.item[charge] >= 0
+        operation, charge = operation[has_item], charge[has_item]
         order = np.lexsort((frame.at[operation], arrays.item[charge], frame.train[operation]))
-        self.member, charge = operation[order], charge[order]
-        self.threshold: Floats = arrays.threshold[charge] - frame.graph.origin
-        self.first, self.size, self.item = runs_of(frame.train[self.member], arrays.item[charge])
-        self._tag = Tag(frame.train[self.member[self.first]], step=arrays.item[charge[self.first]])
-        self.delay = builder.columns(
-            "stop_delay", len(self.first), self._tag, cost=arrays.rate[charge[self.first]]
-        )
-        self._surely_late: Floats = np.maximum(frame.earliest[self.member] - self.threshold, 0.0)
+        operation, charge = operation[order], charge[order]
+        # By call
+        self._operation: Ints = operation
+        self._slot: Ints = frame.at[operation]
+        self._threshold: Floats = arrays.threshold[charge] - frame.graph.origin
+        self._surely_late: Floats = np.maximum(frame.earliest[operation] - self._threshold, 0.0)
+        # By stop, which is a run of calls
+        self._first, self._size, self._stop_of_call = runs_of(frame.train[operation], arrays.item[charge])
+        self._train, self._item = frame.train[operation[self._first]], arrays.item[charge[self._first]]
+        tag, rate = Tag(self._train, step=self._item), arrays.rate[charge[self._first]]
+        self._delay = builder.columns("stop_delay", len(self._first), tag, cost=rate)
 
     def measure_lateness(self) -> Rows:
-        """delay ≥ t - Σ threshold·x, for each slot in which the stop can be made.
+        """delay ≥ t(slot) − Σ allowed·x over the stop's calls, for each slot that has one
 
-        A path that stops in a later slot gets there later still, so only an earlier stop needs an M.
+        `allowed` is the call's threshold. That holds for a call in a later slot too, which starts later
+        still. For a call in an earlier slot, it is large enough to switch the row off.
         """
-        frame = self.frame
-        leader = runs_of(self.item, frame.at[self.member])[0]
-        slot, item = frame.at[self.member[leader]], self.item[leader]
-        row, member = spread(self.first[item], self.size[item])
-        earlier = frame.at[self.member[member]] < slot[row]
-        allowed = np.where(earlier, frame.high[slot[row]] - self._surely_late[member], self.threshold[member])
-        base = np.full(len(slot), np.inf)
-        np.minimum.at(base, row, allowed)
+        frame = self._frame
+        first_in_slot = runs_of(self._stop_of_call, self._slot)[0]
+        slot, stop = self._slot[first_in_slot], self._stop_of_call[first_in_slot]
+        row, call = spread(self._first[stop], self._size[stop])
+        is_earlier = self._slot[call] < slot[row]
+        allowed = np.where(is_earlier, frame.high[slot[row]] - self._surely_late[call], self._threshold[call])
+        # Since Σ x = 1, the least of them can be a constant.
+        least = np.full(len(slot), np.inf)
+        np.minimum.at(least, row, allowed)
         terms = [
-            Term(self.delay[item]),
+            Term(self._delay[stop]),
             Term(frame.time[slot], -1.0),
-            self._taken(member, allowed - base[row], row),
+            self._x(call, allowed - least[row], row),
         ]
-        return Rows("late_at_stop", len(slot), terms, frame.slot_tag(slot), lower=-base)
+        return Rows("late_at_stop", len(slot), terms, frame.slot_tag(slot), lower=-least)
 
     def count_unavoidable(self) -> Rows:
-        """delay ≥ Σ (earliest - threshold)·x: a cut, where a stop has several slots."""
-        slots = self.frame.at[self.member]
-        items = (slots[self.first] != slots[self.first + self.size - 1]).nonzero()[0]
-        row, member = spread(self.first[items], self.size[items])
-        terms = [Term(self.delay[items]), self._taken(member, -self._surely_late[member], row)]
-        tag = Tag(np.asarray(self._tag.train)[items], step=np.asarray(self._tag.step)[items])
-        return Rows("surely_late", len(items), terms, tag, lower=0.0)
+        """delay ≥ Σ max(0, earliest − threshold)·x over the stop's calls
+
+        A cut, for the stops whose calls lie in several slots.
+        """
+        stops = (self._slot[self._first] != self._slot[self._first + self._size - 1]).nonzero()[0]
+        row, call = spread(self._first[stops], self._size[stops])
+        terms = [Term(self._delay[stops]), self._x(call, -self._surely_late[call], row)]
+        tag = Tag(self._train[stops], step=self._item[stops])
+        return Rows("surely_late", len(stops), terms, tag, lower=0.0)
 
     def fill(self, values: Floats, taken: Flags) -> None:
-        late = values[self.frame.time[self.frame.at[self.member]]] - self.threshold
-        np.maximum.at(values, self.delay[self.item], late * taken[self.member])
+        """Set `stop_delay` in `values`, from its times and the operations `taken`."""
+        late = values[self._frame.time[self._slot]] - self._threshold
+        np.maximum.at(values, self._delay[self._stop_of_call], late * taken[self._operation])
 
-    def _taken(self, member: Ints, factor: Floats, row: Ints) -> Term:
-        matters = np.abs(factor) > 1e-9
-        return Term(self.frame.chosen[self.member[member[matters]]], factor[matters], row[matters])
+    def _x(self, call: Ints, factor: Floats, row: Ints) -> Term:
+        """Return factor · x for each of these calls, in its row."""
+        matters = np.abs(factor) > ROUNDING
+        return Term(self._frame.chosen[self._operation[call[matters]]], factor[matters], row[matters])

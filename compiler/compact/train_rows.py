@@ -2,16 +2,18 @@
 
 import numpy as np
 
+from ..graph.exactness import NEGLIGIBLE
 from ..matrix.builder import Rows, Tag, Term
 from ..matrix.model import Flags, Floats, Ints
 from ..matrix.runs import distinct
 from .frame import Frame
 
-_NOISE = 1e-6
-
 
 def take_one_path(frame: Frame) -> Rows:
-    """Flow conservation: what leaves a node is what arrives there, and one unit leaves the first."""
+    """Σ x(leaving) − Σ x(arriving) = 1 at a train's first node, and 0 at the others
+
+    An operation that no path avoids has no x, and counts as 1 on the right-hand side.
+    """
     nodes = len(frame.node_first)
     arrives = ~frame.is_exit
     supply = (np.bincount(frame.target[arrives], minlength=nodes) == 0).astype(np.float64)
@@ -26,7 +28,10 @@ def take_one_path(frame: Frame) -> Rows:
 
 
 def take_running_time(frame: Frame) -> Rows:
-    """t(next slot) ≥ t(slot) + the duration of the operation that starts there."""
+    """t(slot + 1) − t(slot) ≥ least + Σ (duration − least)·x, over the operations that start in the slot
+
+    `least` is the shortest of their durations, or 0 if a path can skip the slot.
+    """
     slots = (frame.slot_depth[1:] > 0).nonzero()[0]
     row_of = np.zeros(frame.slot_count, np.int64)
     row_of[slots] = np.arange(len(slots))
@@ -34,7 +39,7 @@ def take_running_time(frame: Frame) -> Rows:
     np.minimum.at(least, frame.at, frame.duration)
     least[np.bincount(frame.at, minlength=frame.slot_count) < frame.ways_past] = 0.0
     extra = frame.duration - least[frame.at]
-    longer = extra > _NOISE
+    longer = extra > NEGLIGIBLE
     terms = [
         Term(frame.time[slots + 1]),
         Term(frame.time[slots], -1.0),
@@ -44,37 +49,41 @@ def take_running_time(frame: Frame) -> Rows:
 
 
 def start_no_earlier(frame: Frame) -> Rows:
-    """Lower bounds that differ by route, where running times do not already imply them."""
+    """t(start) ≥ earliest, if the operation is taken and running times do not already imply it"""
     arrival = np.full(len(frame.node_first), np.inf)
     np.minimum.at(arrival, frame.target[~frame.is_exit], frame.earliest_end[~frame.is_exit])
     implied = np.where(arrival < np.inf, arrival, -np.inf)[frame.source]
-    return _limit("not_before", frame, frame.at, frame.earliest, frame.earliest > implied + _NOISE, frame.low)
+    needed = frame.earliest > implied + NEGLIGIBLE
+    return _limit("not_before", frame, frame.at, frame.earliest, needed)
 
 
 def depart_on_timetable(frame: Frame) -> Rows:
-    timetabled = frame.earliest_end > frame.earliest + frame.duration + _NOISE
-    return _limit("depart", frame, frame.to, frame.earliest_end, timetabled, frame.low)
+    """t(end) ≥ earliest departure, if the operation is taken"""
+    timetabled = frame.earliest_end > frame.earliest + frame.duration + NEGLIGIBLE
+    return _limit("depart", frame, frame.to, frame.earliest_end, timetabled)
 
 
 def start_no_later(frame: Frame) -> Rows:
-    needed = frame.latest < frame.latest_end - frame.duration - _NOISE
-    return _limit("not_after", frame, frame.at, frame.latest, needed, frame.high, -1.0)
+    """t(start) ≤ latest, if the operation is taken and the limit on its end does not already imply it"""
+    needed = frame.latest < frame.latest_end - frame.duration - NEGLIGIBLE
+    return _limit("not_after", frame, frame.at, frame.latest, needed, upper=True)
 
 
 def clear_before_closure(frame: Frame) -> Rows:
-    return _limit(
-        "before_closure", frame, frame.to, frame.latest_end, frame.ends_for_closure, frame.high, -1.0
-    )
+    """t(end) ≤ latest end, if an operation is taken that goes before a closure"""
+    return _limit("before_closure", frame, frame.to, frame.latest_end, frame.ends_for_closure, upper=True)
 
 
-def _limit(
-    family: str, frame: Frame, slot: Ints, limit: Floats, needed: Flags, bound: Floats, sign: float = 1.0
-) -> Rows:
-    """t ≥ bound + Σ (limit - bound)·x, or ≤ with sign -1. No M is needed, as at most one x is 1."""
+def _limit(family: str, frame: Frame, slot: Ints, limit: Floats, needed: Flags, upper: bool = False) -> Rows:
+    """Return t ≥ bound + Σ (limit − bound)·x for each slot, over the operations that have a `needed` limit.
+
+    `bound` is the column's own, and an `upper` limit has ≤. No M is needed, as at most one x is 1.
+    """
     if not needed.any():
         return Rows(family, 0, [], Tag())
+    bound, sign = (frame.high, -1.0) if upper else (frame.low, 1.0)
     tighter = sign * (limit - bound[slot])
-    needed = needed & (tighter > _NOISE) & frame.optional
+    needed = needed & (tighter > NEGLIGIBLE) & frame.optional
     slots, row = distinct(slot[needed])
     terms = [Term(frame.time[slots], sign), Term(frame.chosen[needed], -tighter[needed], row)]
     return Rows(family, len(slots), terms, frame.slot_tag(slots), lower=sign * bound[slots])

@@ -34,6 +34,16 @@ TICK = 2.0**-20
 # two, it is no amount by which typed times differ, so no problem lies on the edge.
 OVERRUN = 2.0**-17
 
+# The compact matrix takes windows that miss each other by less than this to meet, and a release this short to
+# be instant. It is well over twice `OVERRUN`, and erring that way only costs a row or a column.
+SLACK = 1e-4
+
+# A duration, or a tightening of a limit, that is too small to get a coefficient: no MILP solver would see it.
+NEGLIGIBLE = 1e-6
+
+# Two offsets that differ by less than this are equal but for floating point.
+ROUNDING = 10.0**-DIGITS
+
 # The checker's millisecond. A link that has a price counts as held if it is missed by no more.
 HELD = 1e-3
 
