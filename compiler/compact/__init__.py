@@ -19,7 +19,7 @@ from math import inf
 
 import numpy as np
 
-from ..compiled import Steps
+from ..formulated import Steps
 from ..graph.exactness import HELD
 from ..graph.floors import Floor
 from ..graph.operations import Graph
