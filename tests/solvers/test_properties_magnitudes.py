@@ -104,7 +104,7 @@ def test_direct_and_the_other_solver_claim_only_the_truth(draw, options, seed):
         (wide_scenario, 100064, 16558.8),  # a dearer plan lies within the rounding of the heaviest train
         (wide_scenario, 200007, 6520.0303505),  # HiGHS alone proves 19,993,025, with an M of 4e7
         (wide_displib, 200034, 1),  # and here 2, even with tight tolerances
-        (wide_scenario, 300005, 28.0608734222),  # and here 34.6, with costs from 8e-5 to 9e7
+        (wide_scenario, 300005, 6.64087342212),  # at 2e9 s, one float too late costs its heaviest train 21
     ],
 )
 def test_six_trains_that_invite_a_false_proof(draw, seed, best, strategy):
