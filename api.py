@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 
 from .compiler.changes.quantity import Quantity
 from .compiler.compile import compile_problem
-from .compiler.compiled import Compiled, Formulation
+from .compiler.compiled import Compiled
+from .compiler.formulated import Formulation
 from .compiler.matrix.model import Labels, Model
 from .compiler.matrix.row_order import RowPolicy
 from .infra_specs import changes as _changes

@@ -16,7 +16,7 @@ from typing import Any, Literal, get_args
 
 from railmilp import api
 from railmilp.api import InputError, PlanRejected, Result, read_plan
-from railmilp.compiler.compiled import Formulation
+from railmilp.compiler.formulated import Formulation
 
 CASES = Path(__file__).resolve().parent.parent / "tests" / "cases"
 TABLES = ("expected.csv", "operations/expected.csv", "operations/replans.csv")

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from railmilp.compiler.compile import compile_problem
-from railmilp.compiler.compiled import Formulation
+from railmilp.compiler.formulated import Formulation
 from railmilp.infra_specs.load import load_problem
 from railmilp.infra_specs.scenario import Scenario
 

@@ -19,7 +19,7 @@ from typing import NamedTuple, get_args
 from growing_traffic import first_trains, timed, trains_for
 
 from railmilp.compiler.compile import compile_problem
-from railmilp.compiler.compiled import Formulation
+from railmilp.compiler.formulated import Formulation
 
 GOAL = 12
 

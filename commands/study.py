@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, get_args
 
 import typer
 
-from ..compiler.compiled import Formulation
+from ..compiler.formulated import Formulation
 from ..compiler.matrix.row_order import ROW_ORDERS
 from ..infra_specs.dump import layout_to_data
 from ..infra_specs.errors import InputError

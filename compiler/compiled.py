@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 from .formulated import Formulated, Original, digest_of
 from .formulated import Formulation as Formulation
-from .formulated import Steps as Steps
 
 if TYPE_CHECKING:
     from .changes.apply import Limit

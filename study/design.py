@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
-from ..compiler.compiled import Formulation
+from ..compiler.formulated import Formulation
 from ..infra_specs.scenario import AspectRule, EntryRule, OverlapRule, ReleaseRule, Rules
 from .traffic.generate import Traffic
 

@@ -14,7 +14,7 @@ LAYERS = ["infra_specs", "plans", "compiler", "solvers", "study", "api", "comman
 TIERS = {
     "infra_specs": [{"text", "routing"}, {"schemas"}, {"reading"}, {"tables", "importers"}],
     "plans": [{"checking"}, {"report"}],
-    "compiler": [{"matrix"}, {"graph"}, {"changes"}, {"compact", "paper", "formats"}],
+    "compiler": [{"matrix"}, {"graph"}, {"compact", "paper"}, {"changes"}, {"formats"}],
     "solvers": [{"backends", "native"}, {"exact", "learning", "search", "offline"}],
 }
 SETUPTOOLS = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
