@@ -29,10 +29,11 @@ from railmilp.solvers.solve import first_plan
 from oracles.brute_force import optimum
 from samples.random_cases import displib_problems, scenarios, seeds
 from samples.random_operations import operations_scenarios, random_replan
+from samples.swaps import short_loops
 from samples.wide_cases import wide_displib, wide_scenario
 from support import CASES, expected_rows, kernel
 
-PROBLEMS = scenarios() | operations_scenarios() | displib_problems()
+PROBLEMS = scenarios() | operations_scenarios() | displib_problems() | short_loops()
 
 
 def near(value):

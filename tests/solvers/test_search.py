@@ -21,6 +21,7 @@ from railmilp.solvers.search.fusion import fuse
 
 from samples.random_cases import displib_problems, scenarios
 from samples.random_operations import operations_scenarios
+from samples.swaps import short_loops
 from support import CASES, kernel
 
 
@@ -39,7 +40,7 @@ def annealed(graph, flat, schedule, seed, count, compiled=None):
 
 
 @settings(max_examples=45)
-@given(scenarios() | operations_scenarios() | displib_problems())
+@given(scenarios() | operations_scenarios() | displib_problems() | short_loops())
 def test_every_schedule_of_the_search_passes_the_checker(problem):
     graph, flat, dispatcher = dispatcher_for(problem)
     found = [dispatcher.first_come_first_served(), dispatcher.by_parking(1), dispatcher.by_pushing(1)]
