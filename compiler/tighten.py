@@ -1,7 +1,6 @@
 """The compact matrix, with what a search has proved. It keeps the plans as cheap as the best known."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from ..infra_specs.problem import Problem
 from .compact import CompactModel
@@ -35,7 +34,7 @@ def compile_tightened(
     compiled = Compiled(
         problem,
         order_rows(compact.model, row_order, seed),
-        replace(compact.steps(), origin=graph.clock_origin),
+        compact.steps(),
         "compact",
         row_order,
         seed,

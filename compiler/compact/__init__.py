@@ -113,7 +113,7 @@ class CompactModel:
             frame.time[slot],
             rank,
             moves,
-            graph.origin,
+            graph.clock_origin,
             frame.time[frame.to[kept]],
             frame.operation[kept],
         )
@@ -146,7 +146,7 @@ class CompactModel:
         values[frame.chosen[taken & frame.optional]] = 1.0
         # A slot that a path skips takes the time of its next operation.
         next_event = frame.at[place].searchsorted(np.arange(frame.slot_count))
-        times = np.concatenate([run.times for run in runs])[next_event] - frame.graph.origin
+        times = np.concatenate([run.times for run in runs])[next_event]
         values[frame.time] = (np.floor(times) if frame.graph.whole_numbers else times).clip(
             frame.low, frame.high
         )

@@ -27,7 +27,7 @@ class Delays:
         self._first, self._size, _ = runs_of(*(key[order] for key in keys))
         charge, slot = charge[order[self._first]], frame.at[self._operation[self._first]]
         increment, rate = arrays.increment[charge], arrays.rate[charge]
-        self._threshold: Floats = arrays.threshold[charge] - frame.graph.origin
+        self._threshold: Floats = arrays.threshold[charge]
         self._slot: Ints = slot
         self._optional: Flags = self._size < frame.ways_past[slot]
 

@@ -73,12 +73,12 @@ class Frame:
         return Tag(trains[slots], trains[other_slots], resource, depths[slots], depths[other_slots])
 
     def _list_operations(self, windows: Mapping[int, Windows]) -> None:
-        arrays, origin = self.graph.arrays, self.graph.origin
+        arrays = self.graph.arrays
         by_train = [windows[train] for train in sorted(windows)]
         self.operation = np.fromiter(chain.from_iterable(by_train), np.int64)
         pairs = chain.from_iterable(own.values() for own in by_train)
         limits = np.fromiter(chain.from_iterable(pairs), np.float64)
-        self.earliest, self.latest = limits[0::2] - origin, limits[1::2] - origin
+        self.earliest, self.latest = limits[0::2], limits[1::2]
         self.train = arrays.train[self.operation]
         self.duration = arrays.duration[self.operation]
         self.is_exit = arrays.is_exit[self.operation]
@@ -94,11 +94,11 @@ class Frame:
 
     def _bound_ends(self) -> None:
         """An operation ends no later than the last of its successors can start, or than a closure allows."""
-        arrays, origin = self.graph.arrays, self.graph.origin
-        timetabled = arrays.earliest_end[self.operation] - origin
+        arrays = self.graph.arrays
+        timetabled = arrays.earliest_end[self.operation]
         self.earliest_end = np.maximum(self.earliest + self.duration, timetabled)
         self.latest_end = np.maximum.reduceat(self.latest, self.node_first)[self.target]
-        closes = np.maximum(arrays.latest_end[self.operation] - origin, self.earliest_end)
+        closes = np.maximum(arrays.latest_end[self.operation], self.earliest_end)
         self.ends_for_closure = closes < self.latest_end - NEGLIGIBLE
         self.latest_end[self.ends_for_closure] = closes[self.ends_for_closure]
 

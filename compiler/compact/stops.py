@@ -27,7 +27,7 @@ class StopDelays:
         # By call
         self._operation: Ints = operation
         self._slot: Ints = frame.at[operation]
-        self._threshold: Floats = arrays.threshold[charge] - frame.graph.origin
+        self._threshold: Floats = arrays.threshold[charge]
         self._surely_late: Floats = np.maximum(frame.earliest[operation] - self._threshold, 0.0)
         # By stop, which is a run of calls
         self._first, self._size, self._stop_of_call = runs_of(frame.train[operation], arrays.item[charge])

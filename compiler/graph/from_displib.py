@@ -14,7 +14,7 @@ _LONGEST = 2**31
 
 def displib_graph(problem: DisplibProblem) -> Graph:
     origin = min((train[0].start_lb for train in problem.trains), default=0)
-    _refuse_too_long(problem)
+    _refuse_too_long(problem, origin)
     resources: dict[str, int] = {}
     operations: list[Operation] = []
     spans = []
@@ -36,14 +36,15 @@ def displib_graph(problem: DisplibProblem) -> Graph:
     )
 
 
-def _refuse_too_long(problem: DisplibProblem) -> None:
+def _refuse_too_long(problem: DisplibProblem, origin: int) -> None:
     steps = [step for train in problem.trains for step in train]
-    span = max((abs(step.start_lb) for step in steps), default=0) + sum(step.min_duration for step in steps)
+    span = max((step.start_lb - origin for step in steps), default=0)
+    span += sum(step.min_duration for step in steps)
     span += max((release for step in steps for _, release in step.resources), default=0)
     if span > _LONGEST:
         raise InputError(
-            f"{origin_of(problem)}: its times can reach {span:,}, and the limit is {_LONGEST:,}; "
-            "count them from a later origin, or in larger units"
+            f"{origin_of(problem)}: its times can span {span:,}, and the limit is {_LONGEST:,}; "
+            "count them in larger units"
         )
 
 

@@ -6,8 +6,7 @@ from math import inf
 from typing import NamedTuple, TypeAlias
 
 from .exactness import HELD as HELD
-from .exactness import OVERRUN
-from .exactness import TOUCH as TOUCH
+from .exactness import OVERRUN, TOUCH
 from .operations import Graph, Link
 
 

@@ -7,6 +7,8 @@ horizon's origin.
 
 import numpy as np
 
+from ...infra_specs.clock import seconds_since
+from ...infra_specs.routing.due import ready_time
 from ..matrix.builder import Rows, Tag, Term
 from ..matrix.model import NONE, Ints
 from .passages import due_times
@@ -36,7 +38,7 @@ def constraint_rows(sets: Sets, x: Variables) -> list[Rows]:
 def _enter_when_ready(sets: Sets, x: Variables) -> Rows:
     """(2)  e(t,r,first) = (sched + δ)·α(t,r), or ≥ for a train that may be held at its boundary"""
     routes, trains = sets.routes, sets.scenario.trains
-    ready = np.array([train.ready_time for train in trains]) - sets.horizon.origin
+    ready = np.array([ready_time(train, sets.horizon.origin) for train in trains])
     hold = sets.scenario.rules.entry == "hold"
     slack = np.array([np.inf if hold and train.start is None else 0.0 for train in trains])
     terms = [Term(x.enter[routes.first]), Term(x.alpha, -ready[routes.train])]
@@ -70,9 +72,9 @@ def _forbid_waits(sets: Sets, x: Variables) -> Rows:
 
 def _measure_delays(sets: Sets, x: Variables) -> Rows:
     """(6)  D(t) ≥ Σ_r e(t,r,exit) − exit_t"""
-    due = due_times(sets.scenario, sets.routes, sets.passages)
+    due = due_times(sets.scenario, sets.routes, sets.passages, sets.horizon.origin)
     terms = [Term(x.exit, -1.0, sets.routes.train), Term(x.delay)]
-    return Rows("c06_delay", len(due), terms, Tag(sets.trains), lower=sets.horizon.origin - due)
+    return Rows("c06_delay", len(due), terms, Tag(sets.trains), lower=0.0 - due)
 
 
 def _reserve_with_the_block(sets: Sets, x: Variables) -> Rows:
@@ -131,7 +133,8 @@ def _keep_the_timetable(sets: Sets, x: Variables) -> Rows:
     passages = sets.passages
     stops = np.flatnonzero(passages.departure > -np.inf)
     # A departure long before the origin binds nothing, and must not put a huge number in the matrix.
-    departure = np.maximum(0.0, passages.departure[stops] - sets.horizon.origin)
+    booked, place = np.unique(passages.departure[stops], return_inverse=True)
+    departure = np.maximum(0.0, [seconds_since(sets.horizon.origin, time) for time in booked.tolist()])[place]
     terms = [Term(x.leave[stops]), Term(x.alpha[passages.route[stops]], -departure)]
     return Rows("departure", len(stops), terms, passages.tag(stops), lower=0.0)
 

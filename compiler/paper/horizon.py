@@ -12,7 +12,7 @@ from .passages import Passages, Routes
 class Horizon(NamedTuple):
     """Columns count seconds from `origin`. Some optimal plan lies within `length` of it: that is M."""
 
-    origin: float
+    origin: int
     length: float
 
 
@@ -38,4 +38,4 @@ def horizon_of(scenario: Scenario, routes: Routes, passages: Passages) -> Horizo
     chain = np.add.reduceat(passages.duration, routes.first) + stretches * (handover + layout.formation_time)
     longest = np.maximum.reduceat(chain, np.flatnonzero(routes.number == 0))
     latest_bound = passages.departure.max(initial=max(ready))
-    return Horizon(float(origin), float(math.ceil(latest_bound + longest.sum() - origin)))
+    return Horizon(origin, float(math.ceil(latest_bound + longest.sum() - origin)))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...infra_specs.layout import Layout
-from ...infra_specs.routing.due import due_time
+from ...infra_specs.routing.due import due_time, ready_time
 from ...infra_specs.routing.routes import itinerary_of
 from ...infra_specs.scenario import Scenario
 from ..matrix.builder import Tag
@@ -105,16 +105,16 @@ def list_passages(scenario: Scenario) -> tuple[Routes, Passages]:
     )
 
 
-def due_times(scenario: Scenario, routes: Routes, passages: Passages) -> Floats:
-    """The paper's exit_t. With the routes listed, that of an untimetabled train needs no search."""
+def due_times(scenario: Scenario, routes: Routes, passages: Passages, origin: int = 0) -> Floats:
+    """The paper's exit_t, since `origin`. With the routes listed, an untimetabled train needs no search."""
     quickest = np.minimum.reduceat(
         np.add.reduceat(passages.duration, routes.first), np.flatnonzero(routes.number == 0)
     )
     return np.array(
         [
-            train.ready_time + journey
+            ready_time(train, origin) + journey
             if train.exit_time is None and all(stop.earliest_departure is None for stop in train.stops)
-            else due_time(scenario, train)
+            else due_time(scenario, train, origin)
             for train, journey in zip(scenario.trains, quickest.tolist(), strict=True)
         ]
     )

@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from ...compiler.graph.exactness import TOUCH
+from ...compiler.graph.exactness import OVERRUN, TOUCH
 from ...compiler.graph.operations import Graph
 from .compulsory import Part, compulsory_parts
 from .tables import (
@@ -96,14 +96,15 @@ def _nodes(graph: Graph) -> Nodes:
 
 def _operations(graph: Graph) -> Operations:
     arrays = graph.arrays
-    slack = _WITHIN_THE_SECOND if graph.whole_numbers else TOUCH
+    slack = _WITHIN_THE_SECOND if graph.whole_numbers else OVERRUN
     return Operations(
         target=arrays.target,
         duration=arrays.duration,
         earliest=np.array([operation.earliest for operation in graph.operations], np.float64),
         latest=np.array([operation.latest for operation in graph.operations], np.float64) + slack,
         earliest_end=arrays.earliest_end,
-        latest_end=arrays.latest_end,
+        # The path search itself allows a touch on top.
+        latest_end=arrays.latest_end + (OVERRUN - TOUCH),
         price=arrays.price,
         first_charge=offsets(arrays.charge_count),
     )

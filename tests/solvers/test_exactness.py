@@ -11,8 +11,9 @@ from railmilp.compiler.graph.retime import retime
 from railmilp.compiler.graph.windows import train_windows
 from railmilp.compiler.translate import graph_of
 
+from oracles.brute_force import optimum
 from samples.borderline_cases import UNIX_TIME, at_unix_times, rounded_plan, touching_scenario
-from samples.random_cases import shifted
+from samples.random_cases import random_displib, random_scenario, shifted
 from support import CASES
 
 PROOFS = CASES / "proofs"
@@ -56,13 +57,16 @@ def test_the_graph_is_the_same_at_unix_times_to_the_last_bit(seed):
 
 
 @pytest.mark.parametrize(("late", "kept"), [(0.9 * OVERRUN, True), (1.1 * OVERRUN, False)])
-def test_windows_a_run_alone_and_retiming_agree_on_a_latest_time(late, kept):
+def test_windows_a_run_alone_retiming_and_the_search_agree_on_a_latest_time(late, kept):
     graph = graph_of(replace(touching(), closures=()))
     run = run_alone(graph, 0)
     *before, last = graph.operations
     graph = replace(graph, operations=[*before, last._replace(latest=run.times[-1] - late)])
     verdicts = train_windows(graph, 0, 1e6), run_alone(graph, 0), retime(graph, {0: run})
     assert list(map(bool, verdicts)) == [kept] * 3
+    closed = shifted(touching(), -UNIX_TIME)
+    closed = replace(closed, closures=(replace(closed.closures[0], start=65 - late),))
+    assert (api.solve(closed, strategy="fcfs").objective == 0) == kept
 
 
 @each_strategy
@@ -86,3 +90,27 @@ def test_a_past_that_needed_no_rounding_stays_as_stated():
     scenario = replace(scenario, trains=(train,), rules=replace(scenario.rules, entry="hold"))
     late = api.solve(replace(scenario, trains=(replace(train, delay=20.0),))).plan
     assert api.replan(scenario, late, 50.0).plan.trains[0].passages == late.trains[0].passages
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_papers_matrix_is_the_same_at_unix_times(seed):
+    scenario = random_scenario(seed)
+    near, far = (api.compile(each, formulation="paper").model for each in (scenario, at_unix_times(scenario)))
+    assert (far.matrix != near.matrix).nnz == 0 and (far.row_lower == near.row_lower).all()
+
+
+@each_strategy
+def test_a_displib_problem_may_lie_any_time_after_zero(strategy):
+    problem, later = random_displib(3), 2**39
+
+    def moved(step):
+        latest = None if step.start_ub is None else step.start_ub + later
+        return step._replace(start_lb=step.start_lb + later, start_ub=latest)
+
+    far = replace(
+        problem,
+        trains=tuple(tuple(map(moved, train)) for train in problem.trains),
+        objective=tuple(term._replace(threshold=term.threshold + later) for term in problem.objective),
+    )
+    result = api.solve(far, strategy=strategy)
+    assert (result.status, result.objective) == ("optimal", optimum(problem))
