@@ -5,7 +5,7 @@ from .matrix.model import Model
 
 # Some 40 million non-zeros, and 4 GB while they are built: far more than any solver can finish.
 MAX_MEETINGS = 6_000_000
-# With an M of 1e7, solvers have returned optima below the true one; up to 1e6 they were right.
+# A solver takes a binary to be whole within about 1e-6. Times a larger M, that is over a second in a row.
 SAFE_M = 1e6
 
 

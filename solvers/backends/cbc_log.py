@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 
-from .search import Search
+from .solver_run import SolverRun
 
 _NUMBER = r"(-?\d+\.?\d*(?:e[-+]?\d+)?)"
 _INCUMBENT = re.compile(rf"^Cbc00(?:04|12|16)I Integer solution of {_NUMBER}")
@@ -19,7 +19,10 @@ _NODES = re.compile(r"^Enumerated nodes:\s*(\d+)")
 
 @dataclass
 class Log:
-    """`final` is the least and the most that the bound in the closing lines can be, given its few digits."""
+    """What has been read so far. `last` is the latest line, for the message if CBC fails.
+
+    `final` is the least and the most that the bound in the closing lines can be, given its few digits.
+    """
 
     bound: float | None = None
     final: tuple[float, float] | None = None
@@ -29,15 +32,16 @@ class Log:
     has_solution: bool = False
     infeasible: bool = False
 
-    def read(self, line: str, search: Search) -> None:
+    def read(self, line: str, run: SolverRun) -> None:
+        """Take in one line, and report an incumbent that it announces."""
         if line.strip() and not line.startswith("Total time"):
             self.last = line
         if found := _INCUMBENT.match(line):
             self.has_solution = True
-            search.found(float(found[1]), self.bound, None)
+            run.found(float(found[1]), self.bound, None)
         elif found := _TABLE_ROW.match(line):
             self.has_solution, self.bound = True, _unrounded(found[2])[0]
-            search.found(_unrounded(found[1])[1], self.bound, None)
+            run.found(_unrounded(found[1])[1], self.bound, None)
         elif _STARRED.match(line):
             self.has_solution = True
         elif found := _BOUND.match(line):
@@ -54,7 +58,10 @@ class Log:
             self.nodes = int(found[1])
 
     def bound_when_done(self, objective: float, within_gap: bool, allowed: float | None) -> float | None:
-        """For a search that CBC calls optimal. `allowed` is the gap that it was given, if that is known."""
+        """Return the lower bound of a search that CBC calls optimal.
+
+        `within_gap` says that it stopped at its gap, and `allowed` is that gap, if it is known.
+        """
         if self.gap is not None:
             return objective - self.gap
         if not within_gap:
@@ -68,5 +75,6 @@ class Log:
 
 
 def _unrounded(text: str) -> tuple[float, float]:
+    """Return the least and the most that a printed number can have been."""
     half = float(Decimal("0.5").scaleb(int(Decimal(text).as_tuple().exponent)))
     return float(text) - half, float(text) + half

@@ -11,6 +11,8 @@ from typing import TextIO, cast
 
 
 class Child:
+    """A running program, whose output can be read and which can be asked to stop."""
+
     def __init__(self, process: "subprocess.Popen[str]", output: TextIO) -> None:
         self._process, self._output = process, output
         self._asked_at: float | None = None
@@ -20,11 +22,13 @@ class Child:
         return self._asked_at is not None
 
     def lines(self) -> Iterator[str]:
+        """Yield its output line by line, until it ends."""
         # A terminal ends with an error where a pipe just ends.
         with suppress(OSError):
             yield from self._output
 
     def wait(self) -> int:
+        """Wait for it to end, and return its exit code."""
         return self._process.wait()
 
     def interrupt(self, patience: float) -> None:
@@ -38,10 +42,10 @@ class Child:
 
 @contextmanager
 def started(command: list[str], folder: Path) -> Iterator[Child]:
-    """Run it on a terminal of its own, where there are such.
+    """Start the command in `folder`, and kill it when the block ends.
 
-    There it prints line by line, our user's Ctrl-C does not reach it, and if we die, even by a kill, the
-    terminal hangs up and ends it.
+    On POSIX it gets a terminal of its own. There it prints line by line, our user's Ctrl-C does not reach it,
+    and if we die, even by a kill, the terminal hangs up and ends it.
     """
     with ExitStack() as cleanup:
         output: TextIO | None = None

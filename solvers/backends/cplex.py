@@ -9,8 +9,8 @@ import numpy as np
 from ...compiler.matrix.model import Floats, Model
 from .objective import ObjectiveOptions
 from .protocol import Answer, Monitor, Settings
-from .search import Search, require, row_senses, unknown_option
 from .signals import keeping_ctrl_c
+from .solver_run import SolverRun, require, row_senses, unknown_option
 
 _INFINITY = 1e20
 _PIP_LIMIT = "1,000 rows and 1,000 columns"
@@ -24,6 +24,7 @@ _OPPOSITES = {
 class Cplex:
     name = "cplex"
     precise_options: ClassVar = {"mip.tolerances.integrality": "0", "simplex.tolerances.feasibility": "1e-9"}
+    node_limit_option = "mip.limits.nodes"
     objective_options = ObjectiveOptions(
         (*_OPPOSITES, *_OPPOSITES.values()),
         ("mip.tolerances.absmipgap", "mip.tolerances.objdifference", "mip.pool.absgap"),
@@ -36,33 +37,33 @@ class Cplex:
         return str(_cplex().__version__)
 
     def solve(self, model: Model, settings: Settings, start: Floats | None, monitor: Monitor) -> Answer:
-        search = Search(self, model, settings, monitor)
+        run = SolverRun(self, model, settings, monitor)
         package = _cplex()
         try:
             with package.Cplex() as cplex, package.Aborter() as aborter:
                 for kind in ("log", "results", "warning", "error"):
                     getattr(cplex, f"set_{kind}_stream")(sys.stderr if settings.log else None)
                 _load(cplex, model)
-                _configure(cplex, settings, search)
+                _configure(cplex, settings, run)
                 if start is not None:
                     pairs = [list(range(len(start))), start.tolist()]
                     cplex.MIP_starts.add(pairs, cplex.MIP_starts.effort_level.auto)
-                cplex.set_callback(_Progress(search), package.callbacks.Context.id.global_progress)
+                cplex.set_callback(_Progress(run), package.callbacks.Context.id.global_progress)
                 cplex.use_aborter(aborter)
-                with keeping_ctrl_c(), search.running(aborter.abort):
+                with keeping_ctrl_c(), run.running(aborter.abort):
                     cplex.solve()
-                return _answer(cplex, search)
+                return _answer(cplex, run)
         except package.exceptions.CplexError as error:
             if package.exceptions.error_codes.CPXERR_RESTRICTED_VERSION in error.args:
-                raise search.too_large(_PIP_LIMIT) from error
-            raise search.failure(error) from error
+                raise run.too_large(_PIP_LIMIT) from error
+            raise run.failure(error) from error
 
 
 class _Progress:
     """CPLEX calls `invoke`. Watching its progress, unlike its candidates, leaves the search as it is."""
 
-    def __init__(self, search: Search) -> None:
-        self._search = search
+    def __init__(self, run: SolverRun) -> None:
+        self._run = run
         self._best = _INFINITY
 
     def invoke(self, context: Any) -> None:
@@ -70,7 +71,7 @@ class _Progress:
         if objective < self._best and context.get_int_info(context.info.feasible):
             self._best = objective
             bound = context.get_double_info(context.info.best_bound)
-            self._search.found(objective, bound, context.get_incumbent())
+            self._run.found(objective, bound, context.get_incumbent())
 
 
 def _cplex() -> Any:
@@ -80,6 +81,7 @@ def _cplex() -> Any:
 
 
 def _load(cplex: Any, model: Model) -> None:
+    """Pass the model to the solver."""
     senses, sides, widths = row_senses(model)
     sides[senses == "N"] = -_INFINITY
     senses[senses == "N"] = "G"
@@ -104,9 +106,10 @@ def _load(cplex: Any, model: Model) -> None:
     cplex.variables.set_types(list(enumerate(np.where(model.integer, "I", "C").tolist())))
 
 
-def _configure(cplex: Any, settings: Settings, search: Search) -> None:
+def _configure(cplex: Any, settings: Settings, run: SolverRun) -> None:
+    """Set the limits and the seed, and last the user's options."""
     parameters = cplex.parameters
-    parameters.timelimit.set(search.seconds_left)
+    parameters.timelimit.set(run.seconds_left)
     parameters.threads.set(settings.threads)
     parameters.randomseed.set(settings.seed % (parameters.randomseed.max() + 1))
     parameters.mip.tolerances.mipgap.set(min(settings.gap, 1.0))
@@ -116,23 +119,24 @@ def _configure(cplex: Any, settings: Settings, search: Search) -> None:
     for key, text in settings.options.items():
         parameter = known.get(key.lower().removeprefix("parameters."))
         if parameter is None:
-            raise search.wrong_option(key, unknown_option(key, known))
+            raise run.wrong_option(key, unknown_option(key, known))
         try:
             parameter.set(parameter.type()(text))
         except (ValueError, OverflowError, _cplex().exceptions.CplexError) as error:
-            raise search.wrong_option(key, f"not a value it allows (now {parameter.get()})") from error
-    search.cutoff = parameters.mip.tolerances.uppercutoff.get()
+            raise run.wrong_option(key, f"not a value it allows (now {parameter.get()})") from error
+    run.cutoff = parameters.mip.tolerances.uppercutoff.get()
 
 
-def _answer(cplex: Any, search: Search) -> Answer:
+def _answer(cplex: Any, run: SolverRun) -> Answer:
+    """Return the answer that the solver's status, solution and bound amount to."""
     solution = cplex.solution
     status, codes = solution.get_status(), solution.status
     nodes = solution.progress.get_num_nodes_processed()
     if status == codes.MIP_infeasible:
-        return search.infeasible(nodes)
+        return run.infeasible(nodes)
     if status in (codes.MIP_infeasible_or_unbounded, codes.MIP_unbounded):
-        return search.infeasible_or_unbounded()
+        return run.infeasible_or_unbounded()
     if status in (codes.fail_infeasible, codes.fail_infeasible_no_tree, codes.mem_limit_infeasible):
-        raise search.failure(solution.get_status_string())
+        raise run.failure(solution.get_status_string())
     solved = solution.get_solution_type() != solution.type.none
-    return search.answer(solution.get_values() if solved else None, solution.MIP.get_best_objective(), nodes)
+    return run.answer(solution.get_values() if solved else None, solution.MIP.get_best_objective(), nodes)

@@ -8,7 +8,7 @@ import numpy as np
 from ...compiler.matrix.model import Floats, Model
 from .objective import ObjectiveOptions
 from .protocol import Answer, Monitor, Settings
-from .search import Search, is_older, require, row_senses, unknown_option
+from .solver_run import SolverRun, is_older, require, row_senses, unknown_option
 
 _PIP_LIMIT = "2,000 rows and 2,000 columns"
 
@@ -16,6 +16,7 @@ _PIP_LIMIT = "2,000 rows and 2,000 columns"
 class Gurobi:
     name = "gurobi"
     precise_options: ClassVar = {"IntFeasTol": "1e-9", "FeasibilityTol": "1e-9"}
+    node_limit_option = "NodeLimit"
     objective_options = ObjectiveOptions(("cutoff", "bestobjstop", "bestbdstop"), ("mipgapabs", "poolgapabs"))
     note = f"without a licence of your own, it solves up to {_PIP_LIMIT}"
 
@@ -23,21 +24,21 @@ class Gurobi:
         return _version(_gurobipy())
 
     def solve(self, model: Model, settings: Settings, start: Floats | None, monitor: Monitor) -> Answer:
-        search = Search(self, model, settings, monitor)
+        run = SolverRun(self, model, settings, monitor)
         gurobipy = _gurobipy()
         try:
             with gurobipy.Env(empty=True) as environment:
-                _configure(environment, settings, search)
+                _configure(environment, settings, run)
                 with gurobipy.Model(env=environment) as gurobi:
                     columns = _load(gurobi, model)
                     if start is not None:
                         columns.Start = start
-                    _run(gurobi, columns, settings, search)
-                    return _answer(gurobi, columns, search)
+                    _optimise(gurobi, columns, settings, run)
+                    return _answer(gurobi, columns, run)
         except gurobipy.GurobiError as error:
             if error.errno == gurobipy.GRB.Error.SIZE_LIMIT_EXCEEDED:
-                raise search.too_large(_PIP_LIMIT) from error
-            raise search.failure(error) from error
+                raise run.too_large(_PIP_LIMIT) from error
+            raise run.failure(error) from error
 
 
 def _gurobipy() -> Any:
@@ -48,12 +49,15 @@ def _version(gurobipy: Any) -> str:
     return ".".join(map(str, gurobipy.gurobi.version()))
 
 
-def _configure(environment: Any, settings: Settings, search: Search) -> None:
-    """All is set before the environment starts, so that options can also name a licence server."""
+def _configure(environment: Any, settings: Settings, run: SolverRun) -> None:
+    """Set the limits, the seed and last the user's options, and start the environment.
+
+    All is set before it starts, so that options can also name a licence server.
+    """
     gurobipy = _gurobipy()
     environment.setParam("OutputFlag", 0)
     environment.setParam("LogToConsole", 0)
-    environment.setParam("TimeLimit", search.seconds_left)
+    environment.setParam("TimeLimit", run.seconds_left)
     environment.setParam("Threads", settings.threads)
     environment.setParam("Seed", settings.seed % (gurobipy.GRB.MAXINT + 1))
     environment.setParam("MIPGap", settings.gap)
@@ -62,15 +66,16 @@ def _configure(environment: Any, settings: Settings, search: Search) -> None:
     for key in settings.options:
         name = known.get(key.lower().replace("_", ""))
         if name is None:
-            raise search.wrong_option(key, unknown_option(key, known.values()))
-        _set_option(environment, name, key, settings.options[key], search)
-    search.cutoff = environment.getParam("Cutoff")
+            raise run.wrong_option(key, unknown_option(key, known.values()))
+        _set_option(environment, name, key, settings.options[key], run)
+    run.cutoff = environment.getParam("Cutoff")
     if settings.log:
         environment.setParam("OutputFlag", 1)
     environment.start()
 
 
-def _set_option(environment: Any, name: str, key: str, text: str, search: Search) -> None:
+def _set_option(environment: Any, name: str, key: str, text: str, run: SolverRun) -> None:
+    """Set the parameter `name`, which the user has spelt `key`, to a value of its own type."""
     try:
         kind = type(environment.getParam(name))
     except _gurobipy().GurobiError:
@@ -79,12 +84,13 @@ def _set_option(environment: Any, name: str, key: str, text: str, search: Search
     try:
         environment.setParam(name, kind(text))
     except (ValueError, OverflowError) as error:
-        raise search.wrong_option(key, f"not a value of type {kind.__name__}") from error
+        raise run.wrong_option(key, f"not a value of type {kind.__name__}") from error
     except _gurobipy().GurobiError as error:
-        raise search.wrong_option(key, error) from error
+        raise run.wrong_option(key, error) from error
 
 
 def _load(gurobi: Any, model: Model) -> Any:
+    """Pass the model to Gurobi, and return its columns. A ranged row becomes two."""
     columns = gurobi.addMVar(
         len(model.cost),
         lb=model.column_lower,
@@ -103,33 +109,35 @@ def _load(gurobi: Any, model: Model) -> Any:
     return columns
 
 
-def _run(gurobi: Any, columns: Any, settings: Settings, search: Search) -> None:
+def _optimise(gurobi: Any, columns: Any, settings: Settings, run: SolverRun) -> None:
+    """Run the solver, and report each better solution as it is found."""
     codes = _gurobipy().GRB.Callback
 
     def on_event(_gurobi: Any, where: int) -> None:
         if where == codes.MIPSOL:
             objective, bound = gurobi.cbGet(codes.MIPSOL_OBJ), gurobi.cbGet(codes.MIPSOL_OBJBND)
-            search.found(objective, bound, gurobi.cbGetSolution(columns))
+            run.found(objective, bound, gurobi.cbGetSolution(columns))
         elif where == codes.MESSAGE and settings.log:
             sys.stderr.write(gurobi.cbGet(codes.MSG_STRING))
 
     # Before version 13 there is no choosing: Gurobi calls back at every event.
     only = {} if is_older(_version(_gurobipy()), "13") else {"wheres": [codes.MIPSOL, codes.MESSAGE]}
-    with search.running(gurobi.terminate):
+    with run.running(gurobi.terminate):
         gurobi.optimize(on_event, **only)
 
 
-def _answer(gurobi: Any, columns: Any, search: Search) -> Answer:
+def _answer(gurobi: Any, columns: Any, run: SolverRun) -> Answer:
+    """Return the answer that the solver's status, solution and bound amount to."""
     codes = _gurobipy().GRB
     nodes = int(gurobi.NodeCount)
     if gurobi.Status in (codes.INFEASIBLE, codes.CUTOFF):
-        return search.infeasible(nodes)
+        return run.infeasible(nodes)
     if gurobi.Status in (codes.INF_OR_UNBD, codes.UNBOUNDED):
-        return search.infeasible_or_unbounded()
+        return run.infeasible_or_unbounded()
     if gurobi.Status == codes.NUMERIC and not gurobi.SolCount:
-        raise search.failure("it met numerical trouble")
+        raise run.failure("it met numerical trouble")
     if gurobi.IsMIP:
-        return search.answer(columns.X if gurobi.SolCount else None, getattr(gurobi, "ObjBound", None), nodes)
+        return run.answer(columns.X if gurobi.SolCount else None, getattr(gurobi, "ObjBound", None), nodes)
     if gurobi.Status == codes.OPTIMAL:
-        return search.answer(columns.X, gurobi.ObjVal, nodes)
-    return search.answer(None, None, nodes)
+        return run.answer(columns.X, gurobi.ObjVal, nodes)
+    return run.answer(None, None, nodes)

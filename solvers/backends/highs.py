@@ -8,8 +8,10 @@ import numpy as np
 from ...compiler.matrix.model import Floats, Model
 from .objective import ObjectiveOptions
 from .protocol import Answer, Monitor, Settings
-from .search import Search, require, unknown_option
+from .solver_run import SolverRun, require, unknown_option
 
+# A dispatching model is small and comes with a start, so heuristics, restarts and cuts below the root cost
+# more time than they save.
 TUNED: dict[str, bool | int | float | str] = {
     "mip_allow_restart": False,
     "mip_heuristic_effort": 0.0,
@@ -25,6 +27,7 @@ TUNED: dict[str, bool | int | float | str] = {
     "mip_pool_soft_limit": 1,
 }
 
+# The statuses of a search that a limit has ended. Its solution and its bound still hold.
 _STOPPED = {
     "kTimeLimit",
     "kIterationLimit",
@@ -39,6 +42,7 @@ _STOPPED = {
 class Highs:
     name = "highs"
     precise_options: ClassVar = {"mip_feasibility_tolerance": "1e-9"}
+    node_limit_option = "mip_max_nodes"
     objective_options = ObjectiveOptions(("objectivebound", "objectivetarget"), ("mipabsgap",))
     note = "the default"
 
@@ -46,7 +50,7 @@ class Highs:
         return _version(_highspy())
 
     def solve(self, model: Model, settings: Settings, start: Floats | None, monitor: Monitor) -> Answer:
-        search = Search(self, model, settings, monitor)
+        run = SolverRun(self, model, settings, monitor)
         highspy = _highspy()
         highs = highspy.Highs()
         highs.setOptionValue("log_to_console", False)
@@ -54,26 +58,26 @@ class Highs:
         if settings.log:
             highs.cbLogging.subscribe(lambda event: sys.stderr.write(event.message))
         if _load(highs, model) == highspy.HighsStatus.kError:
-            raise search.failure("it refuses the model, as it does one with a coefficient of 1e15 or more")
-        _configure(highs, settings, search)
+            raise run.failure("it refuses the model, as it does one with a coefficient of 1e15 or more")
+        _configure(highs, settings, run)
         if start is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
 
         def on_solution(event: Any) -> None:
             found = event.data_out
-            search.found(found.objective_function_value, found.mip_dual_bound, found.mip_solution)
+            run.found(found.objective_function_value, found.mip_dual_bound, found.mip_solution)
 
         highs.cbMipImprovingSolution.subscribe(on_solution)
         # A thread's scheduler keeps its size and refuses another thread count. The caller may use HiGHS too,
         # so we neither inherit one nor leave one behind.
         highs.resetThreadScheduler(True)
         # HiGHS reads its time limit afresh at every check, so lowering it stops the search.
-        with search.running(lambda: highs.setOptionValue("time_limit", 0.0)):
+        with run.running(lambda: highs.setOptionValue("time_limit", 0.0)):
             try:
                 highs.run()
             finally:
                 highs.resetThreadScheduler(True)
-        return _answer(highs, model, search)
+        return _answer(highs, model, run)
 
 
 def _highspy() -> Any:
@@ -85,6 +89,7 @@ def _version(highspy: Any) -> str:
 
 
 def _load(highs: Any, model: Model) -> Any:
+    """Pass the model to HiGHS, and return its status."""
     highspy, matrix = _highspy(), model.matrix
     return highs.passModel(
         matrix.shape[1],
@@ -105,9 +110,10 @@ def _load(highs: Any, model: Model) -> Any:
     )
 
 
-def _configure(highs: Any, settings: Settings, search: Search) -> None:
+def _configure(highs: Any, settings: Settings, run: SolverRun) -> None:
+    """Set the limits and the seed, then `TUNED` if asked for, and last the user's options."""
     basics = {
-        "time_limit": search.seconds_left,
+        "time_limit": run.seconds_left,
         "threads": settings.threads,
         "random_seed": settings.seed,
         "mip_rel_gap": float(settings.gap),
@@ -116,36 +122,37 @@ def _configure(highs: Any, settings: Settings, search: Search) -> None:
     error = _highspy().HighsStatus.kError
     for key, value in (basics | TUNED if settings.tuned else basics).items():
         if highs.setOptionValue(key, value) == error:
-            raise search.failure(f"it refuses the setting {key}={value}")
+            raise run.failure(f"it refuses the setting {key}={value}")
     for key, text in settings.options.items():
         status, kind = highs.getOptionType(key)
         if status == error:
-            raise search.wrong_option(key, unknown_option(key, dir(highs.getOptions())))
+            raise run.wrong_option(key, unknown_option(key, dir(highs.getOptions())))
         if not _is_of_kind(text, kind.name) or highs.setOptionValue(key, text) == error:
-            raise search.wrong_option(key, f"not a value it allows (now {highs.getOptionValue(key)[1]})")
-    search.cutoff = highs.getOptionValue("objective_bound")[1]
+            raise run.wrong_option(key, f"not a value it allows (now {highs.getOptionValue(key)[1]})")
+    run.cutoff = highs.getOptionValue("objective_bound")[1]
 
 
 def _is_of_kind(text: str, kind: str) -> bool:
-    """HiGHS would read a number that is none as 0."""
+    """Return whether the text suits an option's type. HiGHS would read any other as the number 0."""
     try:
         return kind not in ("kDouble", "kInt") or not np.isnan(float(text))
     except ValueError:
         return False
 
 
-def _answer(highs: Any, model: Model, search: Search) -> Answer:
+def _answer(highs: Any, model: Model, run: SolverRun) -> Answer:
+    """Return the answer that the solver's status, solution and bound amount to."""
     status, info = highs.getModelStatus(), highs.getInfo()
     nodes = max(0, info.mip_node_count)
     if status.name == "kInfeasible":
-        return search.infeasible(nodes)
+        return run.infeasible(nodes)
     if status.name in ("kUnbounded", "kUnboundedOrInfeasible"):
-        return search.infeasible_or_unbounded()
+        return run.infeasible_or_unbounded()
     if status.name != "kOptimal" and status.name not in _STOPPED:
-        raise search.failure(highs.modelStatusToString(status))
+        raise run.failure(highs.modelStatusToString(status))
     solved = info.primal_solution_status == int(_highspy().kSolutionStatusFeasible)
     if model.integer.any():
         bound = info.mip_dual_bound if info.valid else None
     else:
         bound = info.objective_function_value if status.name == "kOptimal" else None
-    return search.answer(highs.getSolution().col_value if solved else None, bound, nodes)
+    return run.answer(highs.getSolution().col_value if solved else None, bound, nodes)

@@ -14,10 +14,13 @@ POLL_SECONDS = 0.02
 
 
 class _Poller:
+    """Its thread starts with the first action, and ends when there is none left."""
+
     def __init__(self) -> None:
         self.reset()
 
     def reset(self) -> None:
+        """Forget all actions. A forked child must, as it has no thread to run them."""
         self._lock = threading.Lock()
         self._actions: list[Callable[[], object]] = []
         self._running = False

@@ -17,11 +17,12 @@ BUILT_IN = ("highs", "scip", "cbc", "gurobi", "cplex", "xpress")
 
 
 def backend_names() -> list[str]:
+    """Return every name that `--solver` takes, whether or not its solver is installed."""
     return [*BUILT_IN, *sorted(_plug_ins())]
 
 
 def get_backend(name: str) -> Backend:
-    """Whether the solver is installed shows only when the backend is used."""
+    """Return the backend of this name. Whether its solver is installed shows only when it is used."""
     key = name.strip().lower()
     if key in BUILT_IN:
         backend: Backend = getattr(import_module(f".{key}", __package__), key.capitalize())()
@@ -44,6 +45,7 @@ def _plug_ins() -> dict[str, "EntryPoint"]:
 
 
 def _load(entry: "EntryPoint") -> Backend:
+    """Return an instance of a plug-in's class, or raise why it is no backend."""
     try:
         backend: Backend = entry.load()()
     except Exception as error:

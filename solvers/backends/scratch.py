@@ -17,6 +17,7 @@ from .polling import polling
 
 @contextmanager
 def scratch_folder() -> Iterator[Path]:
+    """Yield a temporary folder. A failure to make or write it becomes an InputError."""
     try:
         with TemporaryDirectory(prefix="railmilp-", ignore_cleanup_errors=True) as folder:
             yield Path(folder)
@@ -25,7 +26,7 @@ def scratch_folder() -> Iterator[Path]:
 
 
 def write_mps(model: Model, path: Path) -> list[str]:
-    """Returns the columns' names in the file. They are our own, since MPS cannot hold every foreign one."""
+    """Write the model, and return its columns' names: our own, as MPS cannot hold every foreign one."""
     model = replace(model, column_names=None)
     with path.open("wb") as stream:
         stream.writelines(model_chunks(model, "mps", MARK))

@@ -23,7 +23,10 @@ _kept: list[int | None] = []
 
 @contextmanager
 def keeping_ctrl_c() -> Iterator[Callable[[], object]]:
-    """Yields what puts the handler back, for a solver's callback that comes sooner than the next poll."""
+    """Keep restoring Python's handler while the block runs.
+
+    Yield the function that does so, for a solver's callback that comes sooner than the next poll.
+    """
     with _lock:
         # While another solve runs, the handler in place may be that solver's.
         handler = _kept[0] if _kept else _get_handler(signal.SIGINT)

@@ -9,8 +9,8 @@ import numpy as np
 from ...compiler.matrix.model import Floats, Model
 from .objective import ObjectiveOptions
 from .protocol import Answer, Monitor, Settings
-from .search import Search, require, row_senses, unknown_option
 from .signals import keeping_ctrl_c
+from .solver_run import SolverRun, require, row_senses, unknown_option
 
 _PIP_LIMIT = "5,000 rows and columns together"
 
@@ -18,6 +18,7 @@ _PIP_LIMIT = "5,000 rows and columns together"
 class Xpress:
     name = "xpress"
     precise_options: ClassVar = {"miptol": "1e-9", "feastol": "1e-9"}
+    node_limit_option = "maxnode"
     objective_options = ObjectiveOptions(("mipabscutoff",), ("mipabsstop", "mipaddcutoff"), prefix="xprs")
     note = f"without a licence of your own, it solves up to {_PIP_LIMIT}"
 
@@ -25,20 +26,20 @@ class Xpress:
         return str(_xpress().__version__)
 
     def solve(self, model: Model, settings: Settings, start: Floats | None, monitor: Monitor) -> Answer:
-        search = Search(self, model, settings, monitor)
+        run = SolverRun(self, model, settings, monitor)
         xpress = _xpress()
         try:
             problem = new_problem()
             _load(problem, model)
-            _configure(problem, settings, search)
+            _configure(problem, settings, run)
             if start is not None:
                 problem.addMipSol(start)
-            _run(problem, settings, search)
-            return _answer(problem, model, search)
+            _optimise(problem, settings, run)
+            return _answer(problem, model, run)
         except (xpress.SolverError, xpress.ModelError, xpress.InterfaceError, RuntimeError) as error:
             if "too many rows and columns" in str(error):
-                raise search.too_large(_PIP_LIMIT) from error
-            raise search.failure(error) from error
+                raise run.too_large(_PIP_LIMIT) from error
+            raise run.failure(error) from error
 
 
 def _xpress() -> Any:
@@ -46,6 +47,7 @@ def _xpress() -> Any:
 
 
 def new_problem() -> Any:
+    """Return an empty problem that prints nothing."""
     xpress = _xpress()
     warnings.filterwarnings("ignore", category=xpress.LicenseWarning)
     problem = xpress.problem()
@@ -53,7 +55,8 @@ def new_problem() -> Any:
     return problem
 
 
-def _run(problem: Any, settings: Settings, search: Search) -> None:
+def _optimise(problem: Any, settings: Settings, run: SolverRun) -> None:
+    """Run the solver, and report each better solution as it is found."""
     with keeping_ctrl_c() as restore_ctrl_c:
 
         def on_message(_problem: Any, _data: None, message: str | None, _kind: int) -> None:
@@ -63,23 +66,24 @@ def _run(problem: Any, settings: Settings, search: Search) -> None:
                 print(message, file=sys.stderr)
 
         problem.addMessageCallback(on_message)
-        problem.addIntsolCallback(_on_solution, search)
-        with search.running(problem.interrupt):
+        problem.addIntsolCallback(_on_solution, run)
+        with run.running(problem.interrupt):
             problem.optimize()
 
 
-def _on_solution(problem: Any, search: Search) -> None:
-    search.found(problem.attributes.mipobjval, _bound(problem), problem.getCallbackSolution())
+def _on_solution(problem: Any, run: SolverRun) -> None:
+    run.found(problem.attributes.mipobjval, _bound(problem), problem.getCallbackSolution())
 
 
 def _bound(problem: Any) -> float | None:
-    """Until the relaxation is solved, the attribute may be 0, which is no bound."""
+    """Return the lower bound, or None until the relaxation is solved: before that, it may read 0."""
     status = _xpress().MIPStatus
     unsolved = problem.attributes.mipstatus in (status.NOT_LOADED, status.LP_NOT_OPTIMAL)
     return None if unsolved else float(problem.attributes.bestbound)
 
 
 def _load(problem: Any, model: Model) -> None:
+    """Pass the model to the solver."""
     senses, sides, widths = row_senses(model)
     matrix = model.matrix.tocsc()
     integers = np.flatnonzero(model.integer)
@@ -99,14 +103,15 @@ def _load(problem: Any, model: Model) -> None:
     )
 
 
-def _configure(problem: Any, settings: Settings, search: Search) -> None:
+def _configure(problem: Any, settings: Settings, run: SolverRun) -> None:
+    """Set the limits and the seed, and last the user's options."""
     xpress = _xpress()
     problem.setControl(
         {
-            "timelimit": search.seconds_left,
+            "timelimit": run.seconds_left,
             "threads": settings.threads,
             "randomseed": settings.seed,
-            "miprelstop": search.gap_of_the_larger,
+            "miprelstop": run.gap_of_the_larger,
             # By default each new solution must be 1e-4 and 1e-5 better: two more gaps, which no bound shows.
             "miprelcutoff": 0.0,
             "mipaddcutoff": 0.0,
@@ -116,25 +121,26 @@ def _configure(problem: Any, settings: Settings, search: Search) -> None:
     for key, text in settings.options.items():
         name = key.lower().removeprefix("xprs_")
         if name not in known:
-            raise search.wrong_option(key, unknown_option(name, known))
+            raise run.wrong_option(key, unknown_option(name, known))
         try:
             kind = next(kind for kind in (int, float, str) if isinstance(known[name], kind))
             problem.setControl(name, kind(text))
         except (ValueError, OverflowError, xpress.SolverError, xpress.InterfaceError) as error:
-            raise search.wrong_option(key, error) from error
-    search.cutoff = problem.controls.mipabscutoff
+            raise run.wrong_option(key, error) from error
+    run.cutoff = problem.controls.mipabscutoff
 
 
-def _answer(problem: Any, model: Model, search: Search) -> Answer:
+def _answer(problem: Any, model: Model, run: SolverRun) -> Answer:
+    """Return the answer that the solver's status, solution and bound amount to."""
     xpress, attributes = _xpress(), problem.attributes
     status, nodes = attributes.solstatus, attributes.nodes
     if status == xpress.SolStatus.INFEASIBLE:
-        return search.infeasible(nodes)
+        return run.infeasible(nodes)
     if status == xpress.SolStatus.UNBOUNDED:
-        return search.infeasible_or_unbounded()
+        return run.infeasible_or_unbounded()
     if attributes.solvestatus == xpress.SolveStatus.FAILED:
-        raise search.failure(problem.getLastError() or "it gave no cause")
+        raise run.failure(problem.getLastError() or "it gave no cause")
     values = None if status == xpress.SolStatus.NOTFOUND else problem.getSolution()
     if model.integer.any():
-        return search.answer(values, _bound(problem), nodes)
-    return search.answer(values, attributes.objval if status == xpress.SolStatus.OPTIMAL else None, nodes)
+        return run.answer(values, _bound(problem), nodes)
+    return run.answer(values, attributes.objval if status == xpress.SolStatus.OPTIMAL else None, nodes)

@@ -10,6 +10,7 @@ from ...infra_specs.atomic import write_text
 from ...infra_specs.errors import InputError
 from ...infra_specs.text.faults import suggestion
 
+# Each column's name and value. The functions below yield the lines of one solver's file for them.
 _Pairs = list[tuple[str, str]]
 
 
@@ -66,11 +67,12 @@ START_FORMATS = tuple(_FORMATS)
 
 
 def start_suffix(format: str) -> str:
-    """With its dot. Gurobi, CPLEX and SCIP tell the kind of a file by it."""
+    """Return the suffix, with its dot. Gurobi, CPLEX and SCIP tell the kind of a file by it."""
     return _format(format).suffix
 
 
 def write_start(model: Model, values: Floats, format: str, path: Path) -> None:
+    """Write the values as a start file in one of the `START_FORMATS`."""
     texts = [repr(value).removesuffix(".0") for value in (values + 0.0).tolist()]
     pairs = list(zip(column_names(model), texts, strict=True))
     objective = model.objective_sign * float(model.cost @ values) + model.objective_offset
@@ -78,7 +80,7 @@ def write_start(model: Model, values: Floats, format: str, path: Path) -> None:
 
 
 def write_values(model: Model, values: Floats, path: Path) -> None:
-    """A `name value` line for each column, under a comment with the objective."""
+    """Write a `name value` line for each column, under a comment with the objective."""
     write_start(model, values, "gurobi", path)
 
 

@@ -23,9 +23,10 @@ _EXIT = -1
 def start_values(
     compiled: Compiled, graph: Graph, schedule: Schedule, seconds: float, monitor: Monitor | None = None
 ) -> Floats | None:
-    """Pin the routes and times, and let HiGHS fill in what follows from them: orders, delays and ranks.
+    """Return a value for every column, which together state the schedule.
 
-    None if that takes too long, or if the model's windows were narrowed by a cheaper plan.
+    Its routes and times are fixed, and HiGHS fills in what follows from them: orders, delays and ranks.
+    Return None if that takes over `seconds`, or if the model's windows were narrowed by a cheaper plan.
     """
     operations = compiled.steps.operation
     if operations is None:
@@ -40,7 +41,7 @@ def start_values(
 def values_of_plan(
     compiled: Compiled, plan: AnyPlan, seconds: float, monitor: Monitor | None = None
 ) -> Floats | None:
-    """The same from a plan's tracks alone. Where a chain runs one twice, the solver picks the time."""
+    """Return `start_values` from a plan's tracks. Where a chain runs one twice, HiGHS picks the time."""
     begins: dict[tuple[int, str | int], list[float]] = {}
     if isinstance(plan, Plan):
         assert isinstance(compiled.problem, Scenario)
@@ -66,9 +67,9 @@ def values_of_plan(
 def _filled(
     compiled: Compiled, first: Floats, last: Floats, seconds: float, monitor: Monitor | None
 ) -> Floats | None:
-    """Each step begins between its `first` and `last`, which count as the model's time columns do.
+    """Return a solution in which each step begins between its `first` and `last`, or None.
 
-    They are NaN if it is not on the train's way.
+    Those count as the model's time columns do, and are NaN if the step is not on the train's way.
     """
     pinned = _pinned(compiled, first, last)
     values = run_backend(get_backend("highs"), pinned, Settings(seconds, tuned=True), monitor=monitor).values
@@ -76,6 +77,7 @@ def _filled(
 
 
 def _pinned(compiled: Compiled, first: Floats, last: Floats) -> Model:
+    """Return the model with the bounds and rows that hold each step to its `first` and `last`."""
     model, steps = compiled.model, compiled.steps
     lower, upper = model.column_lower.copy(), model.column_upper.copy()
     optional, on_way = steps.chosen != NONE, ~np.isnan(first)

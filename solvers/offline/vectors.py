@@ -20,17 +20,19 @@ _DECIMAL_COMMA = r"-?\d+(,\d+)?([eE][-+]?\d+)?"
 _LIST = re.compile(
     rf"(?:#.*\n\s*)*[\[\s]*{_NUMBER}(?:[\s,;\]\[]+{_NUMBER}(?=[\s,;\]]|$)(?! :)|[\s,;\]]*$)", re.IGNORECASE
 )
+# Enough to tell the kind of a file, past any comments at its head.
+_HEAD_CHARACTERS = 4000
 
 
 def vector_in(content: bytes, path: Path) -> Any | None:
-    """The array of a .npy file or the numbers of a plain list. None if the file is of another kind."""
+    """Return the array of a .npy file or the numbers of a plain list, or None for another kind of file."""
     if content.startswith(b"\x93NUMPY"):
         with reporting_damage(path):
             return np.load(io.BytesIO(content), allow_pickle=False)
     if content.startswith((b"PK\x03\x04", b"MATLAB ")):
         raise InputError(f"{path}: is an archive; save the solution alone, as .npy or as a list of numbers")
     text = decode(content, str(path))
-    if not _LIST.match(text.lstrip()[:4000]):
+    if not _LIST.match(text.lstrip()[:_HEAD_CHARACTERS]):
         return None
     lines = [line.partition("#")[0].strip() for line in text.split("\n")]
     # A spreadsheet's one column, in a language that writes 0,5.
@@ -46,7 +48,10 @@ def vector_in(content: bytes, path: Path) -> Any | None:
 
 
 def checked_vector(given: Any, widths: tuple[int, int], what: str) -> Floats:
-    """`widths` are those of the model as the user has it, and as it is written."""
+    """Return the numbers as a vector, or raise an error that names `what`.
+
+    Its length must be one of the `widths`: of the model as the user has it, and as it is written.
+    """
     if isinstance(given, np.ndarray) and np.iscomplexobj(given):
         raise InputError(f"{what} holds complex numbers")
     try:

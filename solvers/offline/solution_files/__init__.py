@@ -16,6 +16,8 @@ from .stated import Stated, Unreadable
 _FORMATS = "Gurobi (.sol, .json), CPLEX (XML), Xpress (.slx, .asc), HiGHS, SCIP, CBC and GLPK (-w, -o)"
 _XPRESS_SUMMARY = "is Xpress's summary or print-out; decode the .asc beside it, or write a .slx"
 _MODEL = "is a model, not a solution; the order is `railmilp decode MODEL SOLUTION`"
+# Enough to tell the kind of a file, past any comments at its head.
+_HEAD_CHARACTERS = 4000
 
 # How each kind of file begins, and its reader or why it has none. The first match decides.
 _BEGINNINGS: tuple[tuple[str, Callable[[str], Stated] | str], ...] = (
@@ -37,9 +39,9 @@ _BEGINNINGS: tuple[tuple[str, Callable[[str], Stated] | str], ...] = (
 
 
 def read_solution(path: Path, model: Model) -> Answer:
-    """The status is `optimal` or `infeasible` only where the file proves it.
+    """Return a solution file as a backend's answer: `optimal` or `infeasible` only where it proves that.
 
-    Raises InputError for a file that cannot be read or is cut off, and PlanRejected for a point that does not
+    Raise InputError for a file that cannot be read or is cut off, and PlanRejected for a point that does not
     solve this model.
     """
     text = read_text(path)
@@ -54,7 +56,8 @@ def read_solution(path: Path, model: Model) -> Answer:
 
 
 def _reader(text: str) -> Callable[[str], Stated]:
-    beginning = text.lstrip()[:4000]
+    """Return the reader for the kind of file that the text begins as."""
+    beginning = text.lstrip()[:_HEAD_CHARACTERS]
     if not beginning:
         raise Unreadable("is empty; some solvers leave it so when they have no solution")
     for pattern, reader in _BEGINNINGS:

@@ -1,12 +1,13 @@
 """CBC's solution file. It holds a point whatever the status, and on request also the rows.
 
-Its "Optimal" is not believed: with its default cuts, CBC 2.10.8 says so of plans that cost twice the optimum.
+Its "Optimal" is not believed: with its default cuts, CBC 2.10.8 can cut off the optimum.
 """
 
 from .stated import Stated, lines_of
 
 
 def read_sol(text: str) -> Stated:
+    """Return what the file states. It lists only the values that are not 0."""
     first, *rest = lines_of(text)
     status, _, objective = first.text.rpartition(" - objective value")
     names: list[str] = []

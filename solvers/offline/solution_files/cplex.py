@@ -10,6 +10,7 @@ _CLAIMS: dict[str | None, Any] = {"1": "linear optimum", "101": "optimal"}
 
 
 def read_xml(text: str) -> Stated:
+    """Return what the file states of its cheapest solution."""
     from defusedxml import DefusedXmlException, ElementTree
 
     try:

@@ -23,6 +23,7 @@ _MARKS = ("*", "B", "NL", "NU", "NF", "NS")
 
 
 def read_raw(text: str) -> Stated:
+    """Return what a file from `-w` states."""
     lines = [line for line in lines_of(text) if line.words[0] != "c"]
     if not lines:
         raise cut_off("the solution line")
@@ -44,6 +45,7 @@ def read_raw(text: str) -> Stated:
 
 
 def read_report(text: str) -> Stated:
+    """Return what a report from `-o` states."""
     lines = lines_of(text)
     status = after(lines, "Status:")
     objective = re.search(r"(\S+) \(MINimum\)$", after(lines, "Objective:") or "")
@@ -70,6 +72,7 @@ def read_report(text: str) -> Stated:
 
 
 def _entries(lines: Iterator[Line]) -> Iterator[tuple[str, float]]:
+    """Yield the name and the activity of each row of a report's table."""
     for line in lines:
         if line.text.startswith("------"):
             continue

@@ -10,6 +10,7 @@ _OPTIMAL = 2
 
 
 def read_plain(text: str) -> Stated:
+    """Return what a file of `name value` lines states."""
     lines = lines_of(text)
     pairs = [(line, line.fields(2)) for line in lines if not line.text.startswith("#")]
     return Stated(
@@ -21,6 +22,7 @@ def read_plain(text: str) -> Stated:
 
 
 def read_json(text: str) -> Stated:
+    """Return what a .json solution states."""
     try:
         content = json.loads(text)
     except json.JSONDecodeError as error:

@@ -17,6 +17,7 @@ _CLAIMS: dict[str | None, Any] = {
 
 
 def read_raw(text: str) -> Stated:
+    """Return what a file in the raw or the sparse style states."""
     lines = iter(lines_of(text))
     _, status, _, state = _take(lines, 4, "the primal solution")
     if state.text == "None":
@@ -53,6 +54,7 @@ def read_raw(text: str) -> Stated:
 
 
 def read_pretty(text: str) -> Stated:
+    """Return what a file in the pretty style, a table with six digits, states."""
     lines = iter(lines_of(text)[2:])
     columns = list(until(lines, "Rows"))
     rest = list(lines)
@@ -74,6 +76,7 @@ def read_pretty(text: str) -> Stated:
 
 
 def read_old_raw(text: str) -> Stated:
+    """Return what a file in the old raw style, which has no names, states."""
     lines = iter(lines_of(text))
     sizes, primal, *_ = _take(lines, 5, "the primal solution")
     if not primal.text.startswith("T"):
@@ -85,6 +88,7 @@ def read_old_raw(text: str) -> Stated:
 
 
 def _take(lines: Iterator[Line], count: int, what: str) -> list[Line]:
+    """Return the next `count` lines, or raise that the file is cut off before `what`."""
     taken = list(islice(lines, min(count, 2**31)))
     if len(taken) < count:
         raise cut_off(what)
@@ -92,11 +96,12 @@ def _take(lines: Iterator[Line], count: int, what: str) -> list[Line]:
 
 
 def _numbers(line: Line) -> list[str]:
-    """Lower, upper, and then primal and dual if there are any: no status before them, and no type after."""
+    """Return a table row's lower and upper bound, and its primal and dual value if it has them."""
     return [word for word in line.words[1:-1] if not word[0].isupper()]
 
 
 def _primals(lines: list[Line]) -> list[float]:
+    """Return the primal value of each table row."""
     for line in lines:
         if len(_numbers(line)) < 3:
             raise line.unexpected()

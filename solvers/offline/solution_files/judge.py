@@ -16,9 +16,18 @@ from ...proof import DEFAULT_GAP, conclude
 from .stated import Stated, Unreadable
 
 _ANOTHER = "is another model's solution"
+# How far a solver may move its values after it has worked out their cost: relatively, and absolutely for an
+# integer and a continuous column. Solvers' default tolerances are of these sizes.
+_RELATIVE_DOUBT, _INTEGER_DOUBT, _CONTINUOUS_DOUBT = 1e-6, 1e-5, 1e-7
+# Some files print the objective to eight decimals.
+_OBJECTIVE_DOUBT = 1e-8
 
 
 def judge(stated: Stated, model: Model, ends_in_mid_line: bool) -> Answer:
+    """Return as much of what a file states as the model bears out.
+
+    Raise PlanRejected if it is no solution of this model, and Unreadable if it seems damaged or cut off.
+    """
     names = column_names(model)
     objective, bound = (
         None if figure is None else (figure - model.objective_offset) * model.objective_sign
@@ -63,11 +72,12 @@ def _judge(stated: Stated, model: Model, names: list[str]) -> Answer:
 
 
 def printing_error(cost: float) -> float:
-    """What six printed digits, the fewest that a solver writes, can be off by."""
+    """Return what six printed digits, the fewest that a solver writes, can be off by."""
     return 1e-5 * max(1.0, abs(cost))
 
 
 def _without_solution(stated: Stated, model: Model) -> Answer:
+    """Return the answer for a file with no point: `infeasible` if it proves that, else `no_plan`."""
     bounded = cost_floor(model) > -np.inf
     if stated.claim == "infeasible" or (stated.claim == "infeasible or unbounded" and bounded):
         return Answer("infeasible", nodes=stated.nodes)
@@ -75,6 +85,7 @@ def _without_solution(stated: Stated, model: Model) -> Answer:
 
 
 def _require_same_columns(stated: Stated, model: Model, names: list[str]) -> None:
+    """Raise unless the file's columns, by their names or their count, are the model's."""
     known = set(names)
     strangers = [name for name in stated.names or () if name not in known]
     if (
@@ -95,6 +106,7 @@ def _require_same_columns(stated: Stated, model: Model, names: list[str]) -> Non
 
 
 def _in_model_order(stated: Stated, listed: list[float], model: Model, names: list[str]) -> Floats:
+    """Return a value for every column. Only a sparse file may leave any out, and those are 0."""
     if any(not abs(value) < 1e20 for value in listed):
         raise Unreadable("holds an infinite value")
     if stated.names is None:
@@ -112,12 +124,14 @@ def _in_model_order(stated: Stated, listed: list[float], model: Model, names: li
 
 
 def _objective(stated: Stated, model: Model, values: Floats) -> float:
-    """The file's own figure, which has more digits than the values may have, once they bear it out."""
+    """Return the file's own objective, which may have more digits than its values, if they bear it out."""
     cost = float(model.cost @ values)
     if stated.objective is None:
         return cost
-    doubt = (5.0 * 10.0**-stated.digits + 1e-6) * np.abs(values) + np.where(model.integer, 1e-5, 1e-7)
-    if not abs(stated.objective - cost) <= np.abs(model.cost) @ doubt + 1e-8:
+    half_a_digit = 5.0 * 10.0**-stated.digits
+    doubt = (half_a_digit + _RELATIVE_DOUBT) * np.abs(values)
+    doubt += np.where(model.integer, _INTEGER_DOUBT, _CONTINUOUS_DOUBT)
+    if not abs(stated.objective - cost) <= np.abs(model.cost) @ doubt + _OBJECTIVE_DOUBT:
         raise PlanRejected(
             f"states the objective {stated.objective:.10g}, but its values cost {cost:.10g} in this model: "
             f"it {_ANOTHER}, or incomplete"
@@ -126,9 +140,10 @@ def _objective(stated: Stated, model: Model, values: Floats) -> float:
 
 
 def _require_same_rows(stated: Stated, model: Model, values: Floats) -> None:
-    """An optimum under stricter rules may solve this model too, without being its optimum.
+    """Raise if the file has figures for the rows, and they are not this model's.
 
-    The figures are compared sorted, since another row order is still the same model.
+    An optimum under stricter rules may solve this model too, without being its optimum. The figures are
+    compared sorted, since another row order is still the same model.
     """
     ours, theirs = model.matrix @ values, stated.activities
     if stated.row_slacks is not None:
@@ -144,6 +159,7 @@ def _require_same_rows(stated: Stated, model: Model, values: Floats) -> None:
 
 
 def _described(fault: Fault, model: Model, names: list[str], hint: str) -> str:
+    """Return the words for the first way in which the values break the model."""
     at, more = fault.at, _more(fault.total)
     if fault.kind == "fractional":
         return (

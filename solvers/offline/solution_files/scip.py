@@ -13,6 +13,7 @@ _CLAIMS: dict[str, Any] = {
 
 
 def read_sol(text: str) -> Stated:
+    """Return what the file states. It lists only the values that are not 0."""
     claim, objective, names, values = None, None, [], []
     for line in lines_of(text):
         label, _, rest = line.text.partition(":")

@@ -6,6 +6,7 @@ from .stated import Stated, lines_of, until
 
 
 def read_slx(text: str) -> Stated:
+    """Return what an .slx file, which is laid out like MPS, states."""
     names, values = [], []
     for line in until(lines_of(text), "ENDATA"):
         # S, D and R are slacks, duals and reduced costs.
@@ -19,6 +20,7 @@ def read_slx(text: str) -> Stated:
 
 
 def read_asc(text: str) -> Stated:
+    """Return what an .asc file, which is CSV, states."""
     names, values, activities = [], [], []
     for line in lines_of(text):
         try:

@@ -22,9 +22,16 @@ from ..proof import Conclusion, Noise, conclude
 from .polling import polling
 from .protocol import Answer, Backend, Monitor, Settings, finite_bound
 
+# Seconds: as good as no limit, and a number that every solver takes.
+_LONGEST_LIMIT = 1e9
+# The relative error of a sum of floats. A solution that is cheaper by less is the same one.
+_RELATIVE_NOISE = 1e-9
+# A solution that uses up a solver's feasibility tolerance can cost this much less than the bound.
+_FEASIBILITY_TOLERANCE = 1e-7
 
-class Search:
-    """One solve. Make it before loading the model, since loading counts against the time limit."""
+
+class SolverRun:
+    """One call of a solver. Make it before loading the model, which counts against the time limit."""
 
     def __init__(self, backend: Backend, model: Model, settings: Settings, monitor: Monitor) -> None:
         self._backend, self._model, self._settings, self._monitor = backend, model, settings, monitor
@@ -38,13 +45,17 @@ class Search:
 
     @property
     def seconds_left(self) -> float:
+        """The time limit to give the solver now. It is 0 once a stop has been asked for."""
         if self._monitor.stop.is_set():
             return 0.0
-        return min(max(0.0, self._deadline - time.perf_counter()), 1e9)
+        return min(max(0.0, self._deadline - time.perf_counter()), _LONGEST_LIMIT)
 
     @property
     def gap_of_the_larger(self) -> float:
-        """For a solver that divides its gap by the larger of objective and bound: below 0, the bound."""
+        """The gap to give a solver that divides by the larger of |objective| and |bound|.
+
+        Ours is relative to the objective. The two differ only where costs can be negative.
+        """
         gap = self._settings.gap
         return gap if cost_floor(self._model) >= 0 else gap / (1 + gap)
 
@@ -73,7 +84,10 @@ class Search:
                 self._monitor.on_incumbent(objective, bound, copy)
 
     def answer(self, values: ArrayLike | None, bound: float | None, nodes: int | None) -> Answer:
-        """The bound decides what is optimal. A solver's own word follows its own gap, which options alter."""
+        """Return the answer for the solver's last solution, if it has one, and its lower bound.
+
+        The bound decides what is optimal. A solver's own status follows its own gap, which options alter.
+        """
         if values is None:
             return Answer("no_plan", bound=self._bound(bound), nodes=nodes, seconds=self._seconds)
         point = np.array(values, dtype=np.float64)
@@ -88,30 +102,37 @@ class Search:
         return Answer(status, point, objective, bound, nodes, self._seconds, incumbents)
 
     def infeasible(self, nodes: int | None = None) -> Answer:
+        """Return the answer for a solver that says infeasible. Under a cutoff, that is only a bound."""
         if finite_bound(self.cutoff) is not None:
             return self.answer(None, self.cutoff, nodes)
         return Answer("infeasible", nodes=nodes, seconds=self._seconds)
 
     def infeasible_or_unbounded(self, nodes: int | None = None) -> Answer:
-        """Presolve often cannot tell the two apart. Without costs, nothing is unbounded."""
+        """Return the answer where presolve cannot tell the two apart. Raise InputError if unbounded.
+
+        In doubt, the model is solved again without costs, for then nothing is unbounded.
+        """
         model = self._model
         if cost_floor(model) > -math.inf:
             return self.infeasible(nodes)
         costless = replace(model, cost=np.zeros_like(model.cost))
         settings = replace(self._settings, time_limit=self.seconds_left)
-        probe = self._backend.solve(costless, settings, None, Monitor(self._monitor.stop))
-        if probe.values is not None:
+        without_costs = self._backend.solve(costless, settings, None, Monitor(self._monitor.stop))
+        if without_costs.values is not None:
             raise InputError(f"{self._backend.name}: the model is unbounded: its objective has no minimum")
-        return Answer(probe.status, seconds=self._seconds + probe.seconds)
+        return Answer(without_costs.status, seconds=self._seconds + without_costs.seconds)
 
     def failure(self, cause: object) -> InputError:
+        """Return the error for a solver that has failed."""
         return InputError(f"{self._backend.name} failed: {str(cause).strip()}")
 
     def wrong_option(self, key: str, cause: object) -> InputError:
+        """Return the error for a user's option that the solver refuses."""
         option = f"{key}={self._settings.options[key]}"
         return InputError(f"--option {option}: {self._backend.name} refuses it: {str(cause).strip()}")
 
     def too_large(self, limit: str) -> InputError:
+        """Return the error for a model that is past the `limit` of a size-limited licence."""
         rows, columns = self._model.matrix.shape
         return InputError(
             f"{self._backend.name}: the model has {rows:,} rows and {columns:,} columns, but the "
@@ -120,19 +141,24 @@ class Search:
 
     def _improves(self, objective: float) -> bool:
         best = self._incumbents[-1].objective if self._incumbents else None
-        return best is None or objective < best - 1e-9 * abs(best)
+        return best is None or objective < best - _RELATIVE_NOISE * abs(best)
 
     def _bound(self, bound: float | None) -> float | None:
+        """Return what the solver's bound proves, given a cutoff. None if nothing."""
         return finite_bound(None if bound is None else min(bound, self.cutoff))
 
     def _conclude(self, objective: float, bound: float | None, point: Floats) -> Conclusion:
-        noise = 1e-9 * max(1.0, float(np.abs(self._model.cost) @ np.abs(point)))
-        # A solution that uses up the solver's tolerance can cost that much less than the bound.
-        return conclude(objective, self._bound(bound), self._settings.gap, Noise(noise, max(noise, 1e-7)))
+        noise = _RELATIVE_NOISE * max(1.0, float(np.abs(self._model.cost) @ np.abs(point)))
+        return conclude(
+            objective,
+            self._bound(bound),
+            self._settings.gap,
+            Noise(noise, max(noise, _FEASIBILITY_TOLERANCE)),
+        )
 
 
 def require(solver: str, package: str, oldest: str, version_of: Callable[[Any], object]) -> Any:
-    """Import a solver's package, or say how to get it, or a version that is recent enough."""
+    """Import and return a solver's package. If it is missing or too old, raise how to get it."""
     try:
         module = import_module(package)
     except (ImportError, OSError) as error:
@@ -152,17 +178,22 @@ def require(solver: str, package: str, oldest: str, version_of: Callable[[Any], 
 
 
 def is_older(version: str, oldest: str) -> bool:
+    """Return whether `version` comes before `oldest`, by their numbers."""
     found, needed = ([int(part) for part in re.findall(r"\d+", text)] for text in (version, oldest))
     return found < needed
 
 
 def unknown_option(key: str, known: Iterable[str]) -> str:
+    """Return the words for an option that does not exist, with the nearest that does."""
     match = nearest(key, list(known))
     return "no such option" + (f"; did you mean {match}?" if match else "")
 
 
 def row_senses(model: Model) -> tuple[NDArray[np.str_], Floats, Floats]:
-    """Each row's sense (E, G, L, N if free, R if ranged), its side (the lower if ranged), and its range."""
+    """Return each row's sense, right-hand side and range, as solvers in the MPS tradition take them.
+
+    The sense is E, G, L, N if free, or R if ranged. The side of a ranged row is the lower.
+    """
     lower, upper = model.row_lower, model.row_upper
     below, above = np.isfinite(lower), np.isfinite(upper)
     senses = np.select([lower == upper, below & above, below, above], ["E", "R", "G", "L"], "N")
