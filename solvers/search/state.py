@@ -1,5 +1,6 @@
 """A schedule in progress, as flat tables that the kernel writes. An array of one entry is a variable."""
 
+from copy import deepcopy
 from math import inf
 from typing import NamedTuple
 
@@ -113,7 +114,7 @@ def _most_intervals(graph: Graph, flat: FlatGraph, steps: int) -> Ints:
 
 def history_from(paths: Paths, costs_alone: Floats) -> History:
     """Return the history of a run that begins at these paths."""
-    before_move, best = (Paths(*(column.copy() for column in paths)) for _ in range(2))
+    before_move, best = deepcopy(paths), deepcopy(paths)
     return History(costs_alone, np.zeros(len(costs_alone), np.int64), before_move, best, np.array([inf]))
 
 
