@@ -1,34 +1,41 @@
 """The learning kernel, compiled."""
 
+from inspect import getmembers, isfunction
 from typing import Any
 
 from ...compiler.graph.operations import Graph, Operation
 from ..native.kernel import Kernel
-from . import bounds, choices, clauses, meetings, reasons, refute, store
 from .encoding import Encoding
+from .kernel import (
+    analysis,
+    branching,
+    clashes,
+    clauses,
+    edges,
+    explanations,
+    literals,
+    pending,
+    propagation,
+    search,
+    tables,
+    trail,
+)
 
 
 def _example() -> tuple[Any, ...]:
-    graph = Graph("", ("",), (), [Operation(0, 1, 0.0, (), 0)], [range(1)], 0.0)
+    graph = Graph("", ("",), (), [Operation(0, 1, 0.0, (), 0)], [range(1)], 0)
     encoding = Encoding(graph, {0: {0: (0.0, 0.0)}}, 1.0)
-    return encoding.store, encoding.trains, encoding.costs[0], 1, 0
+    return encoding.database.store, encoding.trains, 0
 
 
+_SMALL = (literals, edges, pending, branching)
+_LARGER = (analysis, clashes, clauses, explanations, propagation, search, tables, trail)
 _INLINED = {
-    *(
-        "raise_bound",
-        "enforce_edge",
-        "_visit_clauses",
-        "watch",
-        "mark_dirty",
-        "_rank",
-        "_note_risen",
-        "_first_risen",
-        "reach",
-        "least_source",
-    ),
-    *("_blame", "_bound_before", "_cause", "_unmark", "enqueue", "_sift_up", "_pop", "_end_of", "taken_from"),
+    *(name for module in _SMALL for name, _ in getmembers(module, isfunction)),
+    *("raise_bound", "trail_length", "trail_needs_room"),
+    *("_take_in_event", "_rank", "propagate_edge", "_pulled"),
+    *("propagate_clauses", "watch_list", "swap_literals", "_add_watch"),
+    *("_add_literal", "_bound_before", "_explain_clause", "_explain_edge"),
+    *("_cause", "_needed_value", "_remove", "_end_of", "_taken_from"),
 }
-KERNEL = Kernel(
-    refute.refute, (bounds, choices, clauses, meetings, reasons, refute, store), _INLINED, _example
-)
+KERNEL = Kernel(search.search, (*_SMALL, *_LARGER), _INLINED, _example)

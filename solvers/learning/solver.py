@@ -2,33 +2,37 @@
 
 from collections.abc import Iterable, Sequence
 from enum import IntEnum
-from math import floor, inf
+from math import inf
 from typing import NamedTuple, NewType
 
 import numpy as np
 
 from ...compiler.graph.operations import Graph
-from ...compiler.graph.schedule import Schedule
+from ...compiler.graph.schedule import Run, Schedule
 from ...compiler.matrix.model import Flags, Floats, Ints
 from ...compiler.matrix.runs import find
 from ..native.machine_code import CompiledKernel
 from .encoding import Encoding, encode
-from .store import ASSUMED, CONFLICTS, EFFORT, LIMIT, ONLY_ADDING, ROUND, SOLUTIONS, VARIABLES
+from .formula import fact, flags_for, variable_of_each
+from .kernel import search as main_loop
+from .kernel.tables import Store
 
 # The cost of a train, of a link, or of a sum of those. One that was made later is a larger number.
 CostVariable = NewType("CostVariable", int)
 
 # A pass over the variables takes about as long as one propagation for so many of them.
 _VARIABLES_PER_PROPAGATION = 16
+# The share that is taken off a bound that is known otherwise, for the encoding's own rounding.
+_ROUNDING = 1e-9
 
 
 class Outcome(IntEnum):
     """How a search ended. After the last two, the solver is of no more use."""
 
-    REFUTED = 0  # No schedule keeps to the limit, as lowered by any solutions on the way.
-    PAUSED = 1  # The effort is spent. Another search goes on with all that was learned.
-    IMPOSSIBLE = 2  # No limit would do.
-    OUT_OF_ROOM = 3  # The tables cannot grow.
+    REFUTED = main_loop.REFUTED  # No schedule keeps to the limit, as any solutions have lowered it.
+    PAUSED = main_loop.PAUSED  # The effort is spent. Another search keeps all that was learned.
+    IMPOSSIBLE = main_loop.IMPOSSIBLE  # No limit would do.
+    OUT_OF_ROOM = main_loop.OUT_OF_ROOM  # The tables cannot grow.
 
 
 class Search(NamedTuple):
@@ -62,8 +66,10 @@ class LearningSolver:
     """
 
     def __init__(self, encoding: Encoding, kernel: CompiledKernel) -> None:
-        self._encoding, self._step = encoding, 1
-        self._refute = kernel.working_on(encoding.store, encoding.trains)
+        self._encoding, self._kernel = encoding, kernel
+        self._frame, self._units, self._database = encoding.frame, encoding.units, encoding.database
+        self._times, self._taken = variable_of_each(encoding.times), variable_of_each(encoding.taken)
+        self._bind_kernel()
         self.train_costs = [CostVariable(cost) for cost in encoding.costs]
         # The train of each slot, which is a time in the encoding.
         self.slot_train: Ints = encoding.frame.slot_train
@@ -71,19 +77,29 @@ class LearningSolver:
 
     def add_sum(self, parts: Sequence[CostVariable], train: int) -> CostVariable:
         """Return a new cost that is at least the sum of `parts`. `train` is one that it covers."""
-        return CostVariable(self._encoding.add_sum(list(parts), train))
+        return CostVariable(self._database.add_sum(parts, train))
 
     def join_link(self, number: int) -> list[CostVariable]:
         """Enforce a link of the graph from now on. Return the cost of breaking it, if it can be broken."""
-        return [CostVariable(cost) for cost in self._encoding.join(number)]
+        edges, costs = self._encoding.links[number]
+        self._database.add_edges(edges)
+        return [CostVariable(cost) for cost in costs]
 
     def assume_at_least(self, cost: CostVariable, value: float) -> None:
         """State a lower bound that is known otherwise."""
-        self._encoding.assume_at_least(cost, value)
+        safe = value if self._frame.graph.whole_numbers else value * (1 - _ROUNDING)
+        self._database.add_edges([fact(cost, self._units.cost(safe))])
 
     def prefer(self, schedule: Schedule) -> None:
         """Let the search try these runs first."""
-        self._encoding.prefer(schedule)
+        frame = self._frame
+        for train, (operations, times) in schedule.items():
+            path = find(frame.operation, np.array(operations))
+            if (path >= 0).all():
+                self._try_first(slice(*frame.train.searchsorted([train, train + 1])), path)
+                self._store.variables.best[self._times[frame.at[path]]] = self._units.at_least(
+                    np.array(times)
+                )
 
     def activate(self, trains: Iterable[int], deadlines: bool) -> None:
         """Search for these trains only.
@@ -93,50 +109,59 @@ class LearningSolver:
         """
         self._encoding.trains.active[:] = 0
         self._encoding.trains.active[list(trains)] = 1
-        self._encoding.store.tally[ONLY_ADDING] = not deadlines
+        self._store.goal.passes_deadlines = deadlines
 
     def set_limit(self, known: float, improvement: float, at_most: float = inf) -> None:
         """Ask for a cost that is `improvement` below `known`, and `at_most` that much.
 
         Each solution lowers the limit to `improvement` below its own cost.
         """
-        scale = self._encoding.cost_scale
-        self._step = max(1, floor(scale * improvement))
-        limit = floor(known * scale) - self._step if known < inf else inf
-        self._encoding.store.tally[LIMIT] = min(limit, floor(at_most * scale)) if at_most < inf else limit
+        goal, units = self._store.goal, self._units
+        goal.improvement = max(1, units.cost(improvement))
+        goal.limit = min(units.cost(known) - goal.improvement, units.cost(at_most))
 
     def search(self, cost: CostVariable, effort: int) -> Search:
         """Search under the limit on `cost` for about `effort` units of work. It may overshoot."""
-        tally = self._encoding.store.tally
-        solutions = int(tally[SOLUTIONS])
-        outcome = Outcome(self._refute(cost, self._step, effort))
-        solutions, conflicts = int(tally[SOLUTIONS]) - solutions, int(tally[CONFLICTS]) - self.conflicts
-        passes = (1 + solutions) * int(tally[VARIABLES]) // _VARIABLES_PER_PROPAGATION
-        work = effort - int(tally[EFFORT]) + passes
+        state = self._store.state
+        self._store.goal.cost, solutions = cost, state.solutions
+        outcome = self._search_and_grow(effort)
+        solutions, conflicts = state.solutions - solutions, state.conflicts - self.conflicts
+        passes = (1 + solutions) * state.variables // _VARIABLES_PER_PROPAGATION
+        work = effort - state.effort_left + passes
         self.conflicts += conflicts
         self.work += work
         return Search(outcome, solutions > 0, conflicts, work)
 
     def lower_bound(self, cost: CostVariable) -> float:
         """Return the least value of `cost` that is not yet refuted. Rounds do not raise it."""
-        return float(self._encoding.store.root[cost]) / self._encoding.cost_scale
+        return float(self._store.bounds.root[cost]) / self._units.cost_scale
 
     def solution(self, trains: Iterable[int]) -> Schedule:
         """Return these trains' runs in their last solution. The times are rounded down, so retime them."""
-        return self._encoding.schedule(trains)
+        frame, best = self._frame, self._store.variables.best
+        taken = ((best[self._taken] > 0) & np.isin(frame.train, list(trains))).nonzero()[0]
+        times = best[self._times[frame.at[taken]]] / self._units.time_scale
+        schedule: Schedule = {}
+        for train, operation, time in zip(
+            frame.train[taken].tolist(), frame.operation[taken].tolist(), times.tolist(), strict=True
+        ):
+            run = schedule.setdefault(train, Run([], []))
+            run.operations.append(operation)
+            run.times.append(time)
+        return schedule
 
     def use_rounds(self) -> None:
         """From now on, search in rounds, each under its own assumptions. Add all sums before this."""
-        tally = self._encoding.store.tally
-        tally[ROUND] = self._encoding.add_counter()
-        self._first_order = int(tally[VARIABLES])
+        goal, state = self._store.goal, self._store.state
+        goal.round_counter = self._database.add_variable()
+        self._first_order = state.variables
 
     def follow(self, schedule: Schedule) -> Floats | None:
         """Take a schedule of all trains as the one that rounds keep to, and return its time in each slot.
 
         Returns None, and changes nothing, for a schedule so dear that the encoding lacks its routes.
         """
-        frame = self._encoding.frame
+        frame = self._frame
         runs = [schedule[train] for train in range(len(schedule))]
         path = find(frame.operation, np.concatenate([run.operations for run in runs]))
         if (path < 0).any():
@@ -144,34 +169,58 @@ class LearningSolver:
         # A slot that the path skips has the time of the next.
         steps = frame.at[path].searchsorted(np.arange(frame.slot_count))
         self._path = path
-        self._time: Floats = np.concatenate([run.times for run in runs])[steps] - self._encoding.graph.origin
+        self._time: Floats = np.concatenate([run.times for run in runs])[steps]
         return self._time
 
     def ordered_slots(self) -> tuple[Ints, Ints]:
         """Return the pairs of slots that have clashed in some round, and so have an order to decide."""
-        store = self._encoding.store
-        ordered = store.ordered[2 * self._first_order : 2 * store.tally[VARIABLES]]
-        slots = (ordered - self._encoding.times[0]) >> 1
-        return slots[0::2], slots[1::2]
+        orders, which = self._store.orders, slice(self._first_order, self._store.state.variables)
+        first_time = self._times[0]
+        return variable_of_each(orders.earlier[which]) - first_time, variable_of_each(
+            orders.later[which]
+        ) - first_time
 
     def begin_round(self, free: Flags) -> None:
         """Assume the followed schedule's routes and orders, but in the `free` slots only try them first."""
-        encoding, time, path = self._encoding, self._time, self._path
-        store, frame = encoding.store, encoding.frame
-        first, second = self.ordered_slots()
-        flags = self._first_order + np.arange(len(first))
-        store.phase[flags] = ahead = time[first] <= time[second]
-        store.phase[encoding.taken >> 1] = 0
-        store.phase[encoding.taken[path] >> 1] = 1
-        store.best[encoding.times >> 1] = time * encoding.time_scale
-        routes = encoding.taken[path[~(free[frame.at[path]] | free[frame.to[path]])]]
-        orders = (2 * flags + 1 - ahead)[~(free[first] | free[second])]
-        assumed = np.concatenate([np.unique(routes), orders])
-        store.assumed[: len(assumed)], store.tally[ASSUMED] = assumed, len(assumed)
-        self.work += int(store.tally[VARIABLES]) // _VARIABLES_PER_PROPAGATION
+        store, frame, time, path = self._store, self._frame, self._time, self._path
+        earlier, later = self.ordered_slots()
+        orders, in_order = self._first_order + np.arange(len(earlier)), time[earlier] <= time[later]
+        store.branching.phase[orders] = in_order
+        self._try_first(slice(None), path)
+        store.variables.best[self._times] = self._units.at_least(time)
+        kept_routes = self._encoding.taken[path[~(free[frame.at[path]] | free[frame.to[path]])]]
+        kept_orders = flags_for(orders, in_order)[~(free[earlier] | free[later])]
+        assumed = np.concatenate([np.unique(kept_routes), kept_orders])
+        store.branching.assumptions[: len(assumed)], store.state.assumptions = assumed, len(assumed)
+        self.work += store.state.variables // _VARIABLES_PER_PROPAGATION
 
     def end_round(self) -> None:
         """Drop the round's assumptions and limit, and all that was learned from them."""
-        store = self._encoding.store
-        counter = store.tally[ROUND]
-        store.bound[counter] = store.root[counter] = store.root[counter] + 1
+        goal, bounds = self._store.goal, self._store.bounds
+        goal.round = int(bounds.root[goal.round_counter]) + 1
+        bounds.lower[goal.round_counter] = bounds.root[goal.round_counter] = goal.round
+
+    @property
+    def _store(self) -> Store:
+        return self._database.store
+
+    def _try_first(self, operations: slice, path: Ints) -> None:
+        """Of these operations, let the search try to take those of the path, and no others."""
+        self._store.branching.phase[self._taken[operations]] = 0
+        self._store.branching.phase[self._taken[path]] = 1
+
+    def _bind_kernel(self) -> None:
+        self._bound_to = self._store
+        self._run_kernel = self._kernel.working_on(self._store, self._encoding.trains)
+
+    def _search_and_grow(self, effort: int) -> Outcome:
+        while True:
+            if self._bound_to is not self._store:
+                self._bind_kernel()
+            outcome = self._run_kernel(effort)
+            if outcome != main_loop.NEEDS_ROOM:
+                return Outcome(outcome)
+            try:
+                self._database.grow()
+            except MemoryError:
+                return Outcome.OUT_OF_ROOM
