@@ -50,7 +50,7 @@ def _compact(problem: Problem, graph: Graph, extra_horizon: float) -> Formulated
     if not windows or not all(windows.values()):
         return _foregone(problem, graph, feasible=not windows)
     compact = CompactModel(graph, windows)
-    return Formulated(problem, compact.model, replace(compact.steps(), origin=graph.clock_origin), "compact")
+    return Formulated(problem, compact.model, compact.steps(), "compact")
 
 
 def _foregone(problem: Problem, graph: Graph, feasible: bool) -> Formulated:

@@ -1,6 +1,6 @@
 """From when a train's delay counts."""
 
-from math import inf
+from math import floor, inf
 from weakref import WeakKeyDictionary
 
 from ..clock import seconds_since
@@ -8,7 +8,7 @@ from ..layout import Layout
 from ..scenario import Chain, Scenario, Train
 from .routes import itinerary_of
 
-_known: WeakKeyDictionary[Scenario, dict[tuple[str, int], float]] = WeakKeyDictionary()
+_known: WeakKeyDictionary[Scenario, dict[str, float]] = WeakKeyDictionary()
 
 
 def due_time(scenario: Scenario, train: Train, origin: int = 0) -> float:
@@ -28,10 +28,11 @@ def earliest_exit(scenario: Scenario, train: Train, origin: int = 0) -> float:
     """When the train would exit if its chain ran alone, with no closures, connections or past."""
     chain = scenario.chain_of[train.id]
     known = _known.setdefault(scenario, {})
-    if (train.id, origin) not in known:
-        exits = earliest_exits(scenario.layout, chain, origin)
-        known |= zip([(member.id, origin) for member in chain], exits, strict=True)
-    return known[train.id, origin]
+    # Counted from the chain's own start, one search serves every origin.
+    start = floor(chain[0].ready_time)
+    if train.id not in known:
+        known |= zip([each.id for each in chain], earliest_exits(scenario.layout, chain, start), strict=True)
+    return known[train.id] + (start - origin)
 
 
 def ready_time(train: Train, origin: int) -> float:

@@ -45,8 +45,9 @@ def optimum_and_rounding(problem):
     best = best_plan(in_long_doubles(problem))
     if best is None:
         return None, 0
-    latest = max(abs(float(time)) for run in best.trains for time in (run.passages[0].enter, run.exit))
-    resolution = MICROSECOND + 8 * ulp(latest)
+    times = [time for run in best.trains for time in (run.passages[0].enter, run.exit)]
+    # Only their span counts, since the product works from the problem's origin.
+    resolution = MICROSECOND + 8 * ulp(float(max(times) - min(times)))
     return float(best.objective), resolution * sum(train.weight for train in problem.trains)
 
 
