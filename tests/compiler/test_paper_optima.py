@@ -37,7 +37,7 @@ def test_reference_optima(row):
 @given(scenarios())
 def test_the_optimum_is_that_of_brute_force(scenario):
     plan = best_plan(scenario)
-    # SCIP, because HiGHS 1.16.1 with presolve has proved too high an optimum on such a model.
+    # SCIP, because HiGHS 1.16.1 with presolve can give too high an optimum on such a model.
     assert optimum(scenario, "scip") == pytest.approx(plan and plan.objective, abs=0.01)
 
 
