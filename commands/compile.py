@@ -8,30 +8,19 @@ from typing import Annotated, Any
 import typer
 
 from ..compiler.compile import compile_problem
-from ..compiler.compiled import Compiled
 from ..compiler.formats.companion import companion_path, write_compiled
 from ..compiler.formats.dec import write_decomposition
 from ..compiler.formats.kinds import MAX_MODEL_BYTES, kind_for
 from ..compiler.formats.writing import too_large_to_read
-from ..compiler.graph.operations import Graph
-from ..compiler.graph.retime import retime
-from ..compiler.graph.schedule import Schedule
 from ..compiler.limits import big_m_warning
 from ..compiler.matrix.model import Floats
 from ..compiler.matrix.sizes import family_sizes, total_sizes
 from ..compiler.matrix.sparsity import check_sparsity_path, draw_sparsity
-from ..compiler.tighten import compile_tightened
-from ..compiler.translate import checked_plan, graph_of, schedule_of_plan
 from ..infra_specs.atomic import refuse_overwriting, refuse_unwritable
 from ..infra_specs.errors import InputError
-from ..infra_specs.problem import Problem, origin_of, with_rules
-from ..plans.plan import AnyPlan
-from ..solvers.auto import floors_alone
+from ..infra_specs.problem import with_rules
 from ..solvers.offline.start_files import START_FORMATS, start_suffix, write_start
-from ..solvers.offline.start_values import start_values
-from ..solvers.proof import DEFAULT_GAP
-from ..solvers.race import Race
-from ..solvers.solve import checked_settings, first_plan, search_for
+from ..solvers.tighten import SEARCH_SECONDS, NoFirstPlan, compile_with_start, tighten_problem
 from .common import (
     ExitCode,
     JsonFlag,
@@ -49,9 +38,6 @@ from .option_groups import option_group
 from .rule_options import NO_RULES, RuleValues, rule_options
 from .what_if_options import WhatIfOptions
 
-_FIRST_PLAN_SECONDS = 30.0
-_START_SECONDS = 600.0
-_SEARCH_SECONDS = 10.0
 # From here on, a free solver seldom gets far with the plain matrix.
 _MANY_NON_ZEROS = 100_000
 
@@ -83,7 +69,7 @@ def run(
     ] = False,
     time_limit: Annotated[
         float | None,
-        typer.Option(min=0, help=f"Seconds for --tighten's search. Default {_SEARCH_SECONDS:.0f}."),
+        typer.Option(min=0, help=f"Seconds for --tighten's search. Default {SEARCH_SECONDS:.0f}."),
     ] = None,
     dec: Annotated[bool, typer.Option("--dec", help="Also write the train blocks as a .dec file.")] = False,
     sparsity: Annotated[
@@ -122,14 +108,20 @@ def run(
     known, order = read_start(problem, start), row_order or "block-angular"
     proved: dict[str, Any] = {}
     values: Floats | None
-    if tighten:
-        seconds = _SEARCH_SECONDS if time_limit is None else time_limit
-        compiled, values, proved = _tightened(problem, known, seconds, order, seed)
-    else:
-        graph = graph_of(problem) if start_format else None
-        schedule = _known_schedule(problem, graph, known) if graph else None
-        compiled = compile_problem(problem, formulation or "compact", order, seed, graph)
-        values = start_values(compiled, graph, schedule, _START_SECONDS) if graph and schedule else None
+    try:
+        if tighten:
+            tight = tighten_problem(
+                problem, known, SEARCH_SECONDS if time_limit is None else time_limit, order, seed
+            )
+            compiled, values = tight.compiled, tight.start
+            proved = {"search": {"status": tight.status, "objective": tight.objective, "bound": tight.bound}}
+        elif start_format is not None:
+            compiled, values = compile_with_start(problem, known, formulation or "compact", order, seed)
+        else:
+            compiled, values = compile_problem(problem, formulation or "compact", order, seed), None
+    except NoFirstPlan as error:
+        typer.echo(f"error: {error}", err=True)
+        raise typer.Exit(ExitCode.INFEASIBLE if error.proven else ExitCode.NO_PLAN) from None
     if start_format is not None and values is None:
         raise InputError(f"{files['start']}: the plan could not be expressed in the model's columns")
     if too_large_to_read(compiled.model, output):
@@ -167,37 +159,6 @@ def run(
         "files": {role: str(path) for role, path in files.items()},
     }
     print_json(summary) if json else _print_summary(summary)
-
-
-def _tightened(
-    problem: Problem, start: AnyPlan | None, seconds: float, row_order: str, seed: int
-) -> tuple[Compiled, Floats, dict[str, Any]]:
-    """The model, its start, and what the search found."""
-    settings = checked_settings(seconds, None, seed, DEFAULT_GAP, None, False)
-    race = search_for(problem, settings, start, _FIRST_PLAN_SECONDS)
-    best, graph = _best_of(race), race.graph
-    floors = race.floors or floors_alone(race)
-    best = retime(graph, best) or best
-    cost = checked_plan(problem, graph, best).objective
-    status, bound, contradiction = race.conclude(cost, race.rounded_up(sum(floor.bound for floor in floors)))
-    compiled, values = compile_tightened(
-        problem, graph, best, floors_alone(race) if contradiction else floors, row_order, seed
-    )
-    return compiled, values, {"search": {"status": status, "objective": cost, "bound": bound}}
-
-
-def _known_schedule(problem: Problem, graph: Graph, start: AnyPlan | None) -> Schedule:
-    if start is not None:
-        return schedule_of_plan(problem, graph, start)
-    return _best_of(first_plan(problem, _FIRST_PLAN_SECONDS))
-
-
-def _best_of(race: Race) -> Schedule:
-    if race.best is None:
-        cause = "is infeasible" if race.infeasible else f"has no plan within {_FIRST_PLAN_SECONDS:.0f} s"
-        typer.echo(f"error: {origin_of(race.problem)}: {cause}, so there is no first plan to use", err=True)
-        raise typer.Exit(ExitCode.INFEASIBLE if race.infeasible else ExitCode.NO_PLAN)
-    return race.best
 
 
 def _print_summary(summary: dict[str, Any]) -> None:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, NoReturn
 import typer
 
 from ..infra_specs.problem import Problem
+from ..plans.credit import credit_lines
 from ..plans.plan import Progress, relative_gap
 from ..solvers.result import Result
 from .common import ExitCode, number, print_json, warn
@@ -64,6 +65,8 @@ def _print_result(problem: Problem | None, result: Result) -> None:
             f"first come, first served costs {number(result.fcfs.objective)}; "
             f"this plan saves {number(saved)} ({saved / result.fcfs.objective:.0%})"
         )
+    for line in credit_lines(result.provenance(), result.status):
+        print(line)
     if result.timings:
         print(", ".join(f"{step} {seconds:.3f} s" for step, seconds in result.timings.items()))
 

@@ -14,7 +14,7 @@ from ..infra_specs.errors import InputError
 from ..infra_specs.load import locate
 from ..infra_specs.problem import Problem, with_rules
 from ..infra_specs.scenario import Scenario
-from ..solvers.backends.registry import get_backend
+from ..solvers.request import checked_request
 from ..solvers.solve import solve
 from .common import plain_stem, warn
 from .inputs import read_problem
@@ -53,7 +53,7 @@ def run(
             "--row-order": options.row_order,
         }
         _refuse_for_matrix(path, given | {flag_of(rule): value for rule, value in rules.items()})
-        _solve_matrix(solving, path, subject, options.solver)
+        _solve_matrix(solving, path, subject)
 
     stored = subject if isinstance(subject, Compiled) else None
     problem = with_rules(subject.problem if isinstance(subject, Compiled) else subject, **rules)
@@ -71,13 +71,13 @@ def run(
     solving.finish(problem, result)
 
 
-def _solve_matrix(solving: Solving, path: Path, model: Model, solver: str) -> NoReturn:
+def _solve_matrix(solving: Solving, path: Path, model: Model) -> NoReturn:
     from ..solvers.foreign import solve_foreign
     from ..solvers.offline.start_files import write_values
 
     output = solving.output_path(f"{plain_stem(path)}.sol", [path])
-    with solving.searching() as (settings, on_progress):
-        result, values = solve_foreign(model, get_backend(solver), settings, on_progress)
+    with solving.searching() as (arguments, on_progress):
+        result, values = solve_foreign(model, checked_request(**arguments), on_progress)
         if values is not None:
             write_values(model, values, output)
             solving.wrote(output)

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from time import perf_counter
-from typing import Annotated, Any, Literal, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 
@@ -15,10 +15,9 @@ from ..infra_specs.errors import InputError
 from ..infra_specs.problem import Problem
 from ..infra_specs.scenario import Scenario
 from ..plans.files import write_plan
-from ..plans.plan import AnyPlan, Plan, Progress, Provenance
-from ..solvers.backends.protocol import Settings
+from ..plans.plan import AnyPlan, Plan, Progress
+from ..solvers.request import DEFAULT_SECONDS, Strategy, checked_request
 from ..solvers.result import Result
-from ..solvers.solve import checked_settings
 from . import stopping
 from .common import ClockFlag, JsonFlag, Output, Seed, solution_path
 from .inputs import with_clock
@@ -31,12 +30,24 @@ _SUMMARY_SECONDS_A_TRAIN = 0.0015
 @dataclass(frozen=True)
 class SolveOptions:
     output: Output = None
-    solver: Annotated[str, typer.Option(help="A backend that `railmilp solvers` lists.")] = "highs"
+    solver: Annotated[
+        str | None, typer.Option(help="A backend that `railmilp solvers` lists. Default: highs.")
+    ] = None
     strategy: Annotated[
-        Literal["auto", "direct", "fcfs"],
-        typer.Option(help="direct: the whole matrix, solver untuned. fcfs: first come, first served."),
+        Strategy,
+        typer.Option(
+            help="milp: every bound from the solver. direct: the whole matrix, solver untuned. "
+            "fcfs: first come, first served."
+        ),
     ] = "auto"
-    time_limit: Annotated[float, typer.Option(min=0, help="Seconds for the whole command.")] = 30.0
+    time_limit: Annotated[
+        float | None,
+        typer.Option(min=0, help="Seconds for the whole command. Default: 30, or none with --work-limit."),
+    ] = None
+    work_limit: Annotated[
+        float | None,
+        typer.Option(min=0, help="Work, about a second a unit. With --threads 1, a run repeats exactly."),
+    ] = None
     threads: Annotated[int | None, typer.Option(min=1, help="Default: the cores, up to 8.")] = None
     gap: Annotated[float, typer.Option(min=0, help="The relative gap within which a plan is optimal.")] = 1e-6
     formulation: FormulationOption = None
@@ -59,13 +70,24 @@ class Solving:
     def __init__(self, options: SolveOptions, launched: float) -> None:
         self._options = options
         self._began = perf_counter()
-        self._deadline = launched + options.time_limit
         self._read_seconds = 0.0
         self._written: list[Path] = []
-        own = _solver_options(options.option or [])
-        self._settings = checked_settings(
-            options.time_limit, options.threads, options.seed, options.gap, own, options.log
-        )
+        self._arguments: dict[str, Any] = {
+            "solver": options.solver,
+            "strategy": options.strategy,
+            "formulation": options.formulation or "compact",
+            "row_order": options.row_order,
+            "time_limit": options.time_limit,
+            "work_limit": options.work_limit,
+            "threads": options.threads,
+            "seed": options.seed,
+            "gap": options.gap,
+            "options": _solver_options(options.option or []),
+            "log": options.log,
+        }
+        self._request = checked_request(**self._arguments)
+        self._time_limit = self._request.settings.time_limit
+        self._deadline = launched + self._time_limit
 
     def output_path(self, default_name: str, inputs: Sequence[Path]) -> Path:
         """Whatever cannot be written is refused here, before the search."""
@@ -81,8 +103,8 @@ class Solving:
         return output
 
     @contextmanager
-    def searching(self, trains: int = 0) -> Iterator[tuple[Settings, Callable[[Progress], None]]]:
-        """Yields the settings, with the time that is left, and what the search must call as it goes.
+    def searching(self, trains: int = 0) -> Iterator[tuple[dict[str, Any], Callable[[Progress], None]]]:
+        """Yields the keywords of `solve`, with the time left, and what the search must call as it goes.
 
         A signal ends the search through that call, and disturbs nothing else until the block is left.
         """
@@ -90,42 +112,25 @@ class Solving:
         # Drawing grows with the input, as reading does.
         afterwards = 1.0 + 10 * self._read_seconds if self._options.report else 0.0
         afterwards += 0.0 if self._options.json else trains * _SUMMARY_SECONDS_A_TRAIN
-        left = self._deadline - perf_counter() - min(afterwards, self._options.time_limit / 3)
+        left = self._deadline - perf_counter() - min(afterwards, self._time_limit / 3)
         # Under a short limit, starting and reading alone must not leave the user without a plan.
-        left = max(left, min(self._options.time_limit / 2, 0.5))
+        left = max(left, min(self._time_limit / 2, 0.5))
         with stopping.Deferred(), live_progress(not self._options.log) as show:
 
             def on_progress(progress: Progress) -> None:
                 stopping.stop_if_asked()
                 show(progress)
 
-            yield (
-                replace(self._settings, time_limit=min(left, self._settings.time_limit)),
-                on_progress,
-            )
+            yield self._arguments | {"time_limit": min(left, self._time_limit)}, on_progress
 
     def find_plan(
         self, problem: Problem, what_if: WhatIf, search: Callable[..., Result], output: Path
     ) -> Result:
         """Call `search` with the keywords of `solve`, and write its plan, which records `what_if`."""
         options = self._options
-        with self.searching(len(problem.trains) if isinstance(problem, Scenario) else 0) as (
-            settings,
-            on_progress,
-        ):
-            found = search(
-                solver=options.solver,
-                strategy=options.strategy,
-                formulation=options.formulation or "compact",
-                row_order=options.row_order or "block-angular",
-                time_limit=settings.time_limit,
-                threads=options.threads,
-                seed=options.seed,
-                gap=options.gap,
-                options=settings.options,
-                log=options.log,
-                on_progress=on_progress,
-            )
+        trains = len(problem.trains) if isinstance(problem, Scenario) else 0
+        with self.searching(trains) as (arguments, on_progress):
+            found = search(**arguments, on_progress=on_progress)
             if isinstance(found.plan, Plan):
                 found = replace(found, plan=replace(found.plan, what_if=what_if))
             result = self.timed(found)
@@ -154,9 +159,10 @@ class Solving:
         """Spend the time that is left on why there is no plan."""
         from ..solvers.explanation import explain_infeasibility
 
-        why = explain_infeasibility(
-            with_clock(scenario, self._options.clock), max(0.3, self._deadline - perf_counter())
-        )
+        left = self._deadline - perf_counter()
+        if self._options.time_limit is None:
+            left = min(left, DEFAULT_SECONDS)
+        why = explain_infeasibility(with_clock(scenario, self._options.clock), max(0.3, left))
         return Addendum({"explanation": asdict(why) | {"text": why.sentences()}}, why.sentences())
 
     def finish(self, problem: Problem | None, result: Result, addendum: Addendum | None = None) -> NoReturn:
@@ -165,6 +171,10 @@ class Solving:
             "timings": result.timings,
             "incumbents": [step._asdict() for step in result.incumbents],
             "fcfs": result.fcfs and result.fcfs.objective,
+            "found_by": result.found_by,
+            "proven_by": result.proven_by,
+            "engines": {name: use._asdict() for name, use in result.engines.items()},
+            "stopped_by": result.stopped_by,
         }
         addendum = Addendum(data | addendum.data, addendum.lines) if addendum else Addendum(data, [])
         finish(
@@ -178,10 +188,7 @@ class Solving:
     def _write_report(self, problem: Problem, plan: AnyPlan, result: Result, path: Path) -> None:
         from ..plans.report import write_report
 
-        solver, strategy = self._options.solver, self._options.strategy
-        found = Provenance(
-            solver, strategy, None, result.nodes, result.timings, result.incumbents, result.fcfs
-        )
+        found = result.provenance(self._request.backend.name, self._request.strategy)
         provenance = None if isinstance(plan, Plan) else found
         write_report(problem, plan, path, provenance=provenance, clock=self._options.clock)
         self.wrote(path)

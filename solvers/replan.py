@@ -1,5 +1,6 @@
 """Planning again: the past is kept, the old plan is the start, and nothing is changed without need."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 from time import perf_counter
@@ -13,23 +14,28 @@ from ..compiler.graph.retime import retime
 from ..compiler.graph.schedule import Run, Schedule, clashes, schedule_cost
 from ..compiler.graph.windows import narrowed
 from ..compiler.matrix.builder import Tag
-from ..compiler.translate import checked_plan, graph_of, run_along, schedule_of_plan, trace_of
+from ..compiler.translate import graph_of, run_along, trace_of
 from ..infra_specs.errors import InputError
 from ..infra_specs.problem import Problem, origin_of
 from ..infra_specs.scenario import Scenario
 from ..plans.check import PlanRejected, check
 from ..plans.past import with_past
-from ..plans.plan import AnyPlan, Plan
+from ..plans.plan import AnyPlan, Plan, Progress
 from .backends.protocol import Settings
 from .backends.registry import get_backend
-from .backends.supervise import run_backend
-from .result import Result
-from .search.first_plan import Dispatcher
-from .search.flatten import flatten
+from .budget import Budget
+from .milp import run_matrix
+from .outcome import result_of_schedule
+from .request import checked_request
+from .result import Result, for_user
+from .search.dispatching import Dispatching
 from .search.fusion import fuse
-from .solve import Prepared, solve
+from .solve import begin, require_callback
+from .state import GraphSearch
+from .strategies import run_strategy
+from .supervision import supervise
 
-# Of the time limit, for undoing needless changes.
+# Of the budget, for undoing needless changes.
 _STEADYING_SHARE = 0.1
 # To regain its old place or platform, a train may be this much later than in either plan, if that is free.
 _LEEWAY_SECONDS = 900.0
@@ -37,43 +43,52 @@ _SHORT_WAIT_SECONDS = 120.0
 
 
 def replan(
-    scenario: Problem, plan: AnyPlan, now: float, *, time_limit: float = 30.0, **options: Any
+    scenario: Problem,
+    plan: AnyPlan,
+    now: float,
+    *,
+    on_progress: Callable[[Progress], None] | None = None,
+    **options: Any,
 ) -> Result:
-    """The cheapest plan for `scenario` that keeps what `plan` had done and locked by `now`, in seconds.
+    """Return the cheapest plan for `scenario` that keeps what `plan` had done and locked by `now`.
 
-    `time_limit` and the `options` are those of `solve`.
+    `now` is in seconds. `on_progress` and the `options` are those of `solve`.
     """
     began = perf_counter()
     if not (isinstance(scenario, Scenario) and isinstance(plan, Plan)):
         raise InputError(f"{origin_of(scenario)}: only a scenario can be planned again, from a plan for one")
     if not abs(now) < inf:
         raise InputError(f"now is {now}; it must be a finite number of seconds")
-    ahead = with_past(scenario, plan, now)
-    graph = graph_of(ahead)
-    old = _old_runs(ahead, graph, plan)
-    continued = _continued(graph, old, began + time_limit / 2)
-    prepared = perf_counter() - began
-    left = max(0.0, (1 - _STEADYING_SHARE) * time_limit - 2 * prepared)
-    result = solve(ahead, start=Prepared(graph, continued), time_limit=left, **options)
-    if not isinstance(found := result.plan, Plan):
-        return result
-    if not result.interrupted and options.get("strategy") != "fcfs":
-        best = schedule_of_plan(ahead, graph, found)
-        seconds = min(began + time_limit - prepared - perf_counter(), 2 * _STEADYING_SHARE * time_limit)
-        steady = checked_plan(ahead, graph, _steadiest(graph, best, old, continued, seconds))
-        # A plan that came out cheaper would have a status of its own.
-        if isinstance(steady, Plan) and abs(steady.objective - found.objective) <= 1e-6:
-            found = replace(found, trains=steady.trains)
-    if violations := check(ahead, found, previous=plan, now=now).violations:
+    require_callback(on_progress)
+    request = checked_request(**options)
+    budget, statistics = begin(scenario, request, began)
+    with statistics.compiling():
+        ahead = with_past(scenario, plan, now)
+        graph = graph_of(ahead)
+    # Checking the plan, and then its past, each take about as long as that did.
+    budget.hold_back(2 * budget.elapsed)
+    steadying = _STEADYING_SHARE * budget.left
+    search = GraphSearch(ahead, request, budget.stoppable().leaving(steadying), statistics, graph=graph)
+    with statistics.using("start"):
+        old = _old_runs(ahead, graph, plan)
+        continued = _continued(search, old, budget.portion(budget.left / 2))
+        if continued is not None:
+            search.offer(continued, "start", known_feasible=True)
+    supervise(search, lambda: run_strategy(search), on_progress)
+    best = search.incumbent.best
+    if best is not None and not search.interrupted and request.strategy != "fcfs":
+        with statistics.collecting():
+            search.incumbent.best = _steadiest(search, best, old, continued, budget.portion(2 * steadying))
+    result = for_user(result_of_schedule(search), ahead, None)
+    if result.plan is not None and (
+        violations := check(ahead, result.plan, previous=plan, now=now).violations
+    ):
         raise PlanRejected("\n".join(violations))
-    timings = {**result.timings, "total": perf_counter() - began}
-    timings["compile"] += prepared
-    steps = tuple(step._replace(seconds=step.seconds + prepared) for step in result.incumbents)
-    return replace(result, plan=found, timings=timings, incumbents=steps)
+    return result
 
 
 def _old_runs(scenario: Scenario, graph: Graph, plan: Plan) -> Schedule:
-    """At their old times, of the chains whose old way is still open to them."""
+    """Return the runs, at their old times, of the chains whose old way is still open to them."""
     runs, old = {run.id: run for run in plan.trains if run.passages}, {}
     for index, chain in enumerate(scenario.chains):
         run = (
@@ -86,8 +101,9 @@ def _old_runs(scenario: Scenario, graph: Graph, plan: Plan) -> Schedule:
     return old
 
 
-def _continued(graph: Graph, old: Schedule, deadline: float) -> Schedule | None:
-    """The old routes and orders, with the trains that are new or meet a closure fitted in afterwards."""
+def _continued(search: GraphSearch, old: Schedule, budget: Budget) -> Schedule | None:
+    """Return the old routes and orders, with the trains that are new or meet a closure fitted in after."""
+    graph = search.graph
 
     def is_open(run: Run) -> bool:
         """A delayed entry keeps its way; to wait until a closure is over may be far worse than another."""
@@ -97,17 +113,18 @@ def _continued(graph: Graph, old: Schedule, deadline: float) -> Schedule | None:
     kept = {train: run for train, run in old.items() if is_open(run) and retime(graph, {train: run})}
     schedule = retime(graph, kept)
     if schedule is not None and len(schedule) < len(graph.spans):
-        schedule = Dispatcher(graph, flatten(graph), lambda: perf_counter() > deadline).by_pushing(
-            0, schedule
-        )
+        with Dispatching(search).within(budget) as dispatcher:
+            schedule = dispatcher.by_pushing(0, schedule)
         schedule = schedule and retime(graph, schedule)
     return None if not schedule or clashes(graph, schedule) else schedule
 
 
 def _steadiest(
-    graph: Graph, best: Schedule, old: Schedule, continued: Schedule | None, seconds: float
+    search: GraphSearch, best: Schedule, old: Schedule, continued: Schedule | None, budget: Budget
 ) -> Schedule:
-    """A schedule as cheap as `best`, with as many of the old routes, and then orders, as can be found."""
+    """Return a schedule as cheap as `best`, with as many old routes, and then orders, as can be found."""
+    graph = search.graph
+    best = retime(graph, best) or best
     cost = schedule_cost(graph, best)
 
     def if_as_cheap(schedule: Schedule | None) -> Schedule | None:
@@ -118,14 +135,16 @@ def _steadiest(
         return unchanged
     if continued is not None:
         best = if_as_cheap(fuse(graph, continued, best)) or best
-    return (seconds > 0 and if_as_cheap(_nearest(graph, best, best | old, cost, seconds))) or best
+    return best if budget.is_over() else if_as_cheap(_nearest(search, best, best | old, cost, budget)) or best
 
 
-def _nearest(graph: Graph, best: Schedule, old: Schedule, cost: float, seconds: float) -> Schedule | None:
-    """A small matrix, in which each train has its old way and its new one, and a change is what costs."""
+def _nearest(
+    search: GraphSearch, best: Schedule, old: Schedule, cost: float, budget: Budget
+) -> Schedule | None:
+    """Solve a small matrix, in which each train has its old way and its new one, and a change costs."""
     from ..compiler.changes.extension import Extension
 
-    windows = {}
+    graph, windows = search.graph, {}
     for train, run in best.items():
         last = max(run.times[-1], old[train].times[-1]) + _LEEWAY_SECONDS
         both = sorted({*run.operations, *old[train].operations})
@@ -146,5 +165,12 @@ def _nearest(graph: Graph, best: Schedule, old: Schedule, cost: float, seconds: 
     weight = np.array([{"x": 100.0, "y": 1.0}.get(family, 0.0) for family in model.columns.families])
     nearest = Extension(replace(model, cost=weight[model.columns.family] * (1 - 2 * was)))
     nearest.row("cost", Tag(), dict(enumerate(model.cost.tolist())), upper=cost + 1e-6)
-    answer = run_backend(get_backend("highs"), nearest.build(), Settings(seconds, gap=0.0, tuned=True), start)
+    answer = run_matrix(
+        get_backend("highs"),
+        nearest.build(),
+        Settings(gap=0.0, tuned=True),
+        budget,
+        search.statistics,
+        start=start,
+    )
     return None if answer.values is None else compact.schedule(answer.values)

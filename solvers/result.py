@@ -8,7 +8,18 @@ from ..compiler.compiled import Compiled
 from ..infra_specs.clock import format_time
 from ..infra_specs.problem import Problem
 from ..infra_specs.scenario import Scenario
-from ..plans.plan import AnyPlan, Baseline, Plan, Progress, Status, relative_gap
+from ..plans.credit import credit_lines
+from ..plans.plan import (
+    AnyPlan,
+    Baseline,
+    EngineUse,
+    Plan,
+    Progress,
+    Provenance,
+    Status,
+    StopReason,
+    relative_gap,
+)
 
 _MOST_ROWS = 30
 
@@ -21,10 +32,15 @@ class Result:
     has passed the checker, `objective` is its cost, and `bound` is a cost that no plan can beat. Each is None
     if there is none. `gap` is (objective − bound) / objective.
 
-    `nodes` counts the solver's branch-and-bound nodes. `timings` has read, compile, solve and total, in
+    `nodes` counts the MILP solvers' branch-and-bound nodes. `timings` has read, compile, solve and total, in
     seconds. `incumbents` is the Progress along the way. `fcfs` has the cost of first come, first served and
     each train's delay under it, if that was tried and gave a plan. `warnings` are for the user to read, and
     `interrupted` says that Ctrl-C ended the search. `clock_times` says that times are shown as H:MM:SS.
+
+    `found_by` names the engine that found the plan, and `proven_by` the one that gave the bound or proved
+    that there is no plan: a backend, or one of railmilp's own. `engines` has the `calls` and `seconds` of
+    each that ran. `stopped_by` is "proven", "time_limit", "work_limit", "interrupted", "out_of_memory", or
+    "exhausted" where the strategy had nothing more to try.
 
     For a changed model, the status, objective and bound are that model's. The plan's own objective is still
     its cost in the scenario, and its own status is "feasible".
@@ -41,10 +57,22 @@ class Result:
     warnings: tuple[str, ...] = ()
     interrupted: bool = False
     clock_times: bool = False
+    found_by: str | None = None
+    proven_by: str | None = None
+    engines: Mapping[str, EngineUse] = field(default_factory=dict)
+    stopped_by: StopReason | None = None
 
     @property
     def gap(self) -> float | None:
         return relative_gap(self.objective, self.bound)
+
+    def provenance(
+        self, solver: str | None = None, strategy: str | None = None, formulation: str | None = None
+    ) -> Provenance:
+        """Return how the plan was found, as a plan or a report keeps it, with the settings given."""
+        figures = (self.nodes, self.timings, self.incumbents, self.fcfs)
+        credits = (self.found_by, self.proven_by, self.engines, self.stopped_by)
+        return Provenance(solver, strategy, formulation, *figures, *credits)
 
     def __repr__(self) -> str:
         return f"<Result {'; '.join([self._summary(), *self.warnings])}>"
@@ -53,6 +81,7 @@ class Result:
         """For notebooks."""
         lines = [
             f"<p><b>{self._summary()}</b></p>",
+            *(f"<p>{escape(line)}</p>" for line in credit_lines(self.provenance(), self.status)),
             *(f"<p>Warning: {escape(text)}</p>" for text in self.warnings),
         ]
         if isinstance(self.plan, Plan):

@@ -1,61 +1,99 @@
-"""Hands one whole matrix to the solver."""
+"""The engine that hands one whole matrix to the MILP solver."""
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
-from time import perf_counter
+from typing import Generic
 
-from ..compiler.compiled import Compiled
-from ..compiler.decode import schedule_from_values
-from ..compiler.matrix.model import Floats
+from ..compiler.matrix.model import Floats, Model
 from ..plans.check import PlanRejected
 from ..plans.plan import Status
-from .backends.protocol import Monitor, Settings
-from .backends.second_opinion import run_confirmed
-from .offline.start_values import start_values
-from .race import Race
+from .backends.protocol import Monitor
+from .budget import Budget
+from .incumbent import Solution
+from .milp import run_matrix
+from .state import Search
+
+# Tolerances times M can let a solver accept orders that no times fit. An earlier solution then serves.
+_SOLUTIONS_KEPT = 10
 
 
-def solve_whole_matrix(race: Race, compiled: Compiled, tuned: bool) -> None:
-    race.warn_of_large_m(compiled.model)
-    settings = replace(race.settings, tuned=tuned)
-    said = _attempt(race, compiled, settings)
-    # Tolerances times M can leave a proof short of the retimed plan's cost, or hide every solution.
-    if said in ("optimal", "infeasible") and not race.is_over():
-        said = _attempt(race, compiled, race.precise(settings))
-        if said == "infeasible" and race.best is None:
-            race.prove_infeasible()
+class WholeMatrix(Generic[Solution]):
+    """Solves `model`, whose optimum is the search's, with the solver's `tuned` settings or its own defaults.
 
+    `decode` turns values and the solver's objective into a solution and its cost, or raises PlanRejected.
+    `encode` turns the incumbent into a start, if it can within the budget.
+    """
 
-def _attempt(race: Race, compiled: Compiled, settings: Settings) -> Status:
-    """Start from the race's best schedule, if it has one. Return the solver's own word."""
-    graph, start = race.graph, None
-    if race.best is not None:
-        start = start_values(compiled, graph, race.best, race.seconds_left / 2, Monitor(race.stop))
-    incumbents: deque[Floats] = deque(maxlen=10)
+    name: str | None = None
 
-    def note(objective: float, bound: float | None, values: Floats | None) -> None:
-        race.solver_says = (objective, bound)
-        if values is not None:
-            incumbents.append(values.copy())
+    def __init__(
+        self,
+        search: Search[Solution],
+        model: Model,
+        decode: Callable[[Floats, float], tuple[Solution, float]],
+        encode: Callable[[Solution, Budget], Floats | None],
+        tuned: bool,
+    ) -> None:
+        self._search, self._model, self._decode, self._encode = search, model, decode, encode
+        self._settings = replace(search.request.settings, tuned=tuned)
+        self.is_idle = False
 
-    began = perf_counter() - race.began if settings.tuned else race.solver_seconds or 0.0
-    settings = replace(settings, time_limit=race.seconds_left)
-    race.solver_says = (None, None)
-    answer = run_confirmed(race.backend, compiled.model, settings, start, Monitor(race.stop, note))
-    race.nodes += answer.nodes or 0
-    steps = tuple(step._replace(seconds=began + step.seconds) for step in answer.incumbents)
-    if settings.tuned:
-        race.progress += steps
-    else:
-        race.solver_seconds, race.solver_progress = began + answer.seconds, race.solver_progress + steps
-    race.solver_says = None
-    # Tolerances times M can let a solver accept orders that no times fit. An earlier solution then serves.
-    for values in reversed([*incumbents] if answer.values is None else [*incumbents, answer.values]):
+    def work(self, budget: Budget) -> None:
+        """Tolerances times M can leave a proof short of the decoded cost, or hide every solution. So a
+        solver that finishes and settles nothing is run again with tight ones."""
+        self.is_idle = True
+        finished = self._attempt(budget, precise=False) in ("optimal", "infeasible")
+        if finished and not budget.is_over() and self._attempt(budget, precise=True) == "infeasible":
+            self._search.incumbent.prove_infeasible(self._search.request.backend.name)
+
+    def _attempt(self, budget: Budget, precise: bool) -> Status:
+        """Run the solver from the incumbent, hand in what it finds, and return its own verdict."""
+        search, incumbent, backend = self._search, self._search.incumbent, self._search.request.backend
+        start = None if incumbent.best is None else self._encode(incumbent.best, budget)
+        solutions: deque[tuple[Floats, float]] = deque(maxlen=_SOLUTIONS_KEPT)
+
+        def note(objective: float, bound: float | None, values: Floats | None) -> None:
+            incumbent.reported = (objective, bound)
+            if values is not None:
+                solutions.append((values.copy(), objective))
+
+        began = budget.elapsed if self._settings.tuned else search.solver_seconds or 0.0
+        incumbent.reported = (None, None)
         try:
-            race.offer(schedule_from_values(compiled, graph, values))
-            break
-        except PlanRejected as rejection:
-            race.warnings.append(f"a solution of {race.backend.name} was set aside: {rejection}")
-    if answer.bound is not None:
-        race.raise_bound(answer.bound)
-    return answer.status
+            answer = run_matrix(
+                backend,
+                self._model,
+                self._settings,
+                budget,
+                search.statistics,
+                start=start,
+                monitor=Monitor(budget.stop, note),
+                precise=precise,
+            )
+            if answer.values is not None and answer.objective is not None:
+                solutions.append((answer.values, answer.objective))
+        finally:
+            # Also if the solver has run out of memory on the way.
+            self._offer_last(solutions)
+            incumbent.reported = None
+        steps = tuple(step._replace(seconds=began + step.seconds) for step in answer.incumbents)
+        if self._settings.tuned:
+            incumbent.progress[:] = sorted([*incumbent.progress, *steps], key=lambda step: step.seconds)
+        else:
+            search.solver_seconds, search.solver_progress = (
+                began + answer.seconds,
+                search.solver_progress + steps,
+            )
+        if answer.bound is not None:
+            incumbent.raise_bound(answer.bound, backend.name)
+        return answer.status
+
+    def _offer_last(self, solutions: deque[tuple[Floats, float]]) -> None:
+        search, name = self._search, self._search.request.backend.name
+        for values, objective in reversed(solutions):
+            try:
+                search.incumbent.offer(*self._decode(values, objective), name)
+                return
+            except PlanRejected as rejection:
+                search.statistics.warn(f"a solution of {name} was set aside: {rejection}")

@@ -18,7 +18,7 @@ from ..infra_specs.reading.parse import problem_from_data
 from ..infra_specs.scenario import Scenario
 from ..solvers.backends.registry import get_backend
 from ..solvers.backends.supervise import has_abandoned_solver
-from ..solvers.race import has_busy_workers
+from ..solvers.background import has_busy_workers
 from ..solvers.result import Result
 from ..solvers.solve import solve
 from .design import Task

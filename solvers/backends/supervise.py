@@ -11,6 +11,7 @@ import numpy as np
 from ...compiler.matrix.model import Floats, Model
 from ...infra_specs.errors import InputError
 from ...plans.plan import Progress
+from ..statistics import counted_call
 from .objective import ObjectiveOptions, SolverObjective
 from .polling import POLL_SECONDS
 from .protocol import Answer, Backend, Monitor, Settings, finite_bound
@@ -60,13 +61,14 @@ def run_backend(
     if monitor.stop.is_set():
         return Answer("no_plan")
     run = _Run(backend, model, settings, start, monitor)
-    if not watched:
-        return run.here(monitor.stop)
-    try:
-        return run.finish(monitor.stop, settings.time_limit)
-    except KeyboardInterrupt:
-        run.stop()
-        raise
+    with counted_call(backend.name):
+        if not watched:
+            return run.here(monitor.stop)
+        try:
+            return run.finish(monitor.stop, settings.time_limit)
+        except KeyboardInterrupt:
+            run.stop()
+            raise
 
 
 class _Run:
@@ -102,7 +104,10 @@ class _Run:
         return self._answer()
 
     def finish(self, stop: threading.Event, time_limit: float) -> Answer:
-        self._thread.start()
+        try:
+            self._thread.start()
+        except RuntimeError:
+            return self.here(stop)  # there is no memory for another thread
         while not self._ends_within(POLL_SECONDS):
             if stop.is_set() or time.perf_counter() - self._began >= time_limit:
                 self.stop()
@@ -114,7 +119,7 @@ class _Run:
     def _answer(self) -> Answer:
         try:
             return self._objective.answer(self._outcome.result())
-        except InputError:
+        except (InputError, MemoryError):
             raise
         except Exception as error:
             raise InputError(f"{self._name} failed: {error!r}") from error

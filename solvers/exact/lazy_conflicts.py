@@ -7,20 +7,17 @@ from collections.abc import Collection
 
 from ...compiler.graph.operations import Graph
 from ...compiler.graph.schedule import NO_RESOURCE, Clash
-
-SMALL_GROUP = 12
-# Two trains of so few operations share so little that all their conflicts cost less than another round.
-_SHORT_GRAPH = 30
+from ..params import MilpGroupParams
 
 
 class LazyConflicts:
-    def __init__(self, graph: Graph) -> None:
-        self._graph = graph
+    def __init__(self, graph: Graph, params: MilpGroupParams) -> None:
+        self._graph, self._params = graph, params
         self._nearby: dict[int, dict[int, set[int]]] = {}
 
     def to_prevent(self, trains: Collection[int], seen: Collection[Clash]) -> set[Clash] | None:
-        """None stands for all."""
-        if sum(len(self._graph.spans[train]) for train in trains) > _SHORT_GRAPH * len(trains):
+        """Return the clashes that the matrix of these trains is to rule out, or None for all."""
+        if sum(len(self._graph.spans[train]) for train in trains) > self._params.short_graph * len(trains):
             return {
                 (low, high, nearby)
                 for low, high, resource in seen
@@ -28,13 +25,13 @@ class LazyConflicts:
                 for train in (low, high)
                 for nearby in self._nearby_resources(train)[resource]
             }
-        if len(trains) <= SMALL_GROUP:
+        if len(trains) <= self._params.small_group:
             return None
         pairs = {clash[:2] for clash in seen}
         return {(low, high, resource) for low, high in pairs for resource in self._nearby_resources(low)}
 
     def _nearby_resources(self, train: int) -> dict[int, set[int]]:
-        """For each resource of a train, those of the operations beside, before and after its own."""
+        """Return, for each resource of a train, those of the operations beside, before and after its own."""
         if train not in self._nearby:
             operations = [self._graph.operations[index] for index in self._graph.spans[train]]
             leaving: dict[int, set[int]] = {}

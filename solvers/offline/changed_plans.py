@@ -63,7 +63,7 @@ def settle(compiled: Compiled, graph: Graph, values: Floats) -> Settled:
     exact = cheapest if earliest is None else earliest
     plan = plan_at_own_times(compiled, graph, exact)
     objective = tidy_cost(float(model.cost @ exact.round(9)))
-    same = abs(objective - plan.objective) <= _noise(model).above + 1e-9 * abs(objective)
+    same = abs(objective - plan.objective) <= cost_noise(model).above + 1e-9 * abs(objective)
     return Settled(plan, plan.objective if same else objective, exact)
 
 
@@ -73,7 +73,8 @@ def _solved(model: Model) -> Floats | None:
     return run_backend(highs, model, settings, watched=False).values
 
 
-def _noise(model: Model) -> Noise:
+def cost_noise(model: Model) -> Noise:
+    """Return how far rounding can put off an objective with this model's costs."""
     costs = np.abs(model.cost[model.cost != 0])
     return Noise.of_times(float(costs.min()), float(costs.max()), 1e-9) if len(costs) else EXACT
 
@@ -82,7 +83,7 @@ def conclude_changed(
     model: Model, objective: float, bound: float | None, gap: float, noise: float = 0.0
 ) -> Conclusion:
     """Nothing is taken for granted of a user's costs: they may be negative, or fractions."""
-    return conclude(objective, bound, gap, _noise(model).at_least(noise))
+    return conclude(objective, bound, gap, cost_noise(model).at_least(noise))
 
 
 def caveats(compiled: Compiled, graph: Graph, status: str, objective: float | None) -> Sequence[str]:

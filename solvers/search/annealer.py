@@ -1,85 +1,91 @@
-"""Drives the annealing kernel: temperatures, restarts, and the exchange with the other threads."""
-
-from time import perf_counter
-
-import numpy as np
+"""The annealing engine: its temperatures and restarts, and what it hands to the incumbent."""
 
 from ...compiler.graph.retime import retime
 from ...compiler.graph.schedule import Schedule, schedule_cost
-from ..native import ANNEALING, compiled_kernel
-from ..race import Race
+from .. import work
+from ..budget import Budget
+from ..native import ANNEALING
+from ..state import GraphSearch
 from .annealing_run import AnnealingRun
+from .dispatching import Dispatching
 from .fusion import fuse
-from .tables import FlatGraph
 
-# Temperatures and the reach of a push are shares of what a delayed train loses, on average, in the best
-# schedule. So they fit any size of problem and any unit of cost.
-_COLD, _REACH = 0.015, 0.2
-# Where a cycle begins: the cooler refine a schedule, and the hottest lets dense single track settle anew.
-_COOL, _MILD, _HOT = 0.06, 0.4, 1.5
-_BURST_SECONDS = 0.03
-_FIRST_CYCLE_SECONDS = 0.25
-_MOVES_A_TRAIN = 400
+# From one cycle's seed to the next, so that no two threads ever have the same.
+_SEED_STEP = 1000
 
 
 class Annealer:
-    def __init__(self, race: Race, flat: FlatGraph, alone: list[float], seed: int) -> None:
-        self._race, self._flat, self._seed = race, flat, seed
-        self._alone = np.array(alone, np.float64)
-        self._cycles = 0
-        self._heat = _MILD
-        # What the last cycle has taken off the best cost.
-        self.saved = 0.0
-        self._moves_a_second = 0.0
+    """Each turn heats the incumbent and cools it down. `last` is where that ended, and `saved` its gain."""
 
-    def cool(self, schedule: Schedule, until: float) -> Schedule:
-        """Heat the schedule and cool it down, each time for longer. Returns where that ends."""
-        is_compiled = compiled_kernel(ANNEALING) is not None
-        seconds = full = _FIRST_CYCLE_SECONDS
-        if self._cycles:
-            full = _MOVES_A_TRAIN * self._flat.trains / self._moves_a_second
-            seconds = full * 2 ** min(self._cycles - 1, 2)
-        left = min(until, self._race.deadline) - perf_counter()
-        seconds = left if left < 2 * seconds else seconds
-        last = self._cycle(schedule, seconds, self._heat)
-        graph = self._race.graph
-        if schedule_cost(graph, last) < schedule_cost(graph, schedule):
-            self._heat = _MILD if self._heat == _HOT else min(2.5 * self._heat, _HOT)
-        elif _COOL < self._heat < _HOT and seconds <= full:
+    name: str | None = "annealing"
+
+    def __init__(self, search: GraphSearch, dispatching: Dispatching, seed: int) -> None:
+        self._search, self._dispatching, self._seed = search, dispatching, seed
+        self._params = search.params.annealing
+        self._heat = self._params.mild
+        self._compiled_cycles = 0
+        self._cost_of_a_move = 0.0
+        self.last: Schedule | None = None
+        self.saved = 0.0
+        self.is_idle = False
+
+    def work(self, budget: Budget) -> None:
+        """Run one cycle, longer than the last, and choose the next one's temperature by how it went."""
+        params, graph, start = self._params, self._search.graph, self._search.incumbent.best
+        assert start is not None
+        length = usual = params.first_cycle
+        if self._compiled_cycles:
+            usual = params.moves_a_train * len(graph.spans) * self._cost_of_a_move
+            length = usual * min(2 ** (self._compiled_cycles - 1), params.longest_cycle)
+        # What is left after it would be too short for another.
+        length = budget.left if budget.left < 2 * length else length
+        self.last = last = self._cycle(start, budget, length)
+        if schedule_cost(graph, last) < schedule_cost(graph, start):
+            self._heat = (
+                params.mild if self._heat == params.hot else min(params.heating * self._heat, params.hot)
+            )
+        elif params.cool < self._heat < params.hot and length <= usual:
             # The cycle may have been too short to win back what its heat lost.
-            self._heat = max(_COOL, self._heat / 5)
+            self._heat = max(params.cool, self._heat / params.cooling)
         else:
-            self._heat = _MILD if self._heat == _HOT else _HOT
-        self._cycles += is_compiled
-        return last
+            self._heat = params.mild if self._heat == params.hot else params.hot
 
-    def _cycle(self, schedule: Schedule, seconds: float, hot: float) -> Schedule:
-        race, flat, alone = self._race, self._flat, self._alone
-        ends = perf_counter() + seconds
-        self._seed += 1000
-        self.saved = 0.0
-        run = AnnealingRun(race.graph, flat, alone.tolist(), schedule, self._seed, compiled_kernel(ANNEALING))
-
-        began = next_offer = perf_counter()
-        burst, moves, least = 1, 0, float(alone.sum())
-        while not race.is_over():
-            now = perf_counter()
+    def _cycle(self, start: Schedule, budget: Budget, length: float) -> Schedule:
+        """Cool geometrically over `length`, offer the best schedule met, and return the last."""
+        search, params, graph = self._search, self._params, self._search.graph
+        cycle, kernel = budget.portion(length), search.kernel(ANNEALING)
+        alone = [floor.bound for floor in search.floors_alone()]
+        self._seed, self.saved = self._seed + _SEED_STEP, 0.0
+        run = AnnealingRun(graph, self._dispatching.flat, alone, start, self._seed, kernel)
+        step_work = work.PLAIN_PATH_STEP if kernel is None else work.PATH_STEP
+        began = next_offer = budget.used
+        burst, moves, least, span = 1, 0, sum(alone), cycle.left
+        while True:
+            before, steps = budget.used, run.work
             loss = (run.best_cost - least) / max(1, run.delayed_trains)
-            cooled = min(1.0, (now - began) / max(ends - began, 1e-3))
-            run.run(burst, loss * hot * (_COLD / hot) ** cooled, loss * _REACH / run.mean_weight)
-            moves += burst
-            done = perf_counter()
-            burst = max(1, min(2 * burst, int(burst * _BURST_SECONDS / (done - now))))
-            if run.best_cost < race.cost * (1 - 1e-9) and done > next_offer:
-                self.saved += race.offer(run.best_schedule())
-                next_offer = done + 50 * (perf_counter() - done)
-            if done >= ends or loss <= 0:
+            cooled = 1.0 - cycle.left / span if span else 1.0
+            temperature = loss * self._heat * (params.cold / self._heat) ** cooled
+            run.run(burst, temperature, loss * params.reach / run.mean_weight)
+            budget.spend(step_work * (run.work - steps) + work.KERNEL_CALL)
+            moves, after = moves + burst, budget.used
+            burst = max(1, min(2 * burst, int(burst * params.burst / (after - before))))
+            if search.incumbent.is_better(run.best_cost) and after > next_offer:
+                self._offer(run.best_schedule(), budget)
+                next_offer = after + params.offer_pause * (budget.used - after)
+            if cycle.is_over() or loss <= 0:
                 break
-        self._moves_a_second = max(moves, 1) / (perf_counter() - began)
-        self.saved += race.offer(run.best_schedule())
+        self._cost_of_a_move = (budget.used - began) / moves
+        self._compiled_cycles += kernel is not None
+        self._offer(run.best_schedule(), budget)
         last = run.current_schedule()
-        if race.best is not None and not race.is_over():
+        if not (budget.stop.is_set() or budget.is_out_of_time):
             # A schedule that is worse overall is often better in places.
-            fused = fuse(race.graph, race.best, last)
-            self.saved += race.offer(retime(race.graph, fused) or fused)
+            fused = fuse(graph, search.incumbent.best or start, last)
+            self.saved += search.offer(retime(graph, fused) or fused, "annealing")
+            budget.spend(3 * work.pass_over(last))
         return last
+
+    def _offer(self, schedule: Schedule, budget: Budget) -> None:
+        self.saved += self._search.offer(schedule, "annealing", known_feasible=True)
+        # To copy and price a schedule is a small part of a full pass.
+        budget.spend(work.pass_over(schedule) / 10)
