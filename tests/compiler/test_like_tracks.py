@@ -10,7 +10,6 @@ from railmilp.compiler.graph.retime import retime
 from railmilp.compiler.matrix.residuals import first_fault
 from railmilp.compiler.tighten import compile_tightened
 from railmilp.infra_specs.displib import DelayCost, DisplibOperation, DisplibProblem
-from railmilp.solvers.auto import floors_alone
 from railmilp.solvers.backends.protocol import Monitor, Settings
 from railmilp.solvers.backends.registry import get_backend
 from railmilp.solvers.solve import first_plan
@@ -43,9 +42,9 @@ def through_a_station(trains, release=0):
 
 
 def tightened(problem):
-    race = first_plan(problem, 30)
-    best = retime(race.graph, race.best)
-    return compile_tightened(problem, race.graph, best, floors_alone(race), "block-angular", 0)
+    search = first_plan(problem, 30)
+    best = retime(search.graph, search.incumbent.best)
+    return compile_tightened(problem, search.graph, best, search.floors_alone(), "block-angular", 0)
 
 
 @settings(max_examples=150)

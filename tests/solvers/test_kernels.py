@@ -171,25 +171,26 @@ def test_annealing_runs_before_numba_is_imported_and_after(moved):
     kernel(ANNEALING)
     script = f"""
 import sys
-from time import perf_counter
 from railmilp import api
 from railmilp.solvers.native import allocator
 from railmilp.solvers.search.annealer import Annealer
-from railmilp.solvers.search.flatten import flatten
-from railmilp.solvers.solve import first_plan
+from railmilp.solvers.request import checked_request
+from railmilp.solvers.search.dispatching import Dispatching, FirstComeFirstServed
+from railmilp.solvers.state import GraphSearch
 
 if {moved}:
     allocator._MODULE += "_elsewhere"
-race = first_plan(api.load({str(CASES / "busy-20.json")!r}), 30, "scip")
-race.first_plan_suffices, first = False, race.cost
-race.stop.clear()
-annealer = Annealer(race, flatten(race.graph), [0.0] * 20, 0)
-annealer.cool(race.best, perf_counter() + 0.3)
+request = checked_request()
+search = GraphSearch(api.load({str(CASES / "busy-20.json")!r}), request, request.budget())
+dispatching = Dispatching(search)
+FirstComeFirstServed(search, dispatching).work(search.budget)
+annealer, first = Annealer(search, dispatching, 0), search.incumbent.cost
+annealer.work(search.budget.portion(0.3))
 print("numba" in sys.modules)
 import numba
 print(numba.njit(lambda: len([1, 2]))())
-annealer.cool(race.best, perf_counter() + 0.3)
-print(race.cost < first)
+annealer.work(search.budget.portion(0.3))
+print(search.incumbent.cost < first)
 """
     done = python(script)
     assert done.stdout.split() == [str(moved), "2", "True"], done.stderr

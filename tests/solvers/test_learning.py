@@ -1,30 +1,30 @@
 """Clause learning, and the tightened matrix that rests on it, against the exact search."""
 
 from dataclasses import replace
-from time import perf_counter
 from unittest.mock import patch
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from railmilp import api
 from railmilp.compiler.decode import plan_from_values
-from railmilp.compiler.graph.alone import run_alone
 from railmilp.compiler.graph.floors import Floor, budgets, telling
 from railmilp.compiler.graph.retime import retime
 from railmilp.compiler.matrix.residuals import first_fault
 from railmilp.compiler.tighten import compile_tightened
 from railmilp.compiler.translate import checked_plan
 from railmilp.plans.past import with_past
-from railmilp.solvers.auto import floors_alone
 from railmilp.solvers.backends.protocol import Monitor, Settings
 from railmilp.solvers.backends.registry import get_backend
-from railmilp.solvers.learning.groups import Learner
+from railmilp.solvers.learning.feasibility import Feasibility
+from railmilp.solvers.learning.groups import GroupsByLearning
 from railmilp.solvers.learning.neighbourhoods import Neighbourhoods
 from railmilp.solvers.native import LEARNING
-from railmilp.solvers.race import Race
+from railmilp.solvers.params import LearningParams, Params
+from railmilp.solvers.request import checked_request
 from railmilp.solvers.solve import first_plan
+from railmilp.solvers.state import GraphSearch
 
 from oracles.brute_force import optimum
 from samples.random_cases import displib_problems, scenarios, seeds
@@ -40,101 +40,128 @@ def near(value):
     return pytest.approx(value, abs=2e-3, rel=2e-6)
 
 
-def learned(problem):
-    """A race that clause learning alone has taken on from a first plan. None if there is no plan."""
-    first = first_plan(problem, 30).best
-    if first is None:
+def from_a_first_plan(problem, params=None):
+    """A search that has only a first plan. None if the problem is proven to have none."""
+    first = first_plan(problem, 30).incumbent
+    if first.best is None:
+        assert first.is_infeasible
         return None
-    race = Race(problem, get_backend("highs"), Settings(60), perf_counter())
-    race.offer(first)
-    race.raise_floors(floors_alone(race))
-    if not race.is_settled:
-        Learner(race, {train: run_alone(race.graph, train) for train in first}, kernel(LEARNING)).work(
-            race.deadline
-        )
-    return race
+    request = replace(checked_request(time_limit=60), params=params or Params())
+    search = GraphSearch(problem, request, request.budget())
+    search.offer(first.best, "first_plan")
+    return search
+
+
+def learned(problem, params=None):
+    """A search that clause learning alone has taken on from a first plan. None if there is no plan."""
+    if search := from_a_first_plan(problem, params):
+        search.incumbent.raise_floors(search.floors_alone(), "cost_alone")
+        if not search.incumbent.is_settled:
+            GroupsByLearning(search, kernel(LEARNING)).work(search.budget)
+    return search
 
 
 def refined(problem):
-    """A race that neighbourhoods alone have taken on from a first plan, until they found no more."""
-    first = first_plan(problem, 30).best
-    if first is None:
-        return None
-    race = Race(problem, get_backend("highs"), Settings(60), perf_counter())
-    race.offer(first)
-    alone = {train: run_alone(race.graph, train) for train in first}
-    neighbourhoods = Neighbourhoods(race, alone, kernel(LEARNING), 0)
-    neighbourhoods.start_from(first)
-    neighbourhoods.work(race.deadline)
-    return race
+    """A search that neighbourhoods alone have taken on from a first plan, until they found no more."""
+    if search := from_a_first_plan(problem):
+        Neighbourhoods(search, kernel(LEARNING), 0).work(search.budget)
+    return search
 
 
-def assert_proves(race, best):
-    assert race.is_settled
-    assert checked_plan(race.problem, race.graph, retime(race.graph, race.best)).objective == near(best)
-    assert race.bound == near(best)
+def assert_proves(search, best):
+    """Both are None where there is no plan."""
+    assert (search is None) == (best is None)
+    if search is not None:
+        found = search.incumbent
+        assert found.is_settled
+        plan = checked_plan(search.problem, search.graph, retime(search.graph, found.best))
+        assert plan.objective == near(best) and found.bound == near(best)
+
+
+@settings(max_examples=100)
+@given(PROBLEMS | seeds.map(lambda seed: with_past(*random_replan(seed))))
+def test_it_tells_truly_whether_there_is_a_plan(problem):
+    kernel(LEARNING)
+    request = checked_request(time_limit=60)
+    search = GraphSearch(problem, request, request.budget(), any_solution=True)
+    truth = api.solve(problem, strategy="direct", threads=1).status
+    if search.alone is None:
+        assert truth == "infeasible"
+        return
+    Feasibility(search).work(search.budget)
+    assert search.incumbent.is_settled and search.incumbent.is_infeasible == (truth == "infeasible")
+    if truth != "infeasible":
+        checked_plan(problem, search.graph, search.incumbent.best)
+
+
+def test_two_trains_head_on_are_proven_deadlocked():
+    kernel(LEARNING)
+    result = api.solve(api.load(CASES / "proofs" / "head-on.json"), threads=1)
+    assert (result.status, result.proven_by) == ("infeasible", "clause_learning")
 
 
 @settings(max_examples=150)
 @given(PROBLEMS, st.sampled_from([0, 2000]))
 def test_it_proves_the_true_optimum(problem, many_steps):
-    with patch("railmilp.solvers.learning.groups._MANY_STEPS", many_steps):
-        race = learned(problem)
-    if race:
-        assert_proves(race, optimum(problem))
+    assert_proves(learned(problem, Params(learning=LearningParams(many_steps=many_steps))), optimum(problem))
 
 
 @given(seeds)
 def test_it_proves_the_true_optimum_of_a_replan(seed):
     scenario, previous, now = random_replan(seed)
-    if race := learned(with_past(scenario, previous, now)):
-        assert_proves(race, optimum(scenario, previous=previous, now=now))
+    assert_proves(learned(with_past(scenario, previous, now)), optimum(scenario, previous=previous, now=now))
 
 
 @settings(max_examples=60)
 @given(seeds, st.sampled_from([wide_displib, wide_scenario]))
 def test_its_bound_holds_at_any_magnitude(seed, draw):
     problem = draw(seed)
-    if race := learned(problem):
-        assert race.bound <= optimum(problem) * (1 + 1e-6) + race.noise.above
+    best = optimum(problem)
+    assume(best is not None)
+    found = learned(problem).incumbent
+    assert found.bound <= best * (1 + 1e-6) + found.scale.noise.above
 
 
 @settings(max_examples=20)
 @given(scenarios(trains=6) | displib_problems(trains=6) | operations_scenarios(chains=5))
 def test_it_agrees_with_the_whole_matrix_beyond_the_reach_of_the_exact_search(problem):
-    if race := learned(problem):
-        assert_proves(race, api.solve(problem, strategy="direct", threads=1).objective)
+    assert_proves(learned(problem), api.solve(problem, strategy="direct", threads=1).objective)
 
 
 @pytest.mark.parametrize("row", [row for row in expected_rows("ten", "line-3") if row.objective], ids=str)
 def test_it_meets_the_references(row):
-    race = learned(api.load(CASES / row.scenario, **row.rules))
-    assert race.is_settled and race.cost == pytest.approx(row.objective, abs=0.01)
+    found = learned(api.load(CASES / row.scenario, **row.rules)).incumbent
+    assert found.is_settled and found.cost == pytest.approx(row.objective, abs=0.01)
 
 
 @settings(max_examples=80)
 @given(PROBLEMS | seeds.map(lambda seed: with_past(*random_replan(seed))))
 def test_neighbourhoods_lead_from_a_first_plan_to_plans_that_pass_the_check(problem):
-    if race := refined(problem):
-        plan = checked_plan(problem, race.graph, race.best)
-        assert plan.objective == near(race.cost) == near(api.solve(problem, threads=1).objective)
-        assert race.bound is None
+    search, best = refined(problem), api.solve(problem, threads=1).objective
+    assert (search is None) == (best is None)
+    if search is not None:
+        plan = checked_plan(problem, search.graph, search.incumbent.best)
+        assert plan.objective == near(search.incumbent.cost) == near(best)
+        assert search.incumbent.bound is None
 
 
 def test_neighbourhoods_better_a_plan_that_is_too_large_to_free_whole():
     problem = api.load(CASES / "busy-50.json")
-    assert refined(problem).cost < first_plan(problem, 30).cost / 2
+    assert refined(problem).incumbent.cost < first_plan(problem, 30).incumbent.cost / 2
 
 
 @settings(max_examples=80)
 @given(PROBLEMS, st.booleans(), st.sampled_from([0, 10**9]))
 def test_a_tightened_matrix_keeps_the_optimum_and_holds_its_start(problem, from_the_first_plan, lean_from):
-    race = learned(problem)
-    if race is None:
+    search = learned(problem)
+    if search is None:
+        assert optimum(problem) is None
         return
-    known = retime(race.graph, first_plan(problem, 30).best if from_the_first_plan else race.best)
+    known = retime(search.graph, (first_plan(problem, 30) if from_the_first_plan else search).incumbent.best)
     with patch("railmilp.compiler.tighten._LEAN_FROM", lean_from):
-        compiled, start = compile_tightened(problem, race.graph, known, race.floors, "block-angular", 0)
+        compiled, start = compile_tightened(
+            problem, search.graph, known, search.incumbent.floors, "block-angular", 0
+        )
     assert first_fault(compiled.model, start) is None and not compiled.changed
     answer = get_backend("highs").solve(compiled.model, Settings(), None, Monitor())
     assert plan_from_values(compiled, answer.values).objective == near(optimum(problem))
@@ -143,8 +170,9 @@ def test_a_tightened_matrix_keeps_the_optimum_and_holds_its_start(problem, from_
 
 @given(scenarios(trains=4))
 def test_each_floor_is_at_most_the_optimum_of_its_own_trains(scenario):
-    race = learned(scenario)
-    for floor in telling(race.floors if race else ()):
+    search = learned(scenario)
+    assert (search is None) == (optimum(scenario) is None)
+    for floor in telling(search.incumbent.floors if search else ()):
         own = replace(scenario, trains=tuple(scenario.trains[train] for train in sorted(floor.trains)))
         assert floor.bound <= optimum(own) + 2e-3
 

@@ -9,7 +9,6 @@ from railmilp import api
 from railmilp.compiler.graph.alone import run_alone
 from railmilp.compiler.graph.schedule import run_cost
 from railmilp.compiler.translate import graph_of
-from railmilp.solvers import solve as solving
 from railmilp.solvers.backends.highs import Highs
 from railmilp.solvers.proof import Noise, conclude, contradictions
 
@@ -26,7 +25,7 @@ def contradicted(monkeypatch):
     return heard
 
 
-@pytest.mark.parametrize("strategy", ["auto", "direct"])
+@pytest.mark.parametrize("strategy", ["auto", "milp", "direct"])
 @pytest.mark.parametrize(("name", "start"), [("far-apart", None), ("contradicted", "contradicted.start")])
 def test_a_slow_way_that_is_free_beats_a_fast_one_that_is_not(name, start, strategy):
     plan = start and api.read_plan(CASES / "proofs" / f"{start}.json")
@@ -75,12 +74,12 @@ class Overconfident(Highs):
         return answer if settings.options else replace(answer, bound=answer.objective + 1000)
 
 
-@pytest.mark.parametrize("strategy", ["auto", "direct"])
+@pytest.mark.parametrize("strategy", ["auto", "milp", "direct"])
 def test_a_false_bound_is_dropped_and_the_search_goes_on(monkeypatch, contradicted, strategy):
     problem = api.load(CASES / "five-06.json")
     best = api.solve(problem).objective
-    monkeypatch.setattr(solving, "get_backend", lambda name: Overconfident())
-    monkeypatch.setattr("railmilp.solvers.auto.compiled_kernel", lambda module: None)
+    monkeypatch.setattr("railmilp.solvers.request.get_backend", lambda name: Overconfident())
+    monkeypatch.setattr("railmilp.solvers.state.compiled_kernel", lambda module: None)
     result = api.solve(problem, strategy=strategy, threads=1)
     assert contradicted and set(contradicted) <= set(result.warnings)
     assert (result.status, result.objective) == ("optimal", pytest.approx(best))
@@ -94,15 +93,15 @@ class Hasty(Highs):
         )
 
 
-@pytest.mark.parametrize("strategy", ["auto", "direct"])
+@pytest.mark.parametrize("strategy", ["auto", "milp", "direct"])
 def test_infeasible_is_said_only_after_tight_tolerances(monkeypatch, strategy):
-    monkeypatch.setattr(solving, "get_backend", lambda name: Hasty())
+    monkeypatch.setattr("railmilp.solvers.request.get_backend", lambda name: Hasty())
     for heuristic in ("first_come_first_served", "by_parking", "by_pushing"):
         monkeypatch.setattr(f"railmilp.solvers.search.first_plan.Dispatcher.{heuristic}", lambda *_: None)
     assert api.solve(api.load(CASES / "crossing-priority.json"), strategy=strategy).status == "optimal"
 
 
-@pytest.mark.parametrize("strategy", ["auto", "direct"])
+@pytest.mark.parametrize("strategy", ["auto", "milp", "direct"])
 @pytest.mark.parametrize("doubt", ["infeasible", "no_plan"])
 def test_no_proof_of_an_extreme_matrix_stands_on_one_solver(monkeypatch, strategy, doubt):
     problem = api.load(CASES / "crossing-priority.json", entry="hold")

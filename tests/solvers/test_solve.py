@@ -8,7 +8,6 @@ from dataclasses import replace
 import pytest
 
 from railmilp import api
-from railmilp.solvers import solve as solving
 from railmilp.solvers.explanation import explain_infeasibility
 from railmilp.solvers.solve import is_feasible
 
@@ -106,7 +105,7 @@ class Hanging:
 @pytest.mark.parametrize(("strategy", "status"), [("auto", "feasible"), ("direct", "no_plan")])
 def test_the_deadline_holds_when_the_solver_overruns(monkeypatch, strategy, status):
     backend, problem = Hanging(), api.load(CASES / "ten-01.json")
-    monkeypatch.setattr(solving, "get_backend", lambda name: backend)
+    monkeypatch.setattr("railmilp.solvers.request.get_backend", lambda name: backend)
     try:
         result = api.solve(problem, strategy=strategy, time_limit=1.0, threads=1)
     finally:

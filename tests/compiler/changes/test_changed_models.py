@@ -1,7 +1,7 @@
 """A changed model is what gets solved, written and decoded, and its rows hold in the plan."""
 
 from dataclasses import replace
-from itertools import count
+from time import perf_counter
 
 import highspy
 import numpy as np
@@ -13,6 +13,7 @@ from railmilp import api
 from railmilp.compiler.formats.archive import unpack
 from railmilp.plans.calls import calls
 from railmilp.solvers import changed
+from railmilp.solvers.backends.highs import Highs
 
 IC, STOPPER, FREIGHT = "IC 912", "R 4821", "Freight 4410"
 FORMULATIONS = pytest.mark.parametrize("formulation", ["compact", "paper"])
@@ -218,19 +219,23 @@ def test_a_start_counts_only_if_it_obeys_the_rows(problem, free):
 
 
 def test_the_solver_leaves_time_to_settle_its_solution(problem, free, monkeypatch):
-    limits, run_confirmed = [], changed.run_confirmed
+    limits, solve, settle, skipped = [], Highs.solve, changed.settle, [0.0]
 
-    def noting(backend, model, settings, *others):
+    def noting(self, model, settings, *others):
         limits.append(settings.time_limit)
-        return run_confirmed(backend, model, settings, *others)
+        return solve(self, model, settings, *others)
 
-    monkeypatch.setattr(changed, "run_confirmed", noting)
-    # By this clock, settling the start takes 100 s.
-    monkeypatch.setattr(changed, "perf_counter", count(step=100).__next__)
+    def slowly(*arguments):
+        skipped[0] += 100
+        return settle(*arguments)
+
+    monkeypatch.setattr(Highs, "solve", noting)
+    monkeypatch.setattr(changed, "settle", slowly)
+    monkeypatch.setattr("railmilp.solvers.budget.perf_counter", lambda: perf_counter() + skipped[0])
     compiled = api.compile(problem)
     result = api.solve(compiled.with_costs(2 * compiled.model.cost), start=free.plan, time_limit=1000)
     assert result.status == "optimal"
-    assert 500 < limits[0] <= 900
+    assert 500 < max(limits) <= 800
 
 
 def test_a_solution_of_the_unchanged_model_is_rejected(problem):
