@@ -54,6 +54,7 @@ def test_a_reservation_may_touch_a_closure_at_unix_times(way, seed):
 @each_way
 @UNSHRUNK
 @given(seed=seeds)
+@example(seed=63)  # the lateness of ages is more than the whole numbers of clause learning hold
 def test_a_due_time_far_in_the_past_hides_no_better_plan(way, seed):
     scenario = overdue_scenario(seed)
     problem, options = posed(at_unix_times(scenario), way)
