@@ -94,6 +94,7 @@ def _size(compiled: Compiled) -> Size:
 
 
 def _with_result(run: RunRecord, result: Result, time_limit: float) -> RunRecord:
+    use = result.engines.get(get_backend(run.setup.solver).name)
     unproven = result.status in ("feasible", "no_plan")
     return run.having(
         status=result.status,
@@ -104,6 +105,9 @@ def _with_result(run: RunRecord, result: Result, time_limit: float) -> RunRecord
         objective=result.objective,
         bound=result.bound,
         nodes=result.nodes,
+        found_by=result.found_by,
+        proven_by=result.proven_by,
+        solver_calls=use.calls if use else 0,
         incumbents=[
             (step.seconds, step.objective) for step in result.incumbents if step.objective is not None
         ],

@@ -2,6 +2,7 @@
 
 import ast
 import tomllib
+from graphlib import CycleError, TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import PurePath
 
@@ -101,3 +102,21 @@ def test_sub_packages_import_only_lower_ones(room):
 
 def test_the_checker_is_a_second_opinion_on_the_compiler():
     assert {name[0] for _, name in imports_under("plans")} == {"infra_specs", "plans"}
+
+
+def test_no_modules_import_each_other_in_a_cycle():
+    """Imports inside functions count, and so do those for annotations alone."""
+    modules = {
+        f"{package_of(path)}.{path.stem}".removesuffix(".__init__"): path
+        for path in source_files()
+        if path.suffix == ".py"
+    }
+    needs = {
+        module: {name if name in modules else name.rpartition(".")[0] for name, _ in imports(path)}
+        for module, path in modules.items()
+    }
+    assert "railmilp.commands.program" in needs["railmilp.cli"], "an import inside a function is seen"
+    try:
+        TopologicalSorter(needs).prepare()
+    except CycleError as error:
+        pytest.fail(" imports ".join(reversed(error.args[1])))

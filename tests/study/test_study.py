@@ -50,6 +50,20 @@ def test_every_cell_of_the_grid_is_run_once_and_all_agree(finished):
     )
 
 
+def test_a_solver_is_credited_only_where_it_ran(finished, railmilp, tmp_path):
+    for row in runs_in(finished):
+        assert row["found_by"] == row["proven_by"] == row["solver"] and int(row["solver_calls"]) >= 1
+    assert "never called" not in (finished / "report.html").read_text(encoding="utf-8")
+
+    railmilp(
+        "study", "example", "--trains", 1, "--scenarios", 1, *ONE_RUN, "--strategy", "auto", "-o", "lone"
+    )
+    (row,) = runs_in("lone")
+    assert (row["status"], row["solver_calls"]) == ("optimal", "0")
+    assert {row["found_by"], row["proven_by"]}.isdisjoint({"highs", ""})
+    assert "never called their solver: 1 of 1" in (tmp_path / "lone/report.html").read_text(encoding="utf-8")
+
+
 def test_it_studies_the_scenarios_that_generate_writes(finished, railmilp, tmp_path):
     railmilp("generate", "station-89", "--trains", 3, "--count", 2, "-o", "set")
     for name in ("scenario-0001.json", "scenario-0002.json"):
