@@ -8,7 +8,7 @@ from numbers import Integral, Real
 from types import NoneType
 from typing import Literal, get_args
 
-from ..compiler.compiled import Formulation
+from ..compiler.formulated import Formulation
 from ..compiler.matrix.row_order import RowPolicy
 from ..infra_specs.errors import InputError
 from ..infra_specs.text.arguments import require, truth

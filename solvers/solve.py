@@ -6,7 +6,8 @@ from importlib import import_module
 from time import perf_counter
 from types import NoneType
 
-from ..compiler.compiled import Compiled, Formulation
+from ..compiler.compiled import Compiled
+from ..compiler.formulated import Formulation
 from ..compiler.matrix.builder import ModelBuilder, Rows, Tag, Term
 from ..compiler.matrix.row_order import RowPolicy
 from ..compiler.translate import schedule_of_plan

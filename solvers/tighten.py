@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from ..compiler.compile import compile_problem
-from ..compiler.compiled import Compiled, Formulation
+from ..compiler.compiled import Compiled
+from ..compiler.formulated import Formulation
 from ..compiler.graph.operations import Graph
 from ..compiler.graph.retime import retime
 from ..compiler.graph.schedule import Schedule
