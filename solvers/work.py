@@ -17,11 +17,11 @@ NEIGHBOURHOOD = 1e-3
 # For each step of a schedule: retiming it, or looking for its clashes.
 _PASS_OVER_A_STEP = 1e-5
 # One step of the path search, compiled and as plain Python.
-PATH_STEP, PLAIN_PATH_STEP = 5e-8, 2e-6
+PATH_STEP, PLAIN_PATH_STEP = 3.5e-8, 3e-6
 # A call of a kernel, beyond its steps.
 KERNEL_CALL = 5e-5
 # One propagation of clause learning.
-PROPAGATION = 1e-7
+PROPAGATION = 4e-7
 # A MILP solver's call, and for each non-zero of its matrix, the root and each further node.
 _SOLVER_CALL, _ROOT, _NODE = 2e-3, 1e-5, 1e-7
 # With its own cuts and heuristics on, a solver takes about so many times as long.

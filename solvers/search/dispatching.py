@@ -38,7 +38,7 @@ class Dispatching:
         return Dispatcher(self._search.graph, self.flat, self._gives_up)
 
     def _gives_up(self) -> bool:
-        self._budget.spend(work.PLAIN_PATH_STEP * (self._dispatcher.work - self._counted))
+        self._budget.spend(work.PATH_STEP * (self._dispatcher.work - self._counted))
         self._counted = self._dispatcher.work
         return self._budget.is_over()
 
