@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from .formulated import Formulated, Original, digest_of
-from .formulated import Formulation as Formulation
 
 if TYPE_CHECKING:
     from .changes.apply import Limit
