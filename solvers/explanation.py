@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from time import perf_counter
 
 from ..compiler.graph.alone import run_alone
+from ..compiler.graph.exactness import TOUCH
 from ..compiler.graph.schedule import holdings
 from ..compiler.translate import graph_of
 from ..infra_specs.clock import format_time
@@ -115,11 +116,12 @@ def _first_meetings(scenario: Scenario, most: int = 10) -> tuple[str, ...]:
     held: dict[int, list[tuple[float, bool, int]]] = {}
     found: dict[frozenset[int], str] = {}
     for start, end, resource, shared, train in spells:
-        held[resource] = [spell for spell in held.get(resource, []) if spell[0] > start + 1e-6]
+        held[resource] = [spell for spell in held.get(resource, []) if spell[0] > start + TOUCH]
         for _, other_shared, other in held[resource]:
             if other != train and not (shared and other_shared) and len(found) < most:
-                clock = format_time(start - scenario.layout.formation_time, scenario.clock_times)
-                when = "from the start" if start == graph.origin else f"at {clock}"
+                locked = graph.clock_origin + start - scenario.layout.formation_time
+                clock = format_time(locked, scenario.clock_times)
+                when = "from the start" if start == 0 else f"at {clock}"
                 found.setdefault(
                     frozenset((train, other)),
                     f"Unhindered, {graph.train_ids[train]} needs circuit {graph.resource_ids[resource]} "

@@ -29,9 +29,9 @@ TOUCH = 1e-7
 TICK = 2.0**-20
 
 # A latest time (a fixed entry, a closure, the past) is kept if it is passed by no more than this. Windows, a
-# train's run alone, closures and retiming all ask just that, so a schedule that retiming accepts has windows.
-# It covers a MILP solver's tolerance of 1e-6 s, and the floats of a problem that spans 1e9 s. As a power of
-# two, it is no amount by which typed times differ, so no problem lies on the edge.
+# train's run alone, closures, retiming and the search all ask just that, so a schedule that one accepts the
+# others do. It covers a MILP solver's tolerance of 1e-6 s, and the floats of a problem that spans 1e9 s. As a
+# power of two, it is no amount by which typed times differ, so no problem lies on the edge.
 OVERRUN = 2.0**-17
 
 # The compact matrix takes windows that miss each other by less than this to meet, and a release this short to
@@ -58,4 +58,4 @@ def time_rounding(thresholds: Floats) -> float:
     Give it `graph.arrays.threshold`. Times a rate, it is the noise in a cost.
     """
     furthest = float(np.abs(thresholds).max(initial=0.0))
-    return 10.0**-DIGITS + 4 * ulp(furthest)
+    return ROUNDING + 4 * ulp(furthest)

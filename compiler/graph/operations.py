@@ -128,10 +128,6 @@ class Graph:
     whole_numbers: bool = False
     lists_events: bool = False
 
-    @property
-    def origin(self) -> float:
-        return 0.0
-
     @cached_property
     def tick(self) -> float:
         return TICK if self.lists_events else 0.0

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Mapping
 from math import inf
 from typing import NamedTuple, TypeAlias
 
-from .exactness import HELD as HELD
-from .exactness import OVERRUN, TOUCH
+from .exactness import HELD, OVERRUN, TOUCH
 from .operations import Graph, Link
 
 

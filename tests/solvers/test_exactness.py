@@ -10,6 +10,7 @@ from railmilp.compiler.graph.exactness import OVERRUN
 from railmilp.compiler.graph.retime import retime
 from railmilp.compiler.graph.windows import train_windows
 from railmilp.compiler.translate import graph_of
+from railmilp.solvers.explanation import explain_infeasibility
 
 from oracles.brute_force import optimum
 from samples.borderline_cases import UNIX_TIME, at_unix_times, rounded_plan, touching_scenario
@@ -114,3 +115,10 @@ def test_a_displib_problem_may_lie_any_time_after_zero(strategy):
     )
     result = api.solve(far, strategy=strategy)
     assert (result.status, result.objective) == ("optimal", optimum(problem))
+
+
+def test_an_explanation_gives_its_times_on_the_scenarios_clock():
+    scenario = replace(touching(), closures=())
+    twin = replace(scenario.trains[0], id="twin", entry_time=UNIX_TIME + 12.0)
+    why = explain_infeasibility(replace(scenario, trains=(*scenario.trains, twin)), 30)
+    assert why.meetings == ("Unhindered, twin needs circuit C0 at 1700000002, while T holds it.",)

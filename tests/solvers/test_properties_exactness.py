@@ -86,3 +86,8 @@ def test_rounding_the_old_plan_to_milliseconds_changes_no_replan(way, seed):
     # Each arrival and exit may move by the millisecond.
     allowed = 1e-3 * sum(train.weight * (1 + len(train.stops)) for train in scenario.trains)
     assert_proves(result, optimum(scenario, previous=previous, now=now), allowed + 1e-4)
+
+
+def test_bystanders_do_hand_the_proof_to_clause_learning():
+    problem, options = posed(at_unix_times(overdue_scenario(63)), "clause-learning")
+    assert api.solve(problem, gap=1e-9, **options).proven_by == "clause_learning"

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from ....infra_specs.routing.routes import MICROMETRE, Leg
 from ....infra_specs.scenario import Scenario, Train
-from ..exactness import DIGITS
+from ..exactness import ROUNDING
 from ..operations import Call, Claim, Course
 
 # Circuits still under the train: their resources, and the metres and seconds left until they are clear.
@@ -81,7 +81,7 @@ class Running:
                 after_start, after_end = inf, clearing + margin
                 if metres:
                     under.append((resources, metres, seconds))
-            elif enters[head] + clearing > already_claimed + 10.0**-DIGITS:
+            elif enters[head] + clearing > already_claimed + ROUNDING:
                 after_start, after_end = enters[head] + clearing + margin, inf
             else:
                 continue
