@@ -7,7 +7,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from ..compiler.compiled import Compiled
-from ..compiler.formats.kinds import is_model_file
+from ..compiler.formats.kinds import is_model_file, is_our_model
 from ..compiler.matrix.model import Model
 from ..infra_specs.changes import WhatIf
 from ..infra_specs.errors import InputError
@@ -88,7 +88,6 @@ def _read(path: Path) -> Problem | Compiled | Model:
     if not is_model_file(path):
         return read_problem(path)
     from ..compiler.formats.companion import companion_path, read_compiled
-    from ..compiler.formats.kinds import is_our_model
 
     subject = read_compiled(path)
     if isinstance(subject, Model) and is_our_model(path):
