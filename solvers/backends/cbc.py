@@ -50,7 +50,6 @@ _CUTOFF = _spellings("cuto", "cutoff")
 
 class Cbc:
     name = "cbc"
-    node_limit_option = "maxNodes"
     precise_options: ClassVar = {"integerTolerance": "1e-9", "primalTolerance": "1e-9"}
     node_limit_option = "maxNodes"
     objective_options = ObjectiveOptions(

@@ -23,7 +23,6 @@ _OPPOSITES = {
 
 class Cplex:
     name = "cplex"
-    node_limit_option = "mip.limits.nodes"
     precise_options: ClassVar = {"mip.tolerances.integrality": "0", "simplex.tolerances.feasibility": "1e-9"}
     node_limit_option = "mip.limits.nodes"
     objective_options = ObjectiveOptions(

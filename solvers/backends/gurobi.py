@@ -15,7 +15,6 @@ _PIP_LIMIT = "2,000 rows and 2,000 columns"
 
 class Gurobi:
     name = "gurobi"
-    node_limit_option = "NodeLimit"
     precise_options: ClassVar = {"IntFeasTol": "1e-9", "FeasibilityTol": "1e-9"}
     node_limit_option = "NodeLimit"
     objective_options = ObjectiveOptions(("cutoff", "bestobjstop", "bestbdstop"), ("mipgapabs", "poolgapabs"))

@@ -41,7 +41,6 @@ _STOPPED = {
 
 class Highs:
     name = "highs"
-    node_limit_option = "mip_max_nodes"
     precise_options: ClassVar = {"mip_feasibility_tolerance": "1e-9"}
     node_limit_option = "mip_max_nodes"
     objective_options = ObjectiveOptions(("objectivebound", "objectivetarget"), ("mipabsgap",))

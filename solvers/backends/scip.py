@@ -22,7 +22,6 @@ _TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 
 class Scip:
     name = "scip"
-    node_limit_option = "limits/nodes"
     precise_options: ClassVar = {"numerics/feastol": "1e-9"}
     node_limit_option = "limits/nodes"
     objective_options = ObjectiveOptions(

@@ -17,7 +17,6 @@ _PIP_LIMIT = "5,000 rows and columns together"
 
 class Xpress:
     name = "xpress"
-    node_limit_option = "maxnode"
     precise_options: ClassVar = {"miptol": "1e-9", "feastol": "1e-9"}
     node_limit_option = "maxnode"
     objective_options = ObjectiveOptions(("mipabscutoff",), ("mipabsstop", "mipaddcutoff"), prefix="xprs")
