@@ -1,6 +1,6 @@
 """What the engines' elementary steps count as, in units of work: about the seconds that they take.
 
-The rates were measured on one core of a server of 2024, and are mostly right to within a factor of two. They
+The rates were measured on one core of a server, and are mostly right to within a factor of three. They
 decide only where a run under a work limit ends, and how it shares its work among the engines.
 """
 
@@ -21,11 +21,11 @@ PATH_STEP, PLAIN_PATH_STEP = 3.5e-8, 3e-6
 # A call of a kernel, beyond its steps.
 KERNEL_CALL = 5e-5
 # One propagation of clause learning.
-PROPAGATION = 4e-7
+PROPAGATION = 3e-7
 # A MILP solver's call, and for each non-zero of its matrix, the root and each further node.
-_SOLVER_CALL, _ROOT, _NODE = 2e-3, 1e-5, 1e-7
+_SOLVER_CALL, _ROOT, _NODE = 2e-3, 1.5e-5, 1.5e-7
 # With its own cuts and heuristics on, a solver takes about so many times as long.
-_UNTUNED = 5.0
+_UNTUNED = 12.0
 
 
 def pass_over(schedule: Mapping[int, Run]) -> float:
