@@ -19,6 +19,7 @@ from ..infra_specs.scenario import Scenario
 from ..solvers.backends.registry import get_backend
 from ..solvers.backends.supervise import has_abandoned_solver
 from ..solvers.background import has_busy_workers
+from ..solvers.native import fill_cache
 from ..solvers.result import Result
 from ..solvers.solve import solve
 from .design import Task
@@ -35,6 +36,9 @@ def perform(task: Task) -> Iterator[RunRecord]:
     # The first call of anything pays for imports and a licence check, which are no part of any run.
     kind = (task.setup.solver, task.setup.formulation, task.setup.overlaps)
     try:
+        if kind not in _warm and task.strategy != "direct":
+            # Or the first runs would be timed without them, and beside their compiler.
+            fill_cache()
         trifle = None if kind in _warm else _compile(_first_chain(_scenario(task)), task)
         scenario = _scenario(task)
         began = time.perf_counter()
