@@ -19,12 +19,12 @@ class Dispatching:
     """A search's graph as flat tables, and its one dispatcher. Each is built on first use."""
 
     def __init__(self, search: GraphSearch) -> None:
-        self._search, self._budget = search, search.budget
+        self._graph, self._budget = search.graph, search.budget
         self._counted = 0
 
     @cached_property
     def flat(self) -> FlatGraph:
-        return flatten(self._search.graph)
+        return flatten(self._graph)
 
     @contextmanager
     def within(self, budget: Budget) -> Iterator[Dispatcher]:
@@ -35,7 +35,7 @@ class Dispatching:
 
     @cached_property
     def _dispatcher(self) -> Dispatcher:
-        return Dispatcher(self._search.graph, self.flat, self._gives_up)
+        return Dispatcher(self._graph, self.flat, self._gives_up)
 
     def _gives_up(self) -> bool:
         self._budget.spend(work.PATH_STEP * (self._dispatcher.work - self._counted))
