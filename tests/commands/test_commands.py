@@ -128,7 +128,7 @@ def test_the_api_round_trip(tmp_path):
 
 
 def test_displib_times_too_large_to_order_are_refused(railmilp, tmp_path):
-    train = [{"start_lb": 2**35, "successors": [1]}, {"successors": []}]
+    train = [{"successors": [1]}, {"start_lb": 2**35, "successors": []}]
     (tmp_path / "far.json").write_text(json.dumps({"trains": [train], "objective": []}))
     outcome = railmilp("solve", "far.json")
     assert outcome.code == 2 and "far.json" in outcome.err and "limit" in outcome.err

@@ -163,7 +163,9 @@ def test_the_kept_draw_is_the_first_that_is_feasible_under_every_model(station):
 
 def test_undecided_draws_are_counted_apart(railmilp, monkeypatch):
     verdicts = iter([None, False, True, None, None, None])
-    monkeypatch.setattr(solving, "is_feasible", lambda problem, time_limit: next(verdicts))
+    monkeypatch.setattr(
+        "railmilp.study.traffic.feasible.is_feasible", lambda problem, time_limit: next(verdicts)
+    )
     outcome = railmilp("generate", "station-89", "--trains", 1, "--json")
     assert [outcome.json[key] for key in ("redrawn", "infeasible", "undecided")] == [2, 1, 1]
     assert "a faster machine may keep another" in outcome.err

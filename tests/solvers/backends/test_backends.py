@@ -20,6 +20,7 @@ from railmilp.solvers.backends.protocol import Monitor, Settings
 from railmilp.solvers.backends.registry import BUILT_IN, get_backend
 from railmilp.solvers.backends.supervise import run_backend
 from railmilp.solvers.foreign import solve_foreign
+from railmilp.solvers.request import Request
 
 from samples.solver_models import INF, Queue, haystack, installed, is_solution, model_of, needle
 from support import ROOT
@@ -168,7 +169,7 @@ def knapsack(sign, scale, seed=3):
 
 
 def as_stated(backend, model, **settings):
-    return solve_foreign(model, backend, Settings(**settings), lambda _: None)
+    return solve_foreign(model, Request(backend, Settings(**settings)), lambda _: None)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
