@@ -25,7 +25,15 @@ from .infra_specs.errors import InputError
 from .infra_specs.limits import MAX_DURATION
 from .infra_specs.load import load_problem
 from .infra_specs.problem import Problem, origin_of, with_rules
-from .infra_specs.scenario import AspectRule, EntryRule, OverlapRule, ReleaseRule, Scenario
+from .infra_specs.scenario import (
+    AspectRule,
+    ClearingRule,
+    EntryRule,
+    OverlapRule,
+    ReleaseRule,
+    RunningRule,
+    Scenario,
+)
 from .infra_specs.text.arguments import require, truth
 from .plans import report as _report
 from .plans.check import PlanRejected, Verdict
@@ -82,6 +90,8 @@ def load(
     hold_tail: bool | None = None,
     aspects: AspectRule | None = None,
     release: ReleaseRule | None = None,
+    running: RunningRule | None = None,
+    clearing: ClearingRule | None = None,
 ) -> Problem:
     """Read a scenario or a DISPLIB problem.
 
@@ -91,7 +101,8 @@ def load(
     The other arguments override a scenario's rules, and None keeps the file's. `entry` is "fixed", or "hold"
     to let trains wait outside. `overlaps` is "off", "exclusive" or "shared". `hold_tail` says whether a
     standing train keeps the circuits under its tail. `aspects` is 2, 3 or 4, and `release` is "sectional" or
-    "route".
+    "route". `running` is "profile", or "constant" to ignore the trains' rates. `clearing` is "circuit", or
+    "route" to let a tail at constant speed clear as the track ahead allows.
 
     Raises InputError for a faulty file, or for a rule that is given with a DISPLIB problem. What is
     doubtful in a file comes as a Python warning.
@@ -108,6 +119,8 @@ def load(
         hold_tail=None if hold_tail is None else truth(hold_tail, "hold_tail"),
         aspects=None if aspects is None else int(aspects),
         release=release,
+        running=running,
+        clearing=clearing,
     )
 
 

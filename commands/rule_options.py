@@ -20,6 +20,8 @@ _HELP = {
     "overlaps": "Safety overlaps.",
     "aspects": "Of each signal that states none. With 3, a train locks a block ahead.",
     "release": "Free a block circuit by circuit, or as a whole.",
+    "running": "Let trains with rates accelerate and brake, or ignore the rates.",
+    "clearing": "At constant speed, a tail clears at its circuit's speed, or at that of the route ahead.",
 }
 
 

@@ -13,7 +13,7 @@ from .errors import InputError
 from .limits import MAX_DURATION, MAX_TIME
 from .problem import Problem, origin_of
 from .reading.read_scenario import with_trains
-from .scenario import Closure, Scenario, Train
+from .scenario import RATES, Closure, Scenario, Train
 from .schemas.keys import WHAT_IF
 from .schemas.records import Validator
 from .text.faults import Faults, Location, fold_key, shown, suggestion
@@ -50,7 +50,7 @@ def with_train(problem: Problem, train: Mapping[str, Any] | Train) -> Scenario:
     stated = {key for key, value in keys.items() if value not in (None, False)}
     dropped = {key for group in _ALTERNATIVES if group & stated for key in group}
     dropped |= {"entry_time", "delay"} if "formed_from" in stated else set()
-    dropped |= {"speed", "length"} if "type" in stated else set()
+    dropped |= {"speed", "length", *RATES} if "type" in stated else set()
     merged = {key: value for key, value in trains.get(name, {}).items() if key not in dropped} | keys
     trains[name] = {key: value for key, value in merged.items() if value is not None}
     return _with_traffic(scenario, trains)

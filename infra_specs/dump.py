@@ -31,6 +31,7 @@ def layout_to_data(layout: Layout) -> dict[str, Any]:
                 "to": track.to_node,
                 "length": _number(track.length),
                 "speed": _number(track.speed),
+                **({} if track.speed_back is None else {"speed_back": _number(track.speed_back)}),
                 "circuit": track.circuit,
             }
             for track in layout.tracks.values()
@@ -111,6 +112,7 @@ def _number(value: float) -> int | float:
 
 def train_to_data(train: Train, time: TimeSpelling) -> dict[str, Any]:
     data: dict[str, Any] = {"id": train.id, "speed": _number(train.speed), "length": _number(train.length)}
+    data |= _given({"acceleration": train.acceleration, "braking": train.braking})
     data["weight"] = _number(train.weight)
     if train.formed_from is not None:
         data["formed_from"] = train.formed_from

@@ -9,12 +9,19 @@ from typing import Literal, NamedTuple
 
 @dataclass(frozen=True)
 class Track:
+    """`speed_back` is its limit from `to_node` towards `from_node`, where that is not `speed`."""
+
     id: str
     from_node: str
     to_node: str
     length: float
     speed: float
     circuit: str
+    speed_back: float | None = None
+
+    def limit_towards(self, node: str) -> float:
+        """Return the speed limit, in km/h, for a train that runs towards that end."""
+        return self.speed if self.speed_back is None or node == self.to_node else self.speed_back
 
     def other_end(self, node: str) -> str:
         return self.to_node if node == self.from_node else self.from_node

@@ -24,6 +24,8 @@ MIN_LENGTH = 1e-9
 MAX_LENGTH = 1e7
 MIN_SPEED = 0.1
 MAX_SPEED = 1e4
+MIN_RATE = 1e-3
+MAX_RATE = 10
 MAX_WEIGHT = 1e9
 MAX_DURATION = 1e7
 # Wide enough for Unix times, at which a double still resolves a microsecond.

@@ -15,6 +15,11 @@ EntryRule = Literal["fixed", "hold"]
 OverlapRule = Literal["off", "exclusive", "shared"]
 AspectRule = Literal[2, 3, 4]
 ReleaseRule = Literal["sectional", "route"]
+RunningRule = Literal["profile", "constant"]
+ClearingRule = Literal["circuit", "route"]
+
+# The keys of a train's rates, of which it has both or neither.
+RATES = ("acceleration", "braking")
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,8 @@ class Rules:
     overlaps: OverlapRule = "off"
     aspects: AspectRule = 2
     release: ReleaseRule = "sectional"
+    running: RunningRule = "profile"
+    clearing: ClearingRule = "circuit"
 
 
 @dataclass(frozen=True)
@@ -43,7 +50,7 @@ class Stop:
 class Train:
     """It has exactly one of `entry` (a boundary), `start` (already inside) and `originates`, and one of
     `exit` and `terminates`. One that is `formed_from` another originates, and its `entry_time` means
-    nothing."""
+    nothing. It has both `acceleration` and `braking`, in m/s², or neither."""
 
     id: str
     speed: float
@@ -59,6 +66,8 @@ class Train:
     terminates: bool = False
     originates: bool = False
     formed_from: str | None = None
+    acceleration: float | None = None
+    braking: float | None = None
 
     @property
     def ready_time(self) -> float:

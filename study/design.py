@@ -9,7 +9,15 @@ from typing import Literal, NamedTuple
 from pydantic import BaseModel, ConfigDict
 
 from ..compiler.formulated import Formulation
-from ..infra_specs.scenario import AspectRule, EntryRule, OverlapRule, ReleaseRule, Rules
+from ..infra_specs.scenario import (
+    AspectRule,
+    ClearingRule,
+    EntryRule,
+    OverlapRule,
+    ReleaseRule,
+    Rules,
+    RunningRule,
+)
 from .traffic.generate import Traffic
 
 BASE_ROW_ORDER = "block-angular"
@@ -70,6 +78,8 @@ class Design(Record):
     hold_tail: bool
     aspects: AspectRule = 2
     release: ReleaseRule = "sectional"
+    running: RunningRule = "profile"
+    clearing: ClearingRule = "circuit"
     strategy: Literal["direct", "auto"]
     time_limit: float
     threads: int

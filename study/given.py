@@ -63,8 +63,8 @@ def add_given(folder: StudyFolder, given: list[tuple[Scenario, Listed]], count: 
 
 
 def _overruled(scenario: Scenario, rules: Rules) -> Iterator[str]:
-    """The signalling is part of the railway, so a study that replaces it may not be meant."""
-    for name in ("aspects", "release"):
+    """Signalling and running are part of the railway, so a study that replaces it may not be meant."""
+    for name in ("aspects", "release", "running", "clearing"):
         own, taken = getattr(scenario.rules, name), getattr(rules, name)
         if own not in (taken, getattr(Rules, name)):
             yield f"{origin_of(scenario)}: the study's --{name} {taken} replaces its own {own}"

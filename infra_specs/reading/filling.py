@@ -7,7 +7,7 @@ from typing import Any
 from ..clock import DAY, exact_clock, looks_wrapped
 from ..layout import Layout
 from ..routing.routes import itinerary_of
-from ..scenario import Chain, Conventions, Train
+from ..scenario import RATES, Chain, Conventions, Train
 from ..text.faults import Faults, Location, shown
 from ..text.spellings import Spellings
 from .items import entries
@@ -29,6 +29,19 @@ def fill_type(
         faults.add(at, f"{missing[0]!r} is missing, and the scenario has no 'types' to take it from")
     elif stated.types:
         faults.warn((*at, "type"), f"{shown(name)} is not in the scenario's 'types'", once="type")
+
+
+def pair_rates(fields: dict[str, Any], at: Location, faults: Faults, in_table: bool = False) -> None:
+    """Refuse one rate without the other, of a train or a type. In a timetable, leave it out instead."""
+    for key, other in (RATES, RATES[::-1]):
+        if key not in fields or other in fields or faults.within(at):
+            continue
+        if in_table:
+            del fields[key]
+            cause = f"has no {other!r} beside it, so it is left out, as is any other like it"
+            faults.warn((*at, key), cause, once="rates")
+        else:
+            faults.add(at, f"has {key!r} but no {other!r}; give both, or neither")
 
 
 def fill_dwells(fields: dict[str, Any], stated: Conventions, at: Location, faults: Faults) -> None:

@@ -35,7 +35,13 @@ def build_layout(
         overlap_time=fields.get("overlap_time", DEFAULT_OVERLAP_TIME),
         tracks={
             item["id"]: Track(
-                item["id"], item["from"], item["to"], item["length"], item["speed"], item["circuit"]
+                item["id"],
+                item["from"],
+                item["to"],
+                item["length"],
+                item["speed"],
+                item["circuit"],
+                item.get("speed_back"),
             )
             for item in fields["tracks"]
         },

@@ -15,6 +15,7 @@ from ..schemas.records import Validator
 from ..text.faults import Faults, Location, key_in, shown
 from ..text.objects import Frame
 from ..text.values import to_id
+from .filling import pair_rates
 from .items import drop_unread
 from .read_closures import build_closures
 from .read_connections import build_connections
@@ -111,13 +112,15 @@ def _conventions(fields: dict[str, Any], faults: Faults) -> Conventions:
     )
     if "dwell" in fields:
         settle_durations([Slot((), fields, "dwell")], stated, faults)
+    types = {
+        name: {key: value for key, value in (keys or {}).items() if value is not None}
+        for name, keys in fields.get("types", {}).items()
+    }
+    for name, keys in types.items():
+        pair_rates(keys, ("types", name), faults)
     if faults.within(("types",)):
         # Each train of a faulty type would only repeat this.
         faults.raise_if_any()
-    types = {
-        name: {key: value for key, value in keys.items() if value is not None}
-        for name, keys in fields.get("types", {}).items()
-    }
     return replace(stated, dwell=fields.get("dwell", stated.dwell), types=types)
 
 

@@ -13,7 +13,7 @@ from ..schemas.keys import TRAIN_KEYS, TRAINS
 from ..schemas.records import Validator
 from ..text.faults import MAX_FAULTS_SHOWN, Faults, Location, fold_key, nearest
 from ..text.values import NullWord
-from .filling import fill_dwells, fill_type, first_booked_time, latest_entry
+from .filling import fill_dwells, fill_type, first_booked_time, latest_entry, pair_rates
 from .items import drop_unread, entries, report_repeats
 from .link_chains import Item, link_chains
 from .settle_times import Form, Slot, settle_durations, settle_times
@@ -54,6 +54,7 @@ def build_trains(
             untimed.add(at)
         check_keys(fields, given, at, faults)
         fill_type(fields, given, stated, at, faults)
+        pair_rates(fields, at, faults, in_table=form != "list")
         if names is not None:
             names.resolve(fields, at)
     trains: dict[Location, Train] = {}

@@ -8,7 +8,7 @@ from pydantic_core import core_schema
 
 from .. import limits
 from ..errors import InputError
-from ..scenario import AspectRule, EntryRule, OverlapRule, ReleaseRule
+from ..scenario import AspectRule, ClearingRule, EntryRule, OverlapRule, ReleaseRule, RunningRule
 from ..text.faults import fold_key, key_in, shown
 from ..text.times import to_time_of_day, to_typed_duration, to_typed_time
 from ..text.values import to_choice, to_duration, to_fraction, to_id, to_name, to_number, to_truth
@@ -95,6 +95,7 @@ _NAME = optional(scalar(to_name, type=["string", "number"]), "Free text.")
 _SCHEMA = optional(scalar(to_name, type="string"), "Where an editor finds this schema. railmilp ignores it.")
 _LENGTH = _ranged(to_number, limits.MIN_LENGTH, limits.MAX_LENGTH, " m", exclusiveMinimum=0)
 _SPEED = _ranged(to_number, limits.MIN_SPEED, limits.MAX_SPEED, " km/h", exclusiveMinimum=0)
+_RATE = _ranged(to_number, limits.MIN_RATE, limits.MAX_RATE, " m/s²", exclusiveMinimum=0)
 _WEIGHT = _ranged(to_fraction, 0, limits.MAX_WEIGHT, "", type=["number", "string"], pattern="%$")
 _TRUTH = scalar(to_truth, type="boolean")
 _COST = _ranged(to_number, 0, limits.MAX_WEIGHT, "")
@@ -114,6 +115,7 @@ _TRACK = {
     "to": Key(_ID, "The node at the other end."),
     "length": Key(_LENGTH, "Metres."),
     "speed": Key(_SPEED, "The speed limit, in km/h."),
+    "speed_back": optional(_SPEED, "The limit from 'to' towards 'from'. Default: its speed."),
     "circuit": Key(_ID, "The track circuit that it is part of."),
 }
 _SWITCH = {
@@ -185,6 +187,8 @@ _TYPE = {
     "speed": optional(_SPEED, "Its top speed, in km/h."),
     "length": optional(_LENGTH, "Metres."),
     "weight": optional(_WEIGHT, "What a second of its delay costs. Default 1."),
+    "acceleration": optional(_RATE, "In m/s². Give braking too. With neither, it runs at constant speed."),
+    "braking": optional(_RATE, "In m/s², as a positive number. Give acceleration too."),
 }
 _TRAIN = {
     "id": Key(_ID, "The train's name."),
@@ -227,6 +231,13 @@ _RULES = {
     ),
     "release": optional(
         _choice(*get_args(ReleaseRule)), "With route, a block is freed as a whole. Default sectional."
+    ),
+    "running": optional(
+        _choice(*get_args(RunningRule)), "With constant, trains' rates are ignored. Default profile."
+    ),
+    "clearing": optional(
+        _choice(*get_args(ClearingRule)),
+        "With route, a tail at constant speed clears as the track ahead allows. Default circuit.",
     ),
 }
 

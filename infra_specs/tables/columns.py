@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from ..scenario import RATES
 from ..text.faults import Faults, fold_key, nearest, shown
 from .table import Cell, Row, text_of
 from .units import UNITS
 
 OF_TRAIN = (
     *("id", "type", "speed", "length", "weight", "entry", "start_track", "start_towards", "originates"),
-    *("formed_from", "exit", "terminates", "forms", "entry_time", "delay", "exit_time"),
+    *("formed_from", "exit", "terminates", "forms", "entry_time", "delay", "exit_time", *RATES),
 )
 OF_STOP = ("station", "platforms", "planned", "arrival", "earliest_departure", "dwell")
 _KEYS = (*OF_TRAIN, *OF_STOP)
@@ -91,13 +92,18 @@ def read_header(header: Row, faults: Faults) -> list[Column]:
             # To the left of the table, this is a margin or a row index.
             key = "" if any(column.key for column in columns) else None
         elif key is None and not (title in _REMARKS or title[0] == "#" or _RESULTS.fullmatch(title)):
-            lacking = [other for other, its_key in _TITLES.items() if its_key not in keys and len(other) > 3]
+            taken = (*keys, *RATES)
+            lacking = [other for other, its_key in _TITLES.items() if its_key not in taken and len(other) > 3]
             if meant := _misspelling_of(title, lacking):
                 misspelt.add(_TITLES[meant])
                 hint = f"did you mean {shown(meant)}? (a column whose title begins with # is ignored)"
                 faults.add((), f"unknown column {shown(cell)}; {hint}", header.number)
             else:
                 unknown.append(shown(text_of(cell)))
+        elif key in RATES and not set(RATES) <= set(keys):
+            cause = f"the column {key!r} is left out: rates need both 'acceleration' and 'braking'"
+            faults.warn((), cause, header.number)
+            key = None
         elif key is not None and any(column.key == key for column in columns):
             faults.add((), f"the column {key!r} is repeated", header.number)
             key = None

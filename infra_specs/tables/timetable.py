@@ -8,6 +8,7 @@ from ..errors import InputError
 from ..limits import MAX_TIMETABLE_BYTES
 from ..reading.read_scenario import TableOptions
 from ..reading.read_trains import Timetable, build_trains
+from ..scenario import RATES
 from ..text.decoding import interpret_decoded
 from ..text.documents import read_bytes
 from ..text.faults import Faults, fold_key, shown
@@ -18,7 +19,7 @@ from .rows import FilledRow, Trains
 from .table import Row, Sheet, UnreadableCell, csv_table, frame_table, text_of
 from .units import DURATIONS, TIMES, in_our_units
 
-_NUMBERS = (*TIMES, *DURATIONS, "speed", "length", "weight")
+_NUMBERS = (*TIMES, *DURATIONS, *RATES, "speed", "length", "weight")
 _USUAL_TITLES = "Train, From, To, Speed, Length, Station, Platform, Arrival, Departure, Forms and Delay"
 _FIX = "save it as UTF-8, or add 'encoding: windows-1250' or 'encoding: windows-1252' to the scenario"
 _FRAME = "the data frame"

@@ -1,6 +1,7 @@
 """The units that a column's title may give."""
 
 from ..clock import digits_as_clock, exact_clock
+from ..scenario import RATES
 from ..text.values import Seconds, is_two_part, to_number, to_span
 from .table import Cell, text_of
 
@@ -17,6 +18,7 @@ _CLOCKS = (*_HOURS_FIRST, "h:mm:ss", "hh:mm:ss")
 UNITS: dict[str, dict[str, float | None]] = {
     "speed": {"km/h": 1.0, "mph": 1.609344, "m/s": 3.6, "kph": 1.0, "kmh": 1.0, "kmph": 1.0},
     "length": {"m": 1.0, "km": 1000.0, "ft": 0.3048, "yd": 0.9144, "metres": 1.0, "meters": 1.0},
+    **{key: dict.fromkeys(("m/s2", "m/s^2", "m/s/s"), 1.0) for key in RATES},
     **{key: {**_AMOUNTS, **dict.fromkeys(_CLOCKS + _DIGITS)} for key in TIMES},
     **{key: {**_AMOUNTS, **dict.fromkeys(_CLOCKS + _MINUTES_FIRST)} for key in DURATIONS},
 }
