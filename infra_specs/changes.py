@@ -50,6 +50,7 @@ def with_train(problem: Problem, train: Mapping[str, Any] | Train) -> Scenario:
     stated = {key for key, value in keys.items() if value not in (None, False)}
     dropped = {key for group in _ALTERNATIVES if group & stated for key in group}
     dropped |= {"entry_time", "delay"} if "formed_from" in stated else set()
+    dropped |= {"entry_time_derived"} if "entry_time" in {*keys, *dropped} else set()
     dropped |= {"speed", "length", *RATES} if "type" in stated else set()
     merged = {key: value for key, value in trains.get(name, {}).items() if key not in dropped} | keys
     trains[name] = {key: value for key, value in merged.items() if value is not None}

@@ -9,7 +9,7 @@ from .clock import exact_clock, looks_wrapped
 from .displib import DisplibOperation, DisplibProblem
 from .layout import Layout, Signal
 from .problem import Problem
-from .scenario import Closure, Connection, Rules, Scenario, Train
+from .scenario import Closure, Connection, Pass, Rules, Scenario, Stop, Train
 from .schemas.keys import LAYOUT_FORMAT, SCENARIO_FORMAT
 
 TimeSpelling: TypeAlias = Callable[[float], str | float]
@@ -123,19 +123,38 @@ def train_to_data(train: Train, time: TimeSpelling) -> dict[str, Any]:
     data |= {"terminates": True} if train.terminates else {"exit": train.exit}
     if train.formed_from is None:
         data["entry_time"] = time(train.entry_time)
+    if train.entry_time_derived:
+        data["entry_time_derived"] = True
     if train.delay:
         data["delay"] = _number(train.delay)
-    for stop in train.stops:
-        item: dict[str, Any] = {"platforms": list(stop.platforms), "dwell": _number(stop.dwell)}
-        if stop.earliest_departure is not None:
-            item["earliest_departure"] = time(stop.earliest_departure)
-        if stop.arrival is not None:
-            item["arrival"] = time(stop.arrival)
-        item |= _given({"station": stop.station, "planned": stop.planned})
-        data.setdefault("stops", []).append(item)
+    if listed := train.stops_and_passes():
+        data["stops"] = [_stop(stop, time) for stop in listed]
     if train.exit_time is not None:
         data["exit_time"] = time(train.exit_time)
     return data
+
+
+def _stop(stop: Stop | Pass, time: TimeSpelling) -> dict[str, Any]:
+    if isinstance(stop, Pass):
+        return {"station": stop.station, "pass": time(stop.time)}
+    item: dict[str, Any] = {"platforms": list(stop.platforms), "dwell": _number(stop.dwell)}
+    if stop.earliest_departure is not None:
+        item["earliest_departure"] = time(stop.earliest_departure)
+    if stop.arrival is not None:
+        item["arrival"] = time(stop.arrival)
+    return item | _given(
+        {"station": stop.station, "planned": stop.planned, "dwell_derived": stop.dwell_derived or None}
+    )
+
+
+def without_derived_marks(data: dict[str, Any]) -> dict[str, Any]:
+    """Return a scenario's data as if all that was filled in had been typed, which is how studies know it."""
+    trains = [dict(train) for train in data["trains"]]
+    for train in trains:
+        train.pop("entry_time_derived", None)
+        if "stops" in train:
+            train["stops"] = [_given(stop | {"dwell_derived": None}) for stop in train["stops"]]
+    return data | {"trains": trains}
 
 
 def _operation(operation: DisplibOperation) -> dict[str, Any]:

@@ -38,19 +38,39 @@ class Rules:
 
 @dataclass(frozen=True)
 class Stop:
+    """`dwell_derived` says that the timetable gave no dwell, so that it was filled in."""
+
     platforms: tuple[str, ...]
     dwell: float
     earliest_departure: float | None = None
     station: str | None = None
     arrival: float | None = None
     planned: str | None = None
+    dwell_derived: bool = field(default=False, compare=False)
+
+
+@dataclass(frozen=True)
+class Pass:
+    """When a train is booked to run through a station: its head is then at the far end of a platform.
+
+    It comes after `stops_before` of the train's stops. It binds no route, and costs nothing. The station
+    may be one that the route, or even the layout, lacks.
+    """
+
+    station: str
+    time: float
+    stops_before: int = 0
 
 
 @dataclass(frozen=True)
 class Train:
     """It has exactly one of `entry` (a boundary), `start` (already inside) and `originates`, and one of
     `exit` and `terminates`. One that is `formed_from` another originates, and its `entry_time` means
-    nothing. It has both `acceleration` and `braking`, in m/s², or neither."""
+    nothing. It has both `acceleration` and `braking`, in m/s², or neither.
+
+    `entry_time_derived` says that `entry_time` was not booked, but worked out from the first stop or pass.
+    An `exit_time` is always booked: without one, `routing.due` works out when the train is due.
+    """
 
     id: str
     speed: float
@@ -68,10 +88,19 @@ class Train:
     formed_from: str | None = None
     acceleration: float | None = None
     braking: float | None = None
+    passes: tuple[Pass, ...] = ()
+    entry_time_derived: bool = False
 
     @property
     def ready_time(self) -> float:
         return self.entry_time + self.delay
+
+    def stops_and_passes(self) -> list[Stop | Pass]:
+        """Return both, in running order."""
+        merged: list[Stop | Pass] = list(self.stops)
+        for item in reversed(self.passes):
+            merged.insert(item.stops_before, item)
+        return merged
 
 
 # Trains that are formed one from the other, in order. Most chains are one train.

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..infra_specs.dump import problem_to_data
+from ..infra_specs.dump import problem_to_data, without_derived_marks
 from ..infra_specs.errors import InputError
 from ..infra_specs.layout import Layout
 from ..infra_specs.load import load
@@ -36,7 +36,8 @@ def read_given(path: Path, rules: Rules) -> tuple[list[tuple[Scenario, Listed]],
                 content, rules=rules, warnings=(*content.warnings, *_overruled(content, rules))
             )
             name = file.name.encode(errors="replace").decode()
-            found.append((scenario, Listed(name=name, digest=digest_of(problem_to_data(scenario)))))
+            digest = digest_of(without_derived_marks(problem_to_data(scenario)))
+            found.append((scenario, Listed(name=name, digest=digest)))
         else:
             passed_over.append(file.name)
     if not found:

@@ -113,7 +113,9 @@ def due_times(scenario: Scenario, routes: Routes, passages: Passages, origin: in
     return np.array(
         [
             ready_time(train, origin) + journey
-            if train.exit_time is None and all(stop.earliest_departure is None for stop in train.stops)
+            if train.exit_time is None
+            and not train.entry_time_derived
+            and all(stop.earliest_departure is None for stop in train.stops)
             else due_time(scenario, train, origin)
             for train, journey in zip(scenario.trains, quickest.tolist(), strict=True)
         ]

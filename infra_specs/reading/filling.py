@@ -1,16 +1,17 @@
-"""What a booked timetable leaves out: a train's speed and length, its dwells and its entry time."""
+"""What a booked timetable leaves out: speeds, lengths, platforms, dwells and entry times."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from math import inf
 from typing import Any
 
 from ..clock import DAY, exact_clock, looks_wrapped
 from ..layout import Layout
-from ..routing.routes import itinerary_of
+from ..routing.booked import by_booked_platforms, timed_itinerary, unavoidable_circuits
 from ..scenario import RATES, Chain, Conventions, Train
 from ..text.faults import Faults, Location, shown
 from ..text.spellings import Spellings
-from .items import entries
+from .items import stops_of
 
 
 def fill_type(
@@ -45,18 +46,51 @@ def pair_rates(fields: dict[str, Any], at: Location, faults: Faults, in_table: b
 
 
 def fill_dwells(fields: dict[str, Any], stated: Conventions, at: Location, faults: Faults) -> None:
-    for location, stop in entries(fields.get("stops"), (*at, "stops")):
+    for location, stop in stops_of(fields, at):
         if "dwell" in stop:
             continue
         arrival, departure = stop.get("arrival", -inf), stop.get("earliest_departure", inf)
-        stop["dwell"] = min(stated.dwell, departure - arrival)
+        stop |= {"dwell": min(stated.dwell, departure - arrival), "dwell_derived": True}
         if departure < arrival and not faults.within(location):
             wrapped = looks_wrapped(departure, arrival)
             fix = f"; for the next day write {exact_clock(departure + DAY)}" if wrapped else ""
             faults.add((*location, "earliest_departure"), f"is before the arrival{fix}")
 
 
-def first_booked_time(train: Train) -> float | None:
+def without_platforms_in_the_way(layout: Layout, chain: Chain, filled: Collection[tuple[int, int]]) -> Chain:
+    """Return the chain without the platforms that a train must pass to reach its booked one.
+
+    A train stops at the first of its platforms that it comes to. `filled` are the stops whose platforms
+    were filled in, by place in the chain and in the train: only those lose any.
+    """
+    booked = [(member, index) for member, index in filled if chain[member].stops[index].planned]
+    if not booked or by_booked_platforms(layout, chain):
+        return chain
+
+    def calling_at(train: Train, index: int, platforms: tuple[str, ...]) -> Train:
+        stop = replace(train.stops[index], platforms=platforms)
+        return replace(train, stops=(*train.stops[:index], stop, *train.stops[index + 1 :]))
+
+    trains = list(chain)
+    for member, index in booked:
+        train, stop = trains[member], trains[member].stops[index]
+        passed = unavoidable_circuits(layout, calling_at(train, index, (str(stop.planned),)), index)
+        kept = tuple(name for name in stop.platforms if layout.platforms[name].circuit not in passed)
+        trains[member] = calling_at(train, index, kept)
+    return tuple(trains)
+
+
+def derived_entry(layout: Layout, chain: Chain) -> float | None:
+    """Return the entry time that the first train's first timed pass, or else its first stop, asks for."""
+    for item in chain[0].passes:
+        circuits = {layout.platforms[name].circuit for name in layout.stations.get(item.station, ())}
+        if item.stops_before == 0 and (entry := _latest_entry(layout, chain, item.time, circuits)) > -inf:
+            return entry
+    arrival = _first_arrival(chain[0])
+    return None if arrival is None else _latest_entry(layout, chain, arrival)
+
+
+def _first_arrival(train: Train) -> float | None:
     """When it is to arrive at its first stop."""
     if not train.stops:
         return None
@@ -68,17 +102,22 @@ def first_booked_time(train: Train) -> float | None:
     return train.exit_time if train.terminates and len(train.stops) == 1 else None
 
 
-def latest_entry(layout: Layout, chain: Chain, arrival: float) -> float:
-    """From which the first train, alone, reaches its first stop at `arrival`. The chain must have a route."""
-    stages, speed = itinerary_of(layout, *chain).stages, chain[0].speed
+def _latest_entry(layout: Layout, chain: Chain, arrival: float, passed: set[str] | None = None) -> float:
+    """From which the first train, alone, reaches its first stop at `arrival`. The chain must have a route.
+
+    With `passed`, it is to reach the end of one of those circuits, by its first stop: -inf if it cannot.
+    """
+    stages, speed = timed_itinerary(layout, chain).stages, chain[0].speed
     reached, quickest = [0.0] + [inf] * len(stages), inf
     for time, legs in zip(reached, stages, strict=False):
         for leg in legs if time < inf else ():
             runs = leg.run_times(speed)
-            if leg.stops:
-                quickest = min(quickest, time + sum(runs[: min(leg.stops) + 1]))
-            elif leg.onward is not None:
+            sections = leg.block.sections[: min(leg.stops, default=len(runs)) + 1]
+            ends = leg.stops if passed is None else [i for i, s in enumerate(sections) if s.circuit in passed]
+            if ends:
+                quickest = min(quickest, time + sum(runs[: min(ends) + 1]))
+            elif leg.onward is not None and not leg.stops:
                 reached[leg.onward] = min(reached[leg.onward], time + sum(runs))
     # To the microsecond, and not upwards: rounding must not make the train late.
     entry = round(arrival - quickest, 6)
-    return entry if entry + quickest <= arrival + 1e-9 else round(entry - 1e-6, 6)
+    return round(entry - 1e-6, 6) if entry + quickest > arrival + 1e-9 else entry

@@ -12,6 +12,12 @@ def entries(items: list[Any] | None, at: Location) -> Iterator[tuple[Location, A
     return (((*at, index), item) for index, item in enumerate(items or ()) if item is not None)
 
 
+def stops_of(train: dict[str, Any], at: Location) -> list[tuple[Location, dict[str, Any]]]:
+    """Return a train's stops without its passes, each with its location. One that is unread is empty."""
+    listed = enumerate(train.get("stops") or ())
+    return [((*at, "stops", index), stop or {}) for index, stop in listed if "pass" not in (stop or ())]
+
+
 def report_repeats(items: list[Any] | None, at: Location, key: str, faults: Faults, complaint: str) -> None:
     seen = set()
     for location, item in entries(items, at):

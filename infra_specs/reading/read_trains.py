@@ -8,13 +8,13 @@ from ..clock import DAY, exact_clock, looks_wrapped
 from ..layout import Heading, Layout
 from ..routing.no_route import why_no_route
 from ..routing.routes import itinerary_of
-from ..scenario import Conventions, Stop, Train
+from ..scenario import Conventions, Pass, Stop, Train
 from ..schemas.keys import TRAIN_KEYS, TRAINS
 from ..schemas.records import Validator
 from ..text.faults import MAX_FAULTS_SHOWN, Faults, Location, fold_key, nearest
 from ..text.values import NullWord
-from .filling import fill_dwells, fill_type, first_booked_time, latest_entry, pair_rates
-from .items import drop_unread, entries, report_repeats
+from .filling import derived_entry, fill_dwells, fill_type, pair_rates, without_platforms_in_the_way
+from .items import drop_unread, entries, report_repeats, stops_of
 from .link_chains import Item, link_chains
 from .settle_times import Form, Slot, settle_durations, settle_times
 from .train_keys import check_keys
@@ -47,11 +47,14 @@ def build_trains(
     settled = settle_times([slot for slots in times.values() for slot in slots], stated, faults, form)
     settle_durations([slot for item in items for slot in _durations(*item)], stated, faults)
 
-    names, untimed = Names(layout, faults) if layout else None, set()
+    names, left_out = Names(layout, faults) if layout else None, set[Location]()
     for at, fields in items:
         given = _given_keys(data[at[-1]], faults) if faults.within(at) else fields.keys()
         if "entry_time" not in given and "formed_from" not in given:
-            untimed.add(at)
+            left_out.add((*at, "entry_time"))
+        left_out.update(
+            (*place, "platforms") for place, stop in stops_of(fields, at) if "platforms" not in stop
+        )
         check_keys(fields, given, at, faults)
         fill_type(fields, given, stated, at, faults)
         pair_rates(fields, at, faults, in_table=form != "list")
@@ -63,7 +66,7 @@ def build_trains(
         for at, fields in chain:
             fill_dwells(fields, stated, at, faults)
         if layout is not None and not any(faults.within(at) for at, _ in chain):
-            trains |= _whole_chain(chain, chain[0][0] in untimed, layout, faults)
+            trains |= _whole_chain(chain, left_out, layout, faults)
     whole = (
         tuple(trains[at] for at, _ in items) if len(trains) == len(items) and not faults.within(_AT) else ()
     )
@@ -75,7 +78,8 @@ def _times(at: Location, fields: dict[str, Any]) -> Iterator[Slot]:
     if "entry_time" in fields:
         yield Slot(at, fields, "entry_time")
     for location, stop in entries(fields.get("stops"), (*at, "stops")):
-        yield from (Slot(location, stop, key) for key in ("arrival", "earliest_departure") if key in stop)
+        keys = ("arrival", "earliest_departure", "pass")
+        yield from (Slot(location, stop, key) for key in keys if key in stop)
     if "exit_time" in fields:
         yield Slot(at, fields, "exit_time")
 
@@ -112,24 +116,43 @@ def _check_midnight(chain: list[list[Slot]], clock: set[Location], faults: Fault
         latest = slots[-1]
 
 
-def _whole_chain(items: list[Item], untimed: bool, layout: Layout, faults: Faults) -> dict[Location, Train]:
+def _whole_chain(
+    items: list[Item], left_out: set[Location], layout: Layout, faults: Faults
+) -> dict[Location, Train]:
+    """Return a chain's trains, with the entry time and the platforms that are `left_out` worked out."""
     places, chain = [at for at, _ in items], tuple(_train(fields) for _, fields in items)
-    booked = first_booked_time(chain[0]) if untimed else None
-    if untimed and booked is None:
-        faults.add(places[0], "'entry_time' is missing, and no first stop has a time to work it out from")
+    stops = [[place for place, _ in stops_of(fields, at)] for at, fields in items]
+    filled = [
+        (member, index)
+        for member, own in enumerate(stops)
+        for index, place in enumerate(own)
+        if (*place, "platforms") in left_out
+    ]
+    chain = without_platforms_in_the_way(layout, chain, filled)
     if not itinerary_of(layout, *chain).stages:
         if faults.count >= MAX_FAULTS_SHOWN:
             faults.add(places[0], "no route")
         else:
             member, place, cause = why_no_route(layout, chain)
-            faults.add((*places[member], *place), f"no route: {cause}")
-    elif booked is not None:
-        chain = (replace(chain[0], entry_time=latest_entry(layout, chain, booked)), *chain[1:])
+            at = stops[member][int(place[1])] if place[:1] == ("stops",) else (*places[member], *place)
+            faults.add(at, f"no route: {cause}")
+    elif (*places[0], "entry_time") in left_out:
+        first = replace(chain[0], entry_time_derived=True)
+        if (entry := derived_entry(layout, (first, *chain[1:]))) is None:
+            cause = "no first stop has a time to work it out from, nor has a pass on the way there"
+            faults.add(places[0], f"'entry_time' is missing, and {cause}")
+        else:
+            chain = (replace(first, entry_time=entry), *chain[1:])
     return dict(zip(places, chain, strict=True))
 
 
 def _train(fields: dict[str, Any]) -> Train:
     start = Heading(**fields["start"]) if "start" in fields else None
-    stops = tuple(Stop(**{**stop, "platforms": tuple(stop["platforms"])}) for stop in fields.get("stops", ()))
-    keys: dict[str, Any] = {"exit": None, "entry_time": 0.0, **fields, "start": start, "stops": stops}
-    return Train(**keys)
+    stops, passes = list[Stop](), list[Pass]()
+    for item in fields.get("stops", ()):
+        if "pass" in item:
+            passes.append(Pass(item["station"], item["pass"], len(stops)))
+        else:
+            stops.append(Stop(**{**item, "platforms": tuple(item["platforms"])}))
+    keys: dict[str, Any] = {"exit": None, "entry_time": 0.0, **fields, "start": start}
+    return Train(**keys | {"stops": tuple(stops), "passes": tuple(passes)})

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 from ..text.faults import Faults, Location
+from .items import entries, stops_of
 
 _FROM_ITS_CHAIN = "so it is there when that train is"
 
@@ -12,7 +13,8 @@ def check_keys(fields: dict[str, Any], given: Collection[str], at: Location, fau
     """`given` are the keys that were typed; `fields` lacks those whose values could not be read."""
     _check_beginning(fields, given, at, faults)
     _check_end(fields, given, at, faults)
-    stops = fields.get("stops", ())
+    stops = stops_of(fields, at)
+    _check_passes(fields, [place for place, _ in stops], at, faults)
     originates, terminates = fields.get("originates"), fields.get("terminates")
     if not stops and ("stops" in fields or "stops" not in given):
         for verb in ("originates", "terminates"):
@@ -22,14 +24,29 @@ def check_keys(fields: dict[str, Any], given: Collection[str], at: Location, fau
     elif originates and terminates and len(stops) == 1:
         faults.add(at, "originates and terminates, so it needs two stops or more")
     elif stops:
-        if originates and "arrival" in (stops[0] or ()):
-            faults.add((*at, "stops", 0, "arrival"), "the train originates here, so it has no arrival")
-        last, place = stops[-1] or {}, (*at, "stops", len(stops) - 1)
+        place, first = stops[0]
+        if originates and "arrival" in first:
+            faults.add((*place, "arrival"), "the train originates here, so it has no arrival")
+        place, last = stops[-1]
         if terminates and "earliest_departure" in last:
             faults.add((*place, "earliest_departure"), "the train terminates here, so it has no departure")
         if terminates and "arrival" in last and "exit_time" in fields:
             cause = "the train terminates, so the 'arrival' of its last stop stands for this; give one"
             faults.add((*at, "exit_time"), cause)
+
+
+def _check_passes(fields: dict[str, Any], stops: list[Location], at: Location, faults: Faults) -> None:
+    for place, item in entries(fields.get("stops"), (*at, "stops")):
+        if "pass" not in item or faults.within(place):
+            continue
+        if extra := sorted(item.keys() - {"station", "pass"}):
+            faults.add((*place, extra[0]), "the train passes here without stopping; give only its 'station'")
+        elif "station" not in item:
+            faults.add(place, "a pass needs its 'station'")
+        elif stops and fields.get("originates") and place < stops[0]:
+            faults.add(place, "this pass comes before the stop at which the train originates")
+        elif stops and fields.get("terminates") and place > stops[-1]:
+            faults.add(place, "this pass comes after the stop at which the train terminates")
 
 
 def _check_beginning(fields: dict[str, Any], given: Collection[str], at: Location, faults: Faults) -> None:

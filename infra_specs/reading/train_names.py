@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from ..layout import Layout
-from ..text.faults import Faults, Location, shown
+from ..text.faults import Faults, Location, shown, suggestion
 from ..text.spellings import Spellings
 from .items import entries, listed, look_up
 
@@ -21,7 +21,18 @@ class Names:
     def resolve(self, fields: dict[str, Any], at: Location) -> None:
         self._resolve_ends(fields, at)
         for location, stop in entries(fields.get("stops"), (*at, "stops")):
-            self._resolve_stop(stop, location)
+            if "pass" not in stop:
+                self._resolve_stop(stop, location)
+            elif "station" in stop:
+                self._resolve_pass(stop, location)
+
+    def _resolve_pass(self, item: dict[str, Any], at: Location) -> None:
+        """A working timetable also times trains at junctions, which a layout does not name."""
+        name = item["station"] = self._stations.id_of(item["station"])
+        if name not in self._layout.stations:
+            cause = f"{shown(name)} is no station of the layout, so a pass there is not timed"
+            hint = suggestion(name, self._layout.stations)
+            self._faults.warn((*at, "station"), cause + hint, once=f"station {name}")
 
     def _resolve_ends(self, fields: dict[str, Any], at: Location) -> None:
         layout, faults = self._layout, self._faults

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 from ..clock import seconds_since
 from ..layout import Layout
 from ..scenario import Chain, Scenario, Train
-from .routes import itinerary_of
+from .booked import timed_itinerary
 
 _known: WeakKeyDictionary[Scenario, dict[str, float]] = WeakKeyDictionary()
 
@@ -41,8 +41,11 @@ def ready_time(train: Train, origin: int) -> float:
 
 
 def earliest_exits(layout: Layout, chain: Chain, origin: int = 0) -> list[float]:
-    """Of each train of a chain that runs alone, in seconds since `origin`. Infinite if it has no route."""
-    stages = itinerary_of(layout, *chain).stages
+    """Of each train of a chain that runs alone, in seconds since `origin`. Infinite if it has no route.
+
+    Where its entry time is derived, it keeps to its booked platforms if it can.
+    """
+    stages = timed_itinerary(layout, chain).stages
     reached = [ready_time(chain[0], origin)] + [inf] * len(stages)
     exits = [inf] * len(chain)
     for time_there, legs in zip(reached, stages, strict=False):

@@ -182,6 +182,10 @@ _STOP = {
     "station": optional(_ID, "The layout's station, or a name for the stop, for connections and reports."),
     "arrival": optional(_TIME, "The timetabled arrival. Lateness here costs as it does at the exit."),
     "planned": optional(_ID, "The booked platform. Stopping on another circuit costs platform_change_cost."),
+    "pass": optional(
+        _TIME, "With only a station: when the train is booked to run through. It does not stop."
+    ),
+    "dwell_derived": optional(_TRUTH, "The dwell was filled in, not booked. railmilp writes this."),
 }
 _TYPE = {
     "speed": optional(_SPEED, "Its top speed, in km/h."),
@@ -200,8 +204,9 @@ _TRAIN = {
     "entry_time": optional(
         _TIME, "Its scheduled entry: seconds, or H:MM[:SS]. Default: just in time for its first stop."
     ),
+    "entry_time_derived": optional(_TRUTH, "The entry time was filled in, not booked. railmilp writes this."),
     "delay": optional(_DELAY, "Its primary delay: seconds, H:MM:SS, or as 5min. Default 0."),
-    "stops": optional(listing(record(_STOP), limits.MAX_STOPS), "Its stops, in order."),
+    "stops": optional(listing(record(_STOP), limits.MAX_STOPS), "Its stops and passes, in order."),
     "exit_time": optional(
         _TIME, "Delay counts from here. Default: the earliest exit that it could make alone."
     ),
