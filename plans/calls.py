@@ -8,6 +8,7 @@ from ..infra_specs.scenario import Connection, Scenario, Train
 from .checking.steps import Step, platform_at, steps_of
 from .checking.times import TOLERANCE
 from .plan import Plan
+from .premises import as_planned
 
 
 class Call(NamedTuple):
@@ -63,11 +64,12 @@ class Transfer(NamedTuple):
 
 def calls(scenario: Scenario, plan: Plan) -> list[Call]:
     """Train by train in the plan's order."""
+    scenario = as_planned(scenario, plan)
     layout, trains = scenario.layout, {train.id: train for train in scenario.trains}
     return [
         call
         for run in plan.trains
-        for call in calls_along(layout, trains[run.id], steps_of(layout, trains[run.id], run))
+        for call in calls_along(layout, trains[run.id], steps_of(scenario, trains[run.id], run))
     ]
 
 

@@ -83,7 +83,7 @@ def detours(scenario: Scenario, plan: Plan) -> dict[str, float]:
     for chain in scenario.chains:
         time, inherited = chain[0].ready_time, 0.0
         for train in chain:
-            for step in steps_of(scenario.layout, train, runs[train.id]):
+            for step in steps_of(scenario, train, runs[train.id]):
                 time = arrival = time + step.run
                 if step.stop is not None:
                     time += step.stop.dwell

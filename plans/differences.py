@@ -56,7 +56,7 @@ def differences(scenario: Scenario, old: Plan, new: Plan) -> list[Difference]:
 def _calls(scenario: Scenario, train: Train, run: TrainRun) -> list[Call]:
     layout = scenario.layout
     return (
-        [] if route_faults(layout, train, run) else calls_along(layout, train, steps_of(layout, train, run))
+        [] if route_faults(layout, train, run) else calls_along(layout, train, steps_of(scenario, train, run))
     )
 
 

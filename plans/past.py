@@ -28,7 +28,7 @@ def with_past(scenario: Scenario, plan: Plan, now: float) -> Scenario:
         run, former = runs.get(train.id), runs.get(train.formed_from or "")
         if run is not None and run.passages and _has_begun(scenario, train, run, now):
             found = route_faults(scenario.layout, train, run)
-            steps = [] if found else steps_of(scenario.layout, train, run)
+            steps = [] if found else steps_of(scenario, train, run)
             found = found or list(_contradictions(scenario, train, steps, now))
             if not found:
                 beginnings[train.id] = _beginning(scenario, train, run, steps, now)

@@ -44,7 +44,7 @@ def waits(scenario: Scenario, plan: Plan) -> list[Wait]:
     """Every wait, train by train in the plan's order."""
     scenario = as_planned(scenario, plan)
     layout, trains = scenario.layout, {train.id: train for train in scenario.trains}
-    steps = {run.id: steps_of(layout, trains[run.id], run) for run in plan.trains}
+    steps = {run.id: steps_of(scenario, trains[run.id], run) for run in plan.trains}
     held = {name: reservations_along(scenario, trains[name], steps[name]) for name in steps}
     obstacles = _Obstacles(scenario, held)
     made = [call for name in steps for call in calls_along(layout, trains[name], steps[name])]

@@ -37,7 +37,7 @@ def _flaw(scenario: Scenario, train: Train, run: TrainRun) -> str | None:
     layout = scenario.layout
     if not all(map(isfinite, _moments(run))):
         return "has a time that is not a finite number"
-    faults = route_faults(layout, train, run) or stop_faults(layout, train, steps_of(layout, train, run))
+    faults = route_faults(layout, train, run) or stop_faults(layout, train, steps_of(scenario, train, run))
     return next(iter(faults), None)
 
 

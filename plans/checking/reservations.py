@@ -25,7 +25,7 @@ def reservations(scenario: Scenario, train: Train, run: TrainRun) -> list[Reserv
     An overlap is listed even if it has no length. A formed train's first reservation begins within the last
     one of the train that forms it, so the two are one unbroken hold.
     """
-    return reservations_along(scenario, train, steps_of(scenario.layout, train, run))
+    return reservations_along(scenario, train, steps_of(scenario, train, run))
 
 
 def reservations_along(scenario: Scenario, train: Train, steps: Sequence[Step]) -> list[Reservation]:

@@ -37,7 +37,7 @@ def check_plan(scenario: Scenario, plan: Plan) -> tuple[list[str], float]:
         elif run.passages:
             exit_time = run.passages[-1].leave - (train.stops[-1].dwell if train.terminates else 0.0)
             if not faults:
-                steps = steps_of(layout, train, run)
+                steps = steps_of(scenario, train, run)
                 exit_time = exit_of(train, steps)
                 if train.formed_from is None:
                     faults += entry_faults(scenario, train, steps[0].enter)

@@ -1,12 +1,15 @@
 """A train's passages, with what the layout and the timetable say about each."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 from ...infra_specs.layout import Layout
-from ...infra_specs.scenario import Stop, Train
+from ...infra_specs.scenario import Scenario, Stop, Train
 from ..plan import TrainRun
+from .profile import KMH, Limit, Profile, Vehicle, profile_points
 from .route import WAYS_KEPT, Ends, Way, ends_of, headings_along, way_of
 
 # Metres. A train that fits exactly does fit, whatever rounding does to the sum of the lengths.
@@ -30,27 +33,26 @@ class Step(NamedTuple):
         return self.enter + self.run
 
 
-def steps_of(layout: Layout, train: Train, run: TrainRun) -> list[Step]:
-    """The run must follow a legal route."""
-    facts = _facts(layout, ends_of(train), way_of(run), train.speed)
-    stops: list[Stop | None] = [None] * len(facts)
-    first = 0
-    for number, stop in enumerate(train.stops):
-        circuits = {layout.platforms[platform].circuit for platform in stop.platforms}
-        originates = train.originates and number == 0
-        must_fit = originates or (train.terminates and number == len(train.stops) - 1)
-        for index in range(first, 1 if originates else len(facts)):
-            if run.passages[index].circuit in circuits and (not must_fit or fits(train, facts[index][0])):
-                stops[index], first = stop, index + 1
-                break
-        else:
-            break
+def steps_of(scenario: Scenario, train: Train, run: TrainRun) -> list[Step]:
+    """Return the steps of a run, which must follow a legal route, under the scenario's rules."""
+    route, vehicle = _route_of(scenario.layout, ends_of(train), way_of(run)), _vehicle(scenario, train)
+    stops = _stops_made(scenario.layout, train, run, route)
+    if vehicle.rates is None and scenario.rules.clearing == "circuit":
+        times = _times_by_circuit(route, vehicle)
+    else:
+        times = _times_by_profile(route, vehicle, tuple(stops))
     return [
-        Step(circuit, enter, leave, length, running, train.length / speed, signal, stop)
-        for (circuit, _, enter, leave), (length, running, speed, signal), stop in zip(
-            run.passages, facts, stops, strict=True
+        Step(circuit, enter, leave, length, running, clearing, signal, stops.get(index))
+        for index, ((circuit, _, enter, leave), length, (running, clearing), signal) in enumerate(
+            zip(run.passages, route.lengths, times, route.signals, strict=True)
         )
     ]
+
+
+def profile_of(scenario: Scenario, train: Train, run: TrainRun) -> Profile:
+    """Return the train's speed, limits and time against distance along a run's route, which must be legal."""
+    route = _route_of(scenario.layout, ends_of(train), way_of(run))
+    return _profile(route, _vehicle(scenario, train), tuple(_stops_made(scenario.layout, train, run, route)))
 
 
 def fits(train: Train, length: float) -> bool:
@@ -71,23 +73,94 @@ def platform_at(layout: Layout, step: Step) -> str | None:
     )
 
 
+@dataclass(frozen=True, eq=False)
+class _Route:
+    """Of each circuit: its length, the facing signal, and its tracks as (metres, limit in m/s)."""
+
+    ends: Ends
+    lengths: list[float]
+    signals: list[str | None]
+    tracks: list[list[tuple[float, float]]]
+
+    @property
+    def originates(self) -> bool:
+        return self.ends.entry is None and self.ends.start is None
+
+
 @lru_cache(WAYS_KEPT)
-def _facts(
-    layout: Layout, ends: Ends, way: Way, train_speed: float
-) -> tuple[tuple[float, float, float, str | None], ...]:
-    """Of each circuit: its length, the running time, the speed on its last track, and the facing signal."""
+def _route_of(layout: Layout, ends: Ends, way: Way) -> _Route:
     headings = iter(headings_along(layout, ends, tuple([track for _, tracks in way for track in tracks])))
-    facts: list[tuple[float, float, float, str | None]] = []
-    for _, tracks in way:
-        length = running = 0.0
-        for _ in tracks:
-            heading = next(headings)
+    route = _Route(ends, [], [], [])
+    for _, names in way:
+        tracks, length = [], 0.0
+        for heading in islice(headings, len(names)):
             track = layout.tracks[heading.track]
-            speed = track.speed_of(train_speed)
+            tracks.append((track.length, track.limit_towards(heading.towards) / KMH))
             length += track.length
-            running += track.length / speed
-        if not facts and ends.entry is None and ends.start is None:
-            running = 0.0
         signal = layout.signal_facing.get(heading)
-        facts.append((length, running, speed, signal.id if signal else None))
-    return tuple(facts)
+        route.lengths.append(length)
+        route.signals.append(signal.id if signal else None)
+        route.tracks.append(tracks)
+    return route
+
+
+def _vehicle(scenario: Scenario, train: Train) -> Vehicle:
+    if scenario.rules.running == "constant" or train.acceleration is None or train.braking is None:
+        return Vehicle(train.speed / KMH, train.length, None)
+    return Vehicle(train.speed / KMH, train.length, (train.acceleration, train.braking))
+
+
+def _stops_made(layout: Layout, train: Train, run: TrainRun, route: _Route) -> dict[int, Stop]:
+    """Return the train's stops by the index of their passage, up to the first that the route misses."""
+    stops, first = {}, 0
+    for number, stop in enumerate(train.stops):
+        circuits = {layout.platforms[platform].circuit for platform in stop.platforms}
+        originates = train.originates and number == 0
+        must_fit = originates or (train.terminates and number == len(train.stops) - 1)
+        for index in range(first, 1 if originates else len(route.lengths)):
+            if run.passages[index].circuit in circuits and (
+                not must_fit or fits(train, route.lengths[index])
+            ):
+                stops[index], first = stop, index + 1
+                break
+        else:
+            break
+    return stops
+
+
+@lru_cache(WAYS_KEPT)
+def _times_by_circuit(route: _Route, vehicle: Vehicle) -> list[tuple[float, float]]:
+    """Return `run` and `clear` of each circuit, at constant speed and with the tail at its last track's."""
+    times, top = [], vehicle.speed
+    for tracks in route.tracks:
+        running = 0.0
+        for length, limit in tracks:
+            speed = limit if limit < top else top
+            running += length / speed
+        times.append((0.0 if not times and route.originates else running, vehicle.length / speed))
+    return times
+
+
+@lru_cache(WAYS_KEPT)
+def _times_by_profile(route: _Route, vehicle: Vehicle, stops: tuple[int, ...]) -> list[tuple[float, float]]:
+    """Return `run` and `clear` of each circuit, as the head goes on along its route."""
+    profile = _profile(route, vehicle, stops)
+    left = [profile.at(end).time for end in profile.circuit_ends]
+    return [
+        (leave - enter, profile.at(end + vehicle.length).time - leave)
+        for enter, leave, end in zip([0.0, *left], left, profile.circuit_ends, strict=False)
+    ]
+
+
+def _profile(route: _Route, vehicle: Vehicle, stops: tuple[int, ...]) -> Profile:
+    limits, ends, distance = [], [], 0.0
+    for tracks in route.tracks:
+        for length, limit in tracks:
+            limits.append(Limit(distance, distance + length, limit))
+            distance += length
+        ends.append(distance)
+    # A route that fails its check may originate and terminate in one circuit, and so lead nowhere.
+    leaves = route.ends.exit is not None or (route.originates and len(ends) == 1)
+    begins = ends[0] if route.originates else 0.0
+    points = profile_points(vehicle, limits, {ends[index] for index in stops}, begins, leaves)
+    return Profile(points, tuple(limits), tuple(ends))

@@ -83,7 +83,7 @@ class _JourneyMaker:
         booked_start = chain[0].entry_time
         for train, successor in zip(chain, [*chain[1:], None], strict=True):
             run, delay = self.runs[train.id], self.delays[train.id]
-            steps = steps_of(self.layout, train, run)
+            steps = steps_of(self.scenario, train, run)
             tracks = [track for passage in run.passages for track in passage.tracks]
             headings = headings_along(self.layout, ends_of(train), tuple(tracks))
             holds, overlaps = self._holds(train, run, steps, headings, forms=successor is not None)

@@ -59,7 +59,7 @@ def test_in_an_earliest_plan_every_second_of_waiting_has_a_cause():
         assert all(wait.timetable or wait.for_train not in (None, wait.train) for wait in found), seed
         causes |= {(wait.timetable, wait.overlap) for wait in found}
         for train, run in zip(scenario.trains, plan.trains, strict=True):
-            steps = steps_of(scenario.layout, train, run)
+            steps = steps_of(scenario, train, run)
             busy = sum(step.run for step in steps) + sum(stop.dwell for stop in train.stops)
             waited = sum(wait.seconds for wait in found if wait.train == train.id)
             assert waited == pytest.approx(run.exit - train.ready_time - busy, abs=0.02), seed
