@@ -21,6 +21,10 @@ RowOrder = Annotated[
     Literal["block-angular", "by-family", "by-resource", "random"] | None,
     typer.Option(help="The order of the whole matrix's rows. Default: block-angular."),
 ]
+MaxDelay = Annotated[
+    str | None,
+    typer.Option(metavar="DURATION", help="The most that a train may lose beyond its run alone, as 15min."),
+]
 Start = Annotated[Path | None, typer.Option(metavar="PLAN", help="A plan to begin from.")]
 
 

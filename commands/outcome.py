@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, NoReturn
 import typer
 
 from ..infra_specs.problem import Problem
-from ..plans.credit import credit_lines
+from ..plans.credit import credit_lines, within_cap
 from ..plans.plan import Progress, relative_gap
 from ..solvers.result import Result
 from .common import ExitCode, number, print_json, warn
@@ -36,6 +36,7 @@ def finish(
             "objective": result.objective,
             "bound": result.bound,
             "gap": result.gap,
+            "max_delay": result.max_delay,
         }
         print_json(
             figures
@@ -58,7 +59,13 @@ def _print_result(problem: Problem | None, result: Result) -> None:
     figures = _figures(result.objective, result.bound)
     if result.interrupted:
         print("the search was interrupted")
-    print(headline.get(result.status, result.status) + (f": {figures}" if figures else ""))
+    status = headline.get(result.status, result.status) + within_cap(result.max_delay)
+    print(status + (f": {figures}" if figures else ""))
+    if result.max_delay is not None:
+        better = "a plan" if result.plan is None else "a cheaper plan"
+        print(f"this is the capped problem: without --max-delay, there may be {better}")
+    elif problem is not None and problem.max_delay is not None:
+        print("this holds for the whole problem: --max-delay provably loses nothing")
     if result.fcfs is not None and result.objective is not None and result.fcfs.objective > result.objective:
         saved = result.fcfs.objective - result.objective
         print(

@@ -48,6 +48,7 @@ def run(
             "--start": start,
             "--delay": asked.delay or None,
             "--close": asked.close or None,
+            "--max-delay": options.max_delay,
             "--report": options.report,
             "--formulation": options.formulation,
             "--row-order": options.row_order,

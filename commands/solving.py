@@ -12,7 +12,7 @@ import typer
 from ..infra_specs.atomic import refuse_overwriting, refuse_unwritable
 from ..infra_specs.changes import WhatIf
 from ..infra_specs.errors import InputError
-from ..infra_specs.problem import Problem
+from ..infra_specs.problem import Problem, with_max_delay
 from ..infra_specs.scenario import Scenario
 from ..plans.files import write_plan
 from ..plans.plan import AnyPlan, Plan, Progress
@@ -21,7 +21,7 @@ from ..solvers.result import Result
 from . import stopping
 from .common import ClockFlag, JsonFlag, Output, Seed, solution_path
 from .inputs import with_clock
-from .model_options import FormulationOption, RowOrder
+from .model_options import FormulationOption, MaxDelay, RowOrder
 from .outcome import Addendum, finish, live_progress
 
 _SUMMARY_SECONDS_A_TRAIN = 0.0015
@@ -50,6 +50,7 @@ class SolveOptions:
     ] = None
     threads: Annotated[int | None, typer.Option(min=1, help="Default: the cores, up to 8.")] = None
     gap: Annotated[float, typer.Option(min=0, help="The relative gap within which a plan is optimal.")] = 1e-6
+    max_delay: MaxDelay = None
     formulation: FormulationOption = None
     row_order: RowOrder = None
     seed: Seed = 0
@@ -130,7 +131,7 @@ class Solving:
         options = self._options
         trains = len(problem.trains) if isinstance(problem, Scenario) else 0
         with self.searching(trains) as (arguments, on_progress):
-            found = search(**arguments, on_progress=on_progress)
+            found = search(**arguments, on_progress=on_progress, max_delay=options.max_delay)
             if isinstance(found.plan, Plan):
                 found = replace(found, plan=replace(found.plan, what_if=what_if))
             result = self.timed(found)
@@ -162,6 +163,7 @@ class Solving:
         left = self._deadline - perf_counter()
         if self._options.time_limit is None:
             left = min(left, DEFAULT_SECONDS)
+        scenario = with_max_delay(scenario, self._options.max_delay)
         why = explain_infeasibility(with_clock(scenario, self._options.clock), max(0.3, left))
         return Addendum({"explanation": asdict(why) | {"text": why.sentences()}}, why.sentences())
 
@@ -178,7 +180,7 @@ class Solving:
         }
         addendum = Addendum(data | addendum.data, addendum.lines) if addendum else Addendum(data, [])
         finish(
-            with_clock(problem, self._options.clock),
+            with_clock(problem and with_max_delay(problem, self._options.max_delay), self._options.clock),
             result,
             self._written,
             addendum,
@@ -188,6 +190,11 @@ class Solving:
     def _write_report(self, problem: Problem, plan: AnyPlan, result: Result, path: Path) -> None:
         from ..plans.report import write_report
 
+        if result.max_delay is not None:
+            # A DISPLIB solution cannot say that its bounds are those of the capped problem.
+            result = replace(
+                result, incumbents=tuple(step._replace(bound=None) for step in result.incumbents)
+            )
         found = result.provenance(self._request.backend.name, self._request.strategy)
         provenance = None if isinstance(plan, Plan) else found
         write_report(problem, plan, path, provenance=provenance, clock=self._options.clock)

@@ -71,6 +71,8 @@ class Formulated:
             return True
         if self.problem is original.problem:
             return False
+        if self.problem.max_delay != original.problem.max_delay:
+            return True
         return problem_to_data(self.problem) != problem_to_data(original.problem)
 
     @property

@@ -10,6 +10,7 @@ from ..infra_specs.routing.due import due_time
 from ..infra_specs.scenario import Chain, Scenario
 from ..plans.check import PlanRejected, require_valid
 from ..plans.plan import AnyPlan, DisplibSolution, Event, Passage, Plan, TrainRun
+from .graph.delay_cap import with_delay_cap
 from .graph.exactness import DIGITS
 from .graph.from_displib import displib_graph
 from .graph.operations import Graph, Operation
@@ -23,7 +24,8 @@ Trace: TypeAlias = Sequence[tuple[tuple[str, ...] | int, float, float]]
 
 
 def graph_of(problem: Problem) -> Graph:
-    return scenario_graph(problem) if isinstance(problem, Scenario) else displib_graph(problem)
+    graph = scenario_graph(problem) if isinstance(problem, Scenario) else displib_graph(problem)
+    return graph if problem.max_delay is None else with_delay_cap(graph, problem.max_delay)
 
 
 def checked_plan(problem: Problem, graph: Graph, schedule: Mapping[int, Run]) -> AnyPlan:
@@ -147,8 +149,9 @@ def schedule_of_traces(graph: Graph, traces: Sequence[Trace]) -> Schedule:
         rough[train] = run
     schedule = retime(graph, rough, ranks if graph.lists_events else None)
     if schedule is None:
+        limit = "a fixed time" if graph.cost_beyond_cap == inf else "a fixed time or the cap on their delay"
         raise PlanRejected(
-            "no times fit these routes and orders: the trains block each other, or miss a fixed time"
+            f"no times fit these routes and orders: the trains block each other, or miss {limit}"
         )
     return schedule
 

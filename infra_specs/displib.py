@@ -25,7 +25,10 @@ class DelayCost(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class DisplibProblem:
+    """`max_delay` is as a scenario's."""
+
     name: str
     trains: tuple[tuple[DisplibOperation, ...], ...]
     objective: tuple[DelayCost, ...]
     sources: tuple[Path, ...] = ()
+    max_delay: float | None = None

@@ -1,14 +1,18 @@
 """The two kinds of problem that can be compiled and solved."""
 
 from dataclasses import fields, replace
-from typing import Any, TypeAlias, get_args
+from typing import Any, TypeAlias, TypeVar, get_args
 
 from .displib import DisplibProblem
 from .errors import InputError
+from .limits import MAX_DURATION
 from .scenario import Rules, Scenario
 from .text.lists import in_words
+from .text.objects import plain
+from .text.values import to_duration
 
 Problem: TypeAlias = Scenario | DisplibProblem
+_Problem = TypeVar("_Problem", bound=Problem)
 
 
 def with_rules(problem: Problem, **changes: Any) -> Problem:
@@ -26,6 +30,19 @@ def with_rules(problem: Problem, **changes: Any) -> Problem:
             allowed = in_words(list(map(repr, choices)), "or")
             raise InputError(f"{rule.name} is {value!r}; it must be {allowed}")
     return replace(problem, rules=rules)
+
+
+def with_max_delay(problem: _Problem, max_delay: object) -> _Problem:
+    """The problem with a cap on delay: seconds, or text such as '15min'. None keeps it as it is."""
+    if max_delay is None:
+        return problem
+    try:
+        seconds = float(to_duration(plain(max_delay, "max_delay")))
+    except ValueError as error:
+        raise InputError(f"the max delay {error}") from None
+    if not 0 <= seconds <= MAX_DURATION:
+        raise InputError(f"the max delay is {seconds:.12g} s; it must be from 0 to {MAX_DURATION:,.0f} s")
+    return problem if seconds == problem.max_delay else replace(problem, max_delay=seconds)
 
 
 def origin_of(problem: Problem) -> str:

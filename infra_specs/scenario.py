@@ -183,6 +183,7 @@ class Scenario:
 
     `past` is set only while a scenario is planned again, and is never stored. `warnings` are the reader's.
     Its `conventions` are applied already, so they are not stored either: they serve to read changes.
+    `max_delay` caps what each train may lose beyond its run alone. A solve or a model sets it, and no file.
     """
 
     name: str
@@ -197,6 +198,7 @@ class Scenario:
     past: Past | None = None
     warnings: tuple[str, ...] = ()
     conventions: Conventions = field(default_factory=Conventions)
+    max_delay: float | None = None
 
     @cached_property
     def chains(self) -> tuple[Chain, ...]:

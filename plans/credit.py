@@ -38,6 +38,11 @@ def credit_lines(provenance: Provenance, status: Status) -> list[str]:
     return lines
 
 
+def within_cap(max_delay: float | None) -> str:
+    """Return what must follow a status that speaks only of the plans that keep a cap on delay."""
+    return "" if max_delay is None else f" within a max delay of {max_delay:,.12g} s"
+
+
 def _credits(provenance: Provenance, status: Status) -> list[str]:
     roles = {"found": provenance.found_by, _WHAT_IS_PROVEN.get(status, "bound proven"): provenance.proven_by}
     return [f"{role} by {_ENGINE_IN_WORDS.get(name, name)}" for role, name in roles.items() if name]

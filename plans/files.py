@@ -43,6 +43,8 @@ def _plan_text(plan: Plan) -> str:
         "bound": _known(plan.bound),
         "rules": asdict(plan.rules),
     }
+    if plan.max_delay is not None:
+        head["max_delay"] = plan.max_delay
     if plan.what_if:
         head["what_if"] = plan.what_if.to_data()
     entries = [f'"{key}": {_json(value)}' for key, value in head.items()]

@@ -50,6 +50,7 @@ def plan_from_document(document: Document, default_rules: Rules) -> AnyPlan:
         trains=tuple(map(_train_run, values["trains"])),
         provenance=_provenance(values["provenance"]) if "provenance" in values else None,
         what_if=WhatIf.from_keys(values.get("what_if", {})),
+        max_delay=values.get("max_delay"),
     )
 
 
@@ -149,7 +150,13 @@ _PROVENANCE = _mapping(
 _PLAN = Validator(
     _mapping(
         {"status": _one_of(Status), "objective": _NUMBER, "trains": _list(_TRAIN)},
-        {"bound": _NUMBER, "rules": RULES, "what_if": WHAT_IF, "provenance": _PROVENANCE},
+        {
+            "bound": _NUMBER,
+            "max_delay": _NUMBER,
+            "rules": RULES,
+            "what_if": WHAT_IF,
+            "provenance": _PROVENANCE,
+        },
     )
 )
 _EVENT = _mapping(dict.fromkeys(Event._fields, _INTEGER), {})

@@ -81,7 +81,10 @@ class TrainRun:
 
 @dataclass(frozen=True)
 class Plan:
-    """`what_if` has the delays and closures that it was made under besides the scenario's own."""
+    """`what_if` has the delays and closures that it was made under besides the scenario's own.
+
+    With a `max_delay`, its status and bound speak only of the plans that keep that cap on delay.
+    """
 
     status: Status
     objective: float
@@ -90,6 +93,7 @@ class Plan:
     trains: tuple[TrainRun, ...]
     provenance: Provenance | None = None
     what_if: WhatIf = field(default_factory=WhatIf)
+    max_delay: float | None = None
 
 
 class Event(NamedTuple):

@@ -11,6 +11,7 @@ from ..infra_specs.clock import format_time
 from ..infra_specs.problem import with_rules
 from ..infra_specs.scenario import Chain, Closure, Connection, Scenario
 from ..infra_specs.text.lists import in_words
+from ..plans.credit import within_cap
 from .solve import is_feasible
 
 
@@ -20,7 +21,8 @@ class Explanation:
     words.
 
     It is `minimal` if it is proven that none of all these can be left out. `meetings` says where the trains
-    first meet when each runs as if alone. `hold_cures` is None where unknown.
+    first meet when each runs as if alone. `hold_cures` is None where unknown. `max_delay` is the cap on delay
+    under which all this holds.
     """
 
     trains: tuple[str, ...]
@@ -29,6 +31,7 @@ class Explanation:
     hold_cures: bool | None
     closures: tuple[str, ...] = ()
     connections: tuple[str, ...] = ()
+    max_delay: float | None = None
 
     def sentences(self) -> list[str]:
         given = (*self.closures, *self.connections)
@@ -37,6 +40,7 @@ class Explanation:
             if self.trains[1:]
             else f"Train {self.trains[0]} cannot run"
         )
+        cannot += within_cap(self.max_delay)
         cannot += f", given {in_words(given)}" if given else ""
         if not self.minimal:
             cannot += "; time ran out to narrow them down"
@@ -85,6 +89,7 @@ def explain_infeasibility(scenario: Scenario, time_limit: float, solver: str = "
         hold_cures,
         tuple(_closure_in_words(closure, scenario.clock_times) for closure in core.closures),
         tuple(f"the connection from {each.feeder} to {each.taker}" for each in core.connections),
+        scenario.max_delay,
     )
 
 

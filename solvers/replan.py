@@ -16,7 +16,7 @@ from ..compiler.graph.windows import narrowed
 from ..compiler.matrix.builder import Tag
 from ..compiler.translate import graph_of, run_along, trace_of
 from ..infra_specs.errors import InputError
-from ..infra_specs.problem import Problem, origin_of
+from ..infra_specs.problem import Problem, origin_of, with_max_delay
 from ..infra_specs.scenario import Scenario
 from ..plans.check import PlanRejected, check
 from ..plans.past import with_past
@@ -48,11 +48,12 @@ def replan(
     now: float,
     *,
     on_progress: Callable[[Progress], None] | None = None,
+    max_delay: float | str | None = None,
     **options: Any,
 ) -> Result:
     """Return the cheapest plan for `scenario` that keeps what `plan` had done and locked by `now`.
 
-    `now` is in seconds. `on_progress` and the `options` are those of `solve`.
+    `now` is in seconds. `on_progress`, `max_delay` and the `options` are those of `solve`.
     """
     began = perf_counter()
     if not (isinstance(scenario, Scenario) and isinstance(plan, Plan)):
@@ -63,7 +64,7 @@ def replan(
     request = checked_request(**options)
     budget, statistics = begin(scenario, request, began)
     with statistics.compiling():
-        ahead = with_past(scenario, plan, now)
+        ahead = with_max_delay(with_past(scenario, plan, now), max_delay)
         graph = graph_of(ahead)
     # Checking the plan, and then its past, each take about as long as that did.
     budget.hold_back(2 * budget.elapsed)
@@ -79,7 +80,7 @@ def replan(
     if best is not None and not search.interrupted and request.strategy != "fcfs":
         with statistics.collecting():
             search.incumbent.best = _steadiest(search, best, old, continued, budget.portion(2 * steadying))
-    result = for_user(result_of_schedule(search), ahead, None)
+    result = for_user(result_of_schedule(search), ahead, None, graph)
     if result.plan is not None and (
         violations := check(ahead, result.plan, previous=plan, now=now).violations
     ):

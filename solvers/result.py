@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from html import escape
+from math import inf
 
 from ..compiler.compiled import Compiled
+from ..compiler.graph.operations import Graph
 from ..infra_specs.clock import format_time
 from ..infra_specs.problem import Problem
 from ..infra_specs.scenario import Scenario
-from ..plans.credit import credit_lines
+from ..plans.credit import credit_lines, within_cap
 from ..plans.plan import (
     AnyPlan,
     Baseline,
@@ -42,6 +44,9 @@ class Result:
     each that ran. `stopped_by` is "proven", "time_limit", "work_limit", "interrupted", "out_of_memory", or
     "exhausted" where the strategy had nothing more to try.
 
+    `max_delay` is set if the status and bound speak only of the plans that keep that cap on delay. It is None
+    where they hold for the whole problem: there was no cap, or it provably loses nothing.
+
     For a changed model, the status, objective and bound are that model's. The plan's own objective is still
     its cost in the scenario, and its own status is "feasible".
     """
@@ -61,6 +66,7 @@ class Result:
     proven_by: str | None = None
     engines: Mapping[str, EngineUse] = field(default_factory=dict)
     stopped_by: StopReason | None = None
+    max_delay: float | None = None
 
     @property
     def gap(self) -> float | None:
@@ -95,7 +101,8 @@ class Result:
         figures["first come, first served"] = self.fcfs.objective if self.fcfs else None
         parts = [f"{name} {value:,.7g}" for name, value in figures.items() if value is not None]
         parts += [f"gap {self.gap:.2%}"] if self.gap else []
-        return self.status + " (interrupted)" * self.interrupted + ": " * bool(parts) + ", ".join(parts)
+        status = self.status + within_cap(self.max_delay)
+        return status + " (interrupted)" * self.interrupted + ": " * bool(parts) + ", ".join(parts)
 
 
 def _table(plan: Plan, clock: bool) -> str:
@@ -112,8 +119,23 @@ def _table(plan: Plan, clock: bool) -> str:
     return f"<table>{caption}<thead>{head}</thead><tbody>{rows}</tbody></table>"
 
 
-def for_user(result: Result, problem: Problem, compiled: Compiled | None) -> Result:
-    """With what a result takes over from how the problem was put."""
+def for_user(
+    result: Result, problem: Problem, compiled: Compiled | None, graph: Graph | None = None
+) -> Result:
+    """With what a result takes over from how the problem was put.
+
+    Give the problem's `graph` if the result's costs are the problem's own: it may show that a cap on delay
+    loses nothing.
+    """
+    if problem.max_delay is not None and not (graph and _cap_loses_nothing(graph, result)):
+        plan = result.plan
+        plan = replace(plan, max_delay=problem.max_delay) if isinstance(plan, Plan) else plan
+        result = replace(result, plan=plan, max_delay=problem.max_delay)
     if compiled is not None and isinstance(result.plan, Plan):
         result = replace(result, plan=replace(result.plan, what_if=compiled.what_if))
     return replace(result, clock_times=isinstance(problem, Scenario) and problem.clock_times)
+
+
+def _cap_loses_nothing(graph: Graph, result: Result) -> bool:
+    """Whether no plan that exceeds the cap is cheaper than the result's. Without a plan: none exists."""
+    return (inf if result.objective is None else result.objective) <= graph.cost_beyond_cap

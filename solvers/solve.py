@@ -13,7 +13,7 @@ from ..compiler.matrix.row_order import RowPolicy
 from ..compiler.translate import schedule_of_plan
 from ..infra_specs.displib import DisplibProblem
 from ..infra_specs.errors import InputError
-from ..infra_specs.problem import Problem
+from ..infra_specs.problem import Problem, origin_of, with_max_delay
 from ..infra_specs.scenario import Scenario
 from ..infra_specs.text.arguments import require
 from ..plans.plan import AnyPlan, DisplibSolution, Plan, Progress
@@ -49,6 +49,7 @@ def solve(
     log: bool = False,
     start: AnyPlan | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    max_delay: float | str | None = None,
 ) -> Result:
     """Find the best plan within `time_limit` seconds, compiling included, and return it checked.
 
@@ -62,6 +63,9 @@ def solve(
     `seed` sets all that is random. A plan is "optimal" once it is proven to within the relative `gap`.
     `options` are the solver's own, and `log` shows its log on standard error. `start` is a plan to begin
     from. `on_progress` is called about ten times a second.
+
+    `max_delay`, in seconds or as text such as "15min", caps what any train may lose beyond its run alone. The
+    result's `max_delay` says whether its status then refers to the capped problem.
 
     A model that was changed is solved as that matrix, and the status refers to it; "fcfs" refuses one.
 
@@ -87,6 +91,11 @@ def solve(
     )
     if isinstance(problem, Compiled):
         request, problem = _as_compiled(request, problem), problem.problem
+        if with_max_delay(problem, max_delay) is not problem:
+            raise InputError(
+                f"{origin_of(problem)}: a compiled model keeps its max delay; compile it again to change that"
+            )
+    problem = with_max_delay(problem, max_delay)
     changed = compiled is not None and compiled.changed
     budget, statistics = begin(problem, request, began, needs_solver=changed)
     if compiled is not None and changed:
@@ -103,7 +112,9 @@ def solve(
         run_strategy(search, compiled)
 
     supervise(search, work, on_progress)
-    return for_user(result_of_schedule(search), problem, compiled)
+    # A search that was cut short may not have built its graph.
+    graph = search.graph if search.incumbent.best is not None or search.incumbent.is_infeasible else None
+    return for_user(result_of_schedule(search), problem, compiled, graph)
 
 
 def is_feasible(problem: Problem, time_limit: float, solver: str | None = None) -> bool | None:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...infra_specs.changes import WhatIf
+from ...infra_specs.problem import with_max_delay
 from ...infra_specs.reading.parse import problem_from_data
 from ...infra_specs.scenario import Scenario
 from ...infra_specs.text.faults import Faults
@@ -24,6 +25,8 @@ from .kinds import require_format
 FORMAT = "railmilp-companion/1"
 # A reader of the first version would take a changed model for its problem's own, and drop the changes.
 CHANGED_FORMAT = "railmilp-companion/2"
+# A reader of those two would take a capped model for the whole problem. This one's header says `changed`.
+CAPPED_FORMAT = "railmilp-companion/3"
 _LABEL_PARTS = ("family", "train", "other", "resource", "step", "other_step")
 _STEP_PARTS = ("train", "chosen", "time", "rank")
 
@@ -48,18 +51,21 @@ def companion_bytes(compiled: Compiled, problem: dict[str, Any], fingerprint: st
     }
     if compiled.what_if:
         header["what_if"] = compiled.what_if.to_data()
+    changed, max_delay = compiled.changed, compiled.problem.max_delay
+    version = CHANGED_FORMAT if changed else FORMAT
+    if max_delay is not None:
+        version, header = CAPPED_FORMAT, header | {"max_delay": max_delay, "changed": changed}
     arrays: dict[str, ArrayLike] = {
         "fingerprint": fingerprint,
         "header": np.frombuffer(json.dumps(header, separators=(",", ":"), default=int).encode(), np.uint8),
     }
-    changed = compiled.changed
     for prefix, table, parts in (
         ("row", model.rows, _LABEL_PARTS),
         ("column", model.columns, _LABEL_PARTS),
         ("step", steps, (*_STEP_PARTS, "end") if changed else _STEP_PARTS),
     ):
         arrays |= {f"{prefix}_{part}": np.asarray(getattr(table, part), np.int32) for part in parts}
-    return pack(CHANGED_FORMAT if changed else FORMAT, arrays)
+    return pack(version, arrays)
 
 
 class Companion:
@@ -68,16 +74,18 @@ class Companion:
     def __init__(self, content: bytes, path: Path) -> None:
         self.path = path
         with reporting_damage(path):
-            found, self._arrays = unpack(content, path)
-            self._changed = found != FORMAT
-            if self._changed:
-                require_format(found, CHANGED_FORMAT, path)
+            self._format, self._arrays = unpack(content, path)
+            if self._format not in (FORMAT, CHANGED_FORMAT):
+                require_format(self._format, CAPPED_FORMAT, path)
             self.fingerprint = str(self._arrays["fingerprint"])
 
     def attach_to(self, bare: Model, source: Path) -> Compiled:
         with reporting_damage(self.path):
             header = json.loads(self._arrays["header"].tobytes())
             problem = problem_from_data(header["problem"], str(self.path))
+            changed = self._format == CHANGED_FORMAT
+            if self._format == CAPPED_FORMAT:
+                problem, changed = with_max_delay(problem, float(header["max_delay"])), header["changed"]
             height, width = bare.matrix.shape
             model = replace(
                 bare,
@@ -94,7 +102,7 @@ class Companion:
                 self._indices(f"step_{part}", len(ways), *within).astype(np.int64)
                 for part, within in zip(_STEP_PARTS, ranges, strict=True)
             )
-            end = self._indices("step_end", len(ways), 0, width).astype(np.int64) if self._changed else None
+            end = self._indices("step_end", len(ways), 0, width).astype(np.int64) if changed else None
             problem = replace(problem, name=str(header["problem_name"]), sources=(source, self.path))
             what_if = header.get("what_if", {})
             compiled = Compiled(
@@ -107,7 +115,7 @@ class Companion:
                 Original(problem, None, None),
                 WhatIf.from_data(what_if, Faults(str(self.path), what_if)),
             )
-            return compiled if self._changed else as_original(compiled)
+            return compiled if changed else as_original(compiled)
 
     def _labels(self, prefix: str, count: int, header: dict[str, Any]) -> Labels:
         families = tuple(header[f"{prefix}_families"])

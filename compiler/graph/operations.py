@@ -116,6 +116,8 @@ class Graph:
     floors. With `lists_events`, a resource passes on only later in a list of events, so two trains cannot
     swap places at one instant. Adding a `tick` to every hand-over says just that: the order of a schedule's
     times is then the list's. DISPLIB has both.
+
+    Where a cap on delay has left out plans of the problem, each of those costs at least `cost_beyond_cap`.
     """
 
     name: str
@@ -127,6 +129,7 @@ class Graph:
     links: tuple[Link, ...] = ()
     whole_numbers: bool = False
     lists_events: bool = False
+    cost_beyond_cap: float = inf
 
     @cached_property
     def tick(self) -> float:

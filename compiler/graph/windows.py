@@ -66,7 +66,7 @@ def train_windows(graph: Graph, train: int, deadline: float, budget: float = inf
         limits[span[-1]] = (earliest, min(latest, _affordable(graph, operations[-1], budget)))
         return narrowed(graph, train, limits)
     windows, limits = narrowed(graph, train, limits), {}
-    for index, elsewhere in _cost_elsewhere(graph, windows).items():
+    for index, elsewhere in cost_elsewhere(graph, windows).items():
         operation, (earliest, latest) = graph.operations[index], windows[index]
         left = budget - elsewhere - operation.price
         if left >= -_ROUNDING * max(1.0, budget):
@@ -77,7 +77,7 @@ def train_windows(graph: Graph, train: int, deadline: float, budget: float = inf
     return narrowed(graph, train, limits)
 
 
-def _cost_elsewhere(graph: Graph, windows: Windows) -> dict[int, float]:
+def cost_elsewhere(graph: Graph, windows: Windows) -> dict[int, float]:
     """For each operation, the least that the other operations on a path through it cost."""
     operations = graph.operations
     own = {index: graph.charge(operations[index], earliest) for index, (earliest, _) in windows.items()}

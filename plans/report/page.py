@@ -8,7 +8,7 @@ from jinja2 import Environment, StrictUndefined
 
 from ..calls import Call
 from ..costs import Costs
-from ..credit import credit_lines
+from ..credit import credit_lines, within_cap
 from ..decisions import duration
 from ..plan import AnyPlan, Plan, Status, relative_gap
 from . import style
@@ -95,7 +95,8 @@ def _outcome(timeline: Timeline, plan: AnyPlan, bound: float | None, costs: Cost
     remark = (
         "no bound known" if bound is None or gap is None else f"bound {number(bound, 2)}, gap {abs(gap):.1%}"
     )
-    yield _Fact("Status", plan.status if isinstance(plan, Plan) else "valid", [remark])
+    status = plan.status + within_cap(plan.max_delay) if isinstance(plan, Plan) else "valid"
+    yield _Fact("Status", status, [remark])
     if (fcfs := timeline.provenance.fcfs) is not None:
         saved = fcfs.objective - objective
         if abs(saved) < 0.005:
