@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from .compiler.changes.quantity import Quantity
+from .compiler.changes.ties import tied
 from .compiler.compile import compile_problem
 from .compiler.compiled import Compiled
 from .compiler.formulated import Formulation
@@ -24,7 +25,7 @@ from .infra_specs.displib import DisplibProblem
 from .infra_specs.errors import InputError
 from .infra_specs.limits import MAX_DURATION
 from .infra_specs.load import load_problem
-from .infra_specs.problem import Problem, origin_of, with_rules
+from .infra_specs.problem import Problem, origin_of, with_max_delay, with_rules
 from .infra_specs.scenario import (
     AspectRule,
     ClearingRule,
@@ -42,8 +43,12 @@ from .plans.files import read_plan as _read_plan
 from .plans.files import write_plan
 from .plans.plan import AnyPlan, DisplibSolution, Plan, Progress
 from .solvers.backends.protocol import Answer, Backend, Monitor, Settings
+from .solvers.explanation import Explanation, explain_if_infeasible
+from .solvers.relaxation import relaxation_bound
+from .solvers.request import checked_request
 from .solvers.result import Result
 from .solvers.solve import solve
+from .solvers.tighten import SEARCH_SECONDS, Tightened, tighten_problem
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -61,15 +66,20 @@ __all__ = [
     "Quantity",
     "Result",
     "Settings",
+    "Tightened",
     "check",
     "compile",
     "decode",
+    "explain",
     "figure",
     "load",
+    "lp_bound",
+    "read_model",
     "read_plan",
     "replan",
     "report",
     "solve",
+    "tighten",
     "timetable",
     "with_closure",
     "with_delay",
@@ -168,6 +178,7 @@ def compile(
     row_order: str | RowPolicy = "block-angular",
     seed: int = 0,
     extra_horizon: float = 0.0,
+    max_delay: float | str | None = None,
 ) -> Compiled:
     """Build the whole matrix of `problem`, which comes from `load`.
 
@@ -175,6 +186,8 @@ def compile(
     "by-resource", "random", or your own function from the rows' Labels and the seed to a permutation. `seed`
     goes to the row order, and changes nothing else. `extra_horizon` widens the matrix's horizon, and every
     window with it, by so many seconds: rows of your own that hold trains back may need that.
+    `max_delay` is as for `solve`, and makes the matrix far smaller. A Python warning comes before a very
+    large one is built.
     """
     require(problem, "problem", *_PROBLEM)
     require(seed, "seed", Integral)
@@ -185,7 +198,62 @@ def compile(
         raise InputError(
             f"`extra_horizon` is {extra_horizon}; it must be from 0 to {MAX_DURATION:,.0f} seconds"
         )
-    return compile_problem(problem, formulation, row_order, seed, extra_horizon=ceil(extra_horizon))
+    return compile_problem(
+        with_max_delay(problem, max_delay),
+        formulation,
+        row_order,
+        seed,
+        extra_horizon=ceil(extra_horizon),
+        warn=warnings.warn,
+    )
+
+
+def tighten(
+    problem: Problem,
+    *,
+    time_limit: float = SEARCH_SECONDS,
+    threads: int | None = None,
+    seed: int = 0,
+    row_order: str = "block-angular",
+    start: AnyPlan | None = None,
+    max_delay: float | str | None = None,
+) -> Tightened:
+    """Search `problem` for `time_limit` seconds, and build a compact matrix with all that was proved.
+
+    It has the same optimum as that of `compile`, and is far smaller. `threads`, `seed`, `start` and
+    `max_delay` are as for `solve`, and `row_order` is one of the names that `compile` takes.
+
+    Raises InputError if no plan is found.
+    """
+    require(problem, "problem", *_PROBLEM)
+    require(row_order, "row_order", str)
+    require(start, "start", *_PLAN, NoneType)
+    request = checked_request(time_limit=time_limit, threads=threads, seed=seed)
+    return tighten_problem(with_max_delay(problem, max_delay), start, request, row_order, seed)
+
+
+def lp_bound(compiled: Compiled, *, solver: str | None = None, time_limit: float = 30.0) -> float | None:
+    """The optimum of the LP relaxation of `compiled`, by `solver`: a measure of the matrix's strength.
+
+    It is infinite if the relaxation has no solution, and None if `time_limit` seconds do not suffice.
+    """
+    require(compiled, "compiled", Compiled)
+    return relaxation_bound(tied(compiled).model, checked_request(solver=solver, time_limit=time_limit))
+
+
+def explain(
+    problem: Problem, *, max_delay: float | str | None = None, time_limit: float = 30.0
+) -> Explanation:
+    """Why the scenario `problem` is infeasible, under `max_delay` if that is given. Print the answer.
+
+    It names the `trains`, `closures` and `connections` that cannot go together, narrowed down for up to
+    `time_limit` seconds. Raises InputError if the scenario is not proven to be infeasible in half that time.
+    """
+    require(problem, "problem", *_PROBLEM)
+    require(time_limit, "time_limit", Real)
+    if not isinstance(problem, Scenario):
+        raise InputError(f"{origin_of(problem)}: only a scenario can be explained, and no DISPLIB problem")
+    return explain_if_infeasible(with_max_delay(problem, max_delay), time_limit)
 
 
 def replan(problem: Problem, plan: AnyPlan, now: float | str, **options: Any) -> Result:
@@ -297,6 +365,14 @@ def read_plan(path: str | os.PathLike[str]) -> AnyPlan:
     """Read the plan or DISPLIB solution at `path`, without checking it."""
     require(path, "path", *_PATH)
     return _read_plan(Path(path))
+
+
+def read_model(path: str | os.PathLike[str]) -> Compiled:
+    """Read back the model that `write` or `railmilp compile` put at `path`, beside its companion file."""
+    from .compiler.formats.companion import read_with_companion
+
+    require(path, "path", *_PATH)
+    return read_with_companion(Path(path))
 
 
 def write(what: Compiled | AnyPlan, path: str | os.PathLike[str]) -> None:

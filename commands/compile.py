@@ -18,8 +18,10 @@ from ..compiler.matrix.sizes import family_sizes, total_sizes
 from ..compiler.matrix.sparsity import check_sparsity_path, draw_sparsity
 from ..infra_specs.atomic import refuse_overwriting, refuse_unwritable
 from ..infra_specs.errors import InputError
-from ..infra_specs.problem import with_rules
+from ..infra_specs.problem import with_max_delay, with_rules
+from ..plans.credit import within_cap
 from ..solvers.offline.start_files import START_FORMATS, start_suffix, write_start
+from ..solvers.request import checked_request
 from ..solvers.tighten import SEARCH_SECONDS, NoFirstPlan, compile_with_start, tighten_problem
 from .common import (
     ExitCode,
@@ -33,7 +35,7 @@ from .common import (
     warn,
 )
 from .inputs import read_problem
-from .model_options import FormulationOption, RowOrder, Start, read_start
+from .model_options import FormulationOption, MaxDelay, RowOrder, Start, read_start
 from .option_groups import option_group
 from .rule_options import NO_RULES, RuleValues, rule_options
 from .what_if_options import WhatIfOptions
@@ -52,6 +54,7 @@ def run(
     row_order: RowOrder = None,
     seed: Seed = 0,
     rules: RuleValues = NO_RULES,
+    max_delay: MaxDelay = None,
     start: Start = None,
     start_format: Annotated[
         str | None,
@@ -71,6 +74,9 @@ def run(
         float | None,
         typer.Option(min=0, help=f"Seconds for --tighten's search. Default {SEARCH_SECONDS:.0f}."),
     ] = None,
+    threads: Annotated[
+        int | None, typer.Option(min=1, help="For --tighten's search. Default: the cores, up to 8.")
+    ] = None,
     dec: Annotated[bool, typer.Option("--dec", help="Also write the train blocks as a .dec file.")] = False,
     sparsity: Annotated[
         Path | None, typer.Option(help="Also draw the matrix's pattern: .png or .svg.")
@@ -83,12 +89,13 @@ def run(
         raise InputError(f"--start needs --start-format, one of {', '.join(START_FORMATS)}")
     if tighten and formulation == "paper":
         raise InputError("--tighten needs --formulation compact: the paper's has one constant M")
-    if time_limit is not None and not tighten:
-        raise InputError("--time-limit needs --tighten: nothing else here searches")
+    for flag, value in (("--time-limit", time_limit), ("--threads", threads)):
+        if value is not None and not tighten:
+            raise InputError(f"{flag} needs --tighten: nothing else here searches")
     start_format = start_format or ("highs" if tighten else None)
     problem = with_rules(read_problem(scenario), **rules)
     what_if = asked.read_for(problem)
-    problem = what_if.apply(problem)
+    problem = with_max_delay(what_if.apply(problem), max_delay)
     inputs = [*problem.sources, *([start] if start else [])]
     output = output_path(output, f"{plain_stem(problem.sources[0])}.mps", inputs)
     kind_for(output)
@@ -110,22 +117,26 @@ def run(
     values: Floats | None
     try:
         if tighten:
-            tight = tighten_problem(
-                problem, known, SEARCH_SECONDS if time_limit is None else time_limit, order, seed
-            )
-            compiled, values = tight.compiled, tight.start
-            proved = {"search": {"status": tight.status, "objective": tight.objective, "bound": tight.bound}}
+            seconds = SEARCH_SECONDS if time_limit is None else time_limit
+            request = checked_request(time_limit=seconds, threads=threads, seed=seed)
+            compiled, values, found = tighten_problem(problem, known, request, order, seed)
+            proved = {
+                "search": {key: getattr(found, key) for key in ("status", "objective", "bound", "max_delay")}
+            }
         elif start_format is not None:
-            compiled, values = compile_with_start(problem, known, formulation or "compact", order, seed)
+            compiled, values = compile_with_start(problem, known, formulation or "compact", order, seed, warn)
         else:
-            compiled, values = compile_problem(problem, formulation or "compact", order, seed), None
+            compiled, values = (
+                compile_problem(problem, formulation or "compact", order, seed, warn=warn),
+                None,
+            )
     except NoFirstPlan as error:
         typer.echo(f"error: {error}", err=True)
         raise typer.Exit(ExitCode.INFEASIBLE if error.proven else ExitCode.NO_PLAN) from None
     if start_format is not None and values is None:
         raise InputError(f"{files['start']}: the plan could not be expressed in the model's columns")
     if too_large_to_read(compiled.model, output):
-        advice = "give the search more time" if tighten else "try --tighten"
+        advice = "give the search more time" if tighten else "try --max-delay or --tighten"
         raise InputError(
             f"{output}: would be over {MAX_MODEL_BYTES >> 20:,} MB, which `decode` does not read back; "
             f"{advice}, or write .npz"
@@ -142,12 +153,13 @@ def run(
     done = perf_counter()
 
     if warning := big_m_warning(compiled.model):
-        warn(warning + ("" if tighten or formulation == "paper" else ", or try --tighten"))
+        warn(warning + ("" if tighten or formulation == "paper" else ", or try --max-delay or --tighten"))
     summary: dict[str, Any] = {
         **total_sizes(compiled.model),
         "formulation": compiled.formulation,
         "row_order": compiled.row_order,
         "big_m": compiled.model.big_m,
+        "max_delay": problem.max_delay,
         "families": family_sizes(compiled.model),
         **proved,
         "timings": {
@@ -173,15 +185,16 @@ def _print_summary(summary: dict[str, Any]) -> None:
         f"\n{summary['formulation']} formulation, {summary['row_order']} rows, "
         f"M up to {summary['big_m']:,.0f}"
     )
+    if summary["max_delay"] is not None:
+        print(f"it holds only the plans{within_cap(summary['max_delay'])}")
     if search := summary.get("search"):
         print(
-            f"the start is {search['status']}: it costs {search['objective']:,.10g}, "
-            f"and the bound is {search['bound'] or 0:,.10g}"
+            f"the start is {search['status']}{within_cap(search['max_delay'])}: "
+            f"it costs {search['objective']:,.10g}, and the bound is {search['bound'] or 0:,.10g}"
         )
     elif summary["nonzeros"] > _MANY_NON_ZEROS and summary["formulation"] == "compact":
-        print(
-            "this is the whole problem, and large: --tighten writes a far smaller model with the same optimum"
-        )
+        large = "this is the whole problem, and large" if summary["max_delay"] is None else "it is large"
+        print(f"{large}: --tighten writes a far smaller model with the same optimum")
     print(", ".join(f"{step} {seconds:.3f} s" for step, seconds in summary["timings"].items()))
     for path in summary["files"].values():
         print(f"wrote {path}")

@@ -5,9 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..compiler.compiled import Compiled
-from ..compiler.formats.companion import companion_path, read_compiled
-from ..infra_specs.errors import InputError
+from ..compiler.formats.companion import companion_path, read_with_companion
 from ..plans.files import write_plan
 from ..solvers.offline.decode import decode_solution
 from .common import ClockFlag, JsonFlag, Output, plain_stem, solution_path
@@ -30,11 +28,7 @@ def run(
     json: JsonFlag = False,
 ) -> None:
     """Turn a solver's solution file into a checked plan."""
-    compiled = read_compiled(model)
-    if not isinstance(compiled, Compiled):
-        raise InputError(
-            f"{model}: its companion file {companion_path(model).name}, which `compile` writes, is missing"
-        )
+    compiled = read_with_companion(model)
     output = solution_path(
         output,
         f"{plain_stem(model)}.plan.json",

@@ -1,5 +1,7 @@
 """From a problem to its whole matrix, as users get it."""
 
+from collections.abc import Callable
+
 from ..infra_specs.problem import Problem
 from .compiled import Compiled, as_original
 from .formulate import formulate
@@ -15,7 +17,8 @@ def compile_problem(
     seed: int = 0,
     graph: Graph | None = None,
     extra_horizon: float = 0.0,
+    warn: Callable[[str], None] | None = None,
 ) -> Compiled:
     """Return what `formulate` makes of these arguments, as a model that is known to be unchanged."""
-    made = formulate(problem, formulation, row_order, seed, graph, extra_horizon)
+    made = formulate(problem, formulation, row_order, seed, graph, extra_horizon, warn)
     return as_original(Compiled(**vars(made)))

@@ -1,5 +1,6 @@
 """Builds a problem's whole matrix in one of the formulations."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from .compact import CompactModel
 from .formulated import Formulated, Formulation, Steps
 from .graph.operations import Graph
 from .graph.windows import horizon, train_windows
+from .limits import large_matrix_warning
 from .matrix.builder import ModelBuilder, Rows, Tag, Term
 from .matrix.row_order import RowPolicy, order_rows
 from .translate import graph_of
@@ -23,13 +25,15 @@ def formulate(
     seed: int = 0,
     graph: Graph | None = None,
     extra_horizon: float = 0.0,
+    warn: Callable[[str], None] | None = None,
 ) -> Formulated:
     """Return the whole matrix, with its rows in `row_order`. Its optimum is the problem's.
 
-    `extra_horizon` leaves so many more seconds for plans that a user's rows hold back.
+    `extra_horizon` leaves so many more seconds for plans that a user's rows hold back. `warn` is told
+    before a very large compact matrix is built.
     """
     if formulation == "compact":
-        made = _compact(problem, graph or graph_of(problem), extra_horizon)
+        made = _compact(problem, graph or graph_of(problem), extra_horizon, warn)
     elif formulation != "paper":
         raise InputError(f"there is no formulation {formulation!r}; choose 'compact' or 'paper'")
     elif isinstance(problem, Scenario):
@@ -43,12 +47,16 @@ def formulate(
     return replace(made, model=model, row_order=name, seed=seed)
 
 
-def _compact(problem: Problem, graph: Graph, extra_horizon: float) -> Formulated:
+def _compact(
+    problem: Problem, graph: Graph, extra_horizon: float, warn: Callable[[str], None] | None
+) -> Formulated:
     trains = range(len(graph.spans))
     deadline = horizon(graph, trains) + extra_horizon
     windows = {train: train_windows(graph, train, deadline) for train in trains}
     if not windows or not all(windows.values()):
         return _foregone(problem, graph, feasible=not windows)
+    if warn is not None and (warning := large_matrix_warning(problem, graph, windows)):
+        warn(warning)
     compact = CompactModel(graph, windows)
     return Formulated(problem, compact.model, compact.steps(), "compact")
 

@@ -8,7 +8,8 @@ from ..compiler.graph.exactness import TOUCH
 from ..compiler.graph.schedule import holdings
 from ..compiler.translate import graph_of
 from ..infra_specs.clock import format_time
-from ..infra_specs.problem import with_rules
+from ..infra_specs.errors import InputError
+from ..infra_specs.problem import origin_of, with_rules
 from ..infra_specs.scenario import Chain, Closure, Connection, Scenario
 from ..infra_specs.text.lists import in_words
 from ..plans.credit import within_cap
@@ -32,6 +33,9 @@ class Explanation:
     closures: tuple[str, ...] = ()
     connections: tuple[str, ...] = ()
     max_delay: float | None = None
+
+    def __str__(self) -> str:
+        return "\n".join(self.sentences())
 
     def sentences(self) -> list[str]:
         given = (*self.closures, *self.connections)
@@ -57,6 +61,15 @@ class Explanation:
 
 
 _Part = Chain | Closure | Connection
+
+
+def explain_if_infeasible(scenario: Scenario, time_limit: float) -> Explanation:
+    """Prove first that the scenario is infeasible. Raises InputError if it is not, or that stays open."""
+    deadline = perf_counter() + time_limit
+    if (feasible := is_feasible(scenario, time_limit / 2)) is not False:
+        cause = "it has a plan" if feasible else "time ran out to tell whether it has a plan"
+        raise InputError(f"{origin_of(scenario)}: no infeasibility to explain: {cause}")
+    return explain_infeasibility(scenario, max(0.0, deadline - perf_counter()))
 
 
 def explain_infeasibility(scenario: Scenario, time_limit: float, solver: str = "highs") -> Explanation:

@@ -1,5 +1,7 @@
 """Models that need a search first: one that holds all that was proved, and a plain one with its start."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 from ..compiler.compile import compile_problem
@@ -13,9 +15,11 @@ from ..compiler.tighten import compile_tightened
 from ..compiler.translate import checked_plan, graph_of, schedule_of_plan
 from ..infra_specs.errors import InputError
 from ..infra_specs.problem import Problem, origin_of
-from ..plans.plan import AnyPlan, Status
+from ..plans.credit import within_cap
+from ..plans.plan import AnyPlan, Plan
 from .offline.start_values import start_values
-from .request import checked_request
+from .request import Request
+from .result import Result, for_user
 from .solve import finished, first_plan
 from .state import GraphSearch
 
@@ -30,48 +34,53 @@ class NoFirstPlan(InputError):
     """There is no plan to tighten by, or to start from. `proven` says that none exists."""
 
     def __init__(self, problem: Problem, proven: bool) -> None:
-        cause = "is infeasible" if proven else f"has no plan within {_FIRST_PLAN_SECONDS:.0f} s"
+        cause = "is infeasible" if proven else f"got no plan in {_FIRST_PLAN_SECONDS:.0f} s"
+        cause += within_cap(problem.max_delay)
         super().__init__(f"{origin_of(problem)}: {cause}, so there is no first plan to use")
         self.proven = proven
 
 
 class Tightened(NamedTuple):
-    """A tightened model, the best plan in its columns, and what the search proved of that plan."""
+    """What `tighten` returns.
+
+    `compiled` is the model, which keeps the problem's optimum, but no plan that is dearer than the search's
+    best. `result` has that plan and what the search proved, and `start` is that plan in the model's columns.
+    """
 
     compiled: Compiled
     start: Floats
-    status: Status
-    objective: float
-    bound: float | None
+    result: Result
 
 
 def tighten_problem(
-    problem: Problem,
-    start: AnyPlan | None,
-    seconds: float,
-    row_order: str,
-    seed: int,
-    threads: int | None = None,
+    problem: Problem, start: AnyPlan | None, request: Request, row_order: str, seed: int
 ) -> Tightened:
-    """Search for so many seconds, and return the model of the plans that are as cheap as the best found."""
-    request = checked_request(time_limit=seconds, threads=threads, seed=seed)
+    """Search as requested, and return the model of the plans that are as cheap as the best found."""
     search = finished(GraphSearch(problem, request, request.budget()), start)
     if search.incumbent.best is None and not search.incumbent.is_infeasible:
         search = first_plan(problem, _FIRST_PLAN_SECONDS)
     graph, best = _best_of(search)
     best, incumbent = retime(graph, best) or best, search.incumbent
     floors = incumbent.floors or search.floors_alone()
-    cost = checked_plan(problem, graph, best).objective
+    plan = checked_plan(problem, graph, best)
     total = incumbent.scale.rounded_up(sum(floor.bound for floor in floors))
-    status, bound, contradiction = incumbent.conclude(cost, total)
+    status, bound, contradiction = incumbent.conclude(plan.objective, total)
     compiled, values = compile_tightened(
         problem, graph, best, search.floors_alone() if contradiction else floors, row_order, seed
     )
-    return Tightened(compiled, values, status, cost, bound)
+    if isinstance(plan, Plan):
+        plan = replace(plan, status=status, bound=bound)
+    result = Result(status, plan, plan.objective, bound, found_by=incumbent.found_by)
+    return Tightened(compiled, values, for_user(result, problem, None, graph))
 
 
 def compile_with_start(
-    problem: Problem, start: AnyPlan | None, formulation: Formulation, row_order: str, seed: int
+    problem: Problem,
+    start: AnyPlan | None,
+    formulation: Formulation,
+    row_order: str,
+    seed: int,
+    warn: Callable[[str], None] | None = None,
 ) -> tuple[Compiled, Floats | None]:
     """Return the plain model, and in its columns `start` or else a first plan. None if that fails."""
     if start is None:
@@ -79,7 +88,7 @@ def compile_with_start(
     else:
         graph = graph_of(problem)
         schedule = schedule_of_plan(problem, graph, start)
-    compiled = compile_problem(problem, formulation, row_order, seed, graph)
+    compiled = compile_problem(problem, formulation, row_order, seed, graph, warn=warn)
     return compiled, start_values(compiled, graph, schedule, _START_SECONDS)
 
 

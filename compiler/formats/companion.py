@@ -81,6 +81,16 @@ def read_compiled(path: Path) -> Compiled | Model:
     return companion.attach_to(file.parse(), file.path)
 
 
+def read_with_companion(path: Path) -> Compiled:
+    """Raises InputError if the file has no companion."""
+    compiled = read_compiled(path)
+    if not isinstance(compiled, Compiled):
+        raise InputError(
+            f"{path}: its companion file {companion_path(path).name}, which `compile` writes, is missing"
+        )
+    return compiled
+
+
 def _find_companion(file: ModelFile) -> Companion | None:
     fingerprint = file.fingerprint
     # gzip and gunzip rename the model, but not its companion.
