@@ -68,10 +68,11 @@ def _configure(environment: Any, settings: Settings, run: SolverRun) -> None:
         if name is None:
             raise run.wrong_option(key, unknown_option(key, known.values()))
         _set_option(environment, name, key, settings.options[key], run)
-    run.cutoff = environment.getParam("Cutoff")
     if settings.log:
         environment.setParam("OutputFlag", 1)
     environment.start()
+    # Only now has it read any gurobi.env in the working folder.
+    run.cutoff = environment.getParam("Cutoff")
 
 
 def _set_option(environment: Any, name: str, key: str, text: str, run: SolverRun) -> None:

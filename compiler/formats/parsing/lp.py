@@ -14,14 +14,14 @@ from ..bare import bare_model
 from ..kinds import MARK
 from ..text import PLACEHOLDER
 from .lp_bounds import Domains
-from .lp_symbols import KEYWORD, Section, sections, symbols
+from .lp_symbols import KEYWORD, Section, sections, signs_of, symbols
 from .tokens import Indices, Tokens, unsupported
 
 _LABEL = rb"(?:l:?)?"
 _SUM = rb"(?:[+-]{0,2}n?v(?:[+-]{1,2}n?v)*+)?"
 _OBJECTIVE = re.compile(_LABEL + rb"(?:[+-]{0,2}(?:n?v|n)(?:[+-]{1,2}(?:n?v|n))*+)?")
 _LEFT = re.compile(_LABEL + _SUM)
-_ROW = re.compile(_LEFT.pattern + rb"[<>=][+-]?[ni]")
+_ROW = re.compile(_LEFT.pattern + rb"[<>=][+-]{0,2}[ni]")
 _ROWS = re.compile(rb"(?:" + _ROW.pattern + rb")*+")
 _CONSTANT = re.compile(rb"[+-]*n(?!v)")
 _BLOCK_COMMENT = re.compile(rb"\\.*|(?<!\S)/\*(?s:.*?)\*/")
@@ -34,7 +34,15 @@ def without_block_comments(content: bytes) -> bytes:
 
 
 def model_from_lp(tokens: Tokens) -> Model:
-    tokens, classes = symbols(tokens)
+    tokens, classes, doubts = symbols(tokens)
+    try:
+        model = _model_of(tokens, classes)
+    except InputError as error:
+        raise InputError("\n".join((str(error), *doubts))) from None
+    return replace(model, warnings=(*doubts, *model.warnings))
+
+
+def _model_of(tokens: Tokens, classes: NDArray[np.uint8]) -> Model:
     parts = sections(tokens, classes)
     objective = parts[0]
     rows = parts[1] if parts[1].title == "rows" else Section("rows", 0, objective.end, objective.end)
@@ -89,7 +97,7 @@ def model_from_lp(tokens: Tokens) -> Model:
         integer=integer[:width],
         names=names[:width],
         sign=sign,
-        offset=float(_signs(classes, constants) @ tokens.numbers(constants, finite=True)),
+        offset=float(signs_of(classes, constants) @ tokens.numbers(constants, finite=True)),
     )
     warning = "{} has a negative upper bound, but in LP its lower bound is 0 unless another is given"
     return replace(model, warnings=tuple(tokens.at(token, warning) for token in firsts[crossed][:1]))
@@ -162,29 +170,27 @@ def _check_names(tokens: Tokens, parts: list[Section], column_of: Indices, unuse
     tokens.refuse_any(unused[keywords], "the keyword {} must begin a line")
 
 
-def _signs(classes: NDArray[np.uint8], terms: Indices) -> Floats:
-    """Of the up to two signs before each term."""
-    last, before = classes[terms - 1], classes[terms - 2]
-    signed = (last == ord("+")) | (last == ord("-"))
-    return np.where((last == ord("-")) ^ (signed & (before == ord("-"))), -1.0, 1.0)
-
-
 def _coefficients(tokens: Tokens, classes: NDArray[np.uint8], names: Indices) -> Floats:
     # A number before a name may also be the right side of the row above.
     before = classes[names - 2]
     is_side = np.isin(before, list(b"<>="))
-    is_side |= np.isin(before, list(b"+-")) & np.isin(classes.take(names - 3, mode="clip"), list(b"<>="))
+    signed = np.flatnonzero(np.isin(before, list(b"+-")))
+    first_sign = names[signed] - 2
+    first_sign -= np.isin(classes[first_sign - 1], list(b"+-"))
+    is_side[signed] = np.isin(classes[first_sign - 1], list(b"<>="))
     given = (classes[names - 1] == ord("n")) & ~is_side
-    values = _signs(classes, names - given)
+    values = signs_of(classes, names - given)
     values[given] *= tokens.numbers(names[given] - 1, finite=True)
     return values
 
 
 def _right_sides(tokens: Tokens, classes: NDArray[np.uint8], relations: Indices) -> Floats:
-    sides = relations + 1 + np.isin(classes[relations + 1], list(b"+-"))
+    sides = relations + 1
+    for _sign in range(2):
+        sides += np.isin(classes[sides], list(b"+-"))
     unlabelled = sides[:-1][classes[sides[:-1] + 1] != ord("l")]
     tokens.refuse_any(
         unlabelled[tokens.line_of(unlabelled) == tokens.line_of(unlabelled + 1)] + 1,
         "{} follows the right side of a row, which must be one number",
     )
-    return _signs(classes, sides) * tokens.numbers(sides)
+    return signs_of(classes, sides) * tokens.numbers(sides)

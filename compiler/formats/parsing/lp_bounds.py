@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from ...matrix.model import Flags, Floats
-from .lp_symbols import Section
+from .lp_symbols import Section, signs_of
 from .tokens import Indices, Tokens
 
-_BOUND = re.compile(rb"(?:([+-]?[ni])([<>=]))?(v)(?:([<>=])([+-]?[ni])|(f))?")
+_BOUND = re.compile(rb"(?:([+-]{0,2}[ni])([<>=]))?(v)(?:([<>=])([+-]{0,2}[ni])|(f))?")
 _TURNED = {b"<": b">", b">": b"<", b"=": b"="}
 
 
@@ -31,10 +31,10 @@ class Domains:
 
     def read_bounds(self, section: Section) -> None:
         tokens, classes, at = self._tokens, self._classes, section.start
-        body = np.frombuffer(classes, np.uint8)[at : section.end]
+        codes = np.frombuffer(classes, np.uint8)
+        body = codes[at : section.end]
         figures, values = np.flatnonzero(np.isin(body, list(b"ni"))), np.zeros(len(body))
-        values[figures] = tokens.numbers(at + figures)
-        values[1:][body[:-1] == ord("-")] *= -1
+        values[figures] = signs_of(codes, at + figures) * tokens.numbers(at + figures)
         while at < section.end:
             found = _BOUND.match(classes, at, section.end)
             if found is None or found.end() == at + 1:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....infra_specs.errors import InputError
+from ...matrix.model import Floats
 from ...matrix.runs import ranges, starts_of
 from .tokens import Indices, Tokens, unsupported
 
@@ -34,6 +35,8 @@ _CLASSES = {
     "?": r".",
 }
 _SYMBOL = re.compile("|".join(f"({pattern})" for pattern in _CLASSES.values()), re.DOTALL)
+# A word such as `Ely-Cam`: a name with a sign in it, or a sum without spaces.
+_NAME_OR_SUM = re.compile(rf"{_CLASSES['v']}[+-][^:<>=]*")
 _CODES = b" " + "".join(_CLASSES).encode()
 
 _TITLES = {
@@ -65,8 +68,11 @@ class Section(NamedTuple):
     end: int
 
 
-def symbols(tokens: Tokens) -> tuple[Tokens, NDArray[np.uint8]]:
-    """The tokens with `2x+y` taken apart, and the class of each. A distinct word is looked at once."""
+def symbols(tokens: Tokens) -> tuple[Tokens, NDArray[np.uint8], tuple[str, ...]]:
+    """Return the tokens with `2x+y` taken apart, the class of each, and a warning if that may split a name.
+
+    A distinct word is looked at once.
+    """
     words = tokens.text.decode().split(" ")[:-1]
     codes, compounds = bytearray(len(words)), []
     for index, word in enumerate(words):
@@ -74,13 +80,32 @@ def symbols(tokens: Tokens) -> tuple[Tokens, NDArray[np.uint8]]:
             codes[index] = _CODES[found.lastindex or 0]
         else:
             compounds.append(index)
+    doubts = _split_names(tokens, [index for index in compounds if _NAME_OR_SUM.fullmatch(words[index])])
     if compounds:
         tokens = _taken_apart(tokens, words, codes, compounds)
     classes = np.frombuffer(codes, np.uint8)[tokens.ids]
     # `name :` is a label as well. The colon stays, for the grammar to pass over.
     named = np.flatnonzero(classes[1:] == ord(":"))
     classes[named[np.isin(classes[named], list(b"vn"))]] = ord("l")
-    return tokens, classes
+    return tokens, classes, doubts
+
+
+def signs_of(classes: NDArray[np.uint8], terms: Indices) -> Floats:
+    """Return 1 or -1 for each term, by the up to two signs before it."""
+    last, before = classes[terms - 1], classes[terms - 2]
+    signed = (last == ord("+")) | (last == ord("-"))
+    return np.where((last == ord("-")) ^ (signed & (before == ord("-"))), -1.0, 1.0)
+
+
+def _split_names(tokens: Tokens, words: list[int]) -> tuple[str, ...]:
+    """Return a warning at the first use of these words, if there are any."""
+    if not words:
+        return ()
+    warning = (
+        "{} is read as a sum, as by most solvers, but Gurobi takes it for one name. If it is one, write MPS "
+        "instead; if not, put spaces around the sign"
+    )
+    return (tokens.at(np.isin(tokens.ids, words).argmax(), warning),)
 
 
 def _taken_apart(tokens: Tokens, words: list[str], codes: bytearray, compounds: list[int]) -> Tokens:

@@ -47,10 +47,17 @@ def column_bounds(
     # A marked column is binary only as long as it has no bound at all.
     upper[column] = np.inf
     integer[column[of_kind("LI", "UI", "BV")]] = True
-    below, above = of_kind("LO", "LI", "FX", "MI", "FR", "BV"), of_kind("UP", "UI", "FX", "PL", "FR", "BV")
+    # Another bound may narrow a binary, wherever it stands: Gurobi writes a fixed one as FX, then BV.
+    binary = column[of_kind("BV")]
+    upper[binary] = 1.0
+    tokens.refuse_any(
+        names[np.isin(column, binary) & (of_kind("MI", "PL", "FR") | (value < 0) | (value > 1))],
+        "the binary {} gets a wider bound, which only some solvers heed; keep one",
+    )
+    below, above = of_kind("LO", "LI", "FX", "MI", "FR"), of_kind("UP", "UI", "FX", "PL", "FR")
     for side, bounds, given, values in (
         ("lower", lower, below, np.where(of_kind("MI", "FR"), -np.inf, value)),
-        ("upper", upper, above, np.select([of_kind("PL", "FR"), of_kind("BV")], [np.inf, 1.0], value)),
+        ("upper", upper, above, np.where(of_kind("PL", "FR"), np.inf, value)),
     ):
         bounds[column[given]] = values[given]
         tokens.refuse_any(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....infra_specs.errors import InputError
+from ...matrix.runs import ranges
 from .tokens import Indices, Tokens, unsupported
 
 _READ = ("OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS")
@@ -25,6 +26,8 @@ _SENSE_COMMENT = re.compile(rb"\s*(?:OBJ)?SENSE\W*MAX", re.IGNORECASE)
 # The six fields of fixed MPS.
 _FIXED_LINE = re.compile(r" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.{12})")
 _FIXED_WIDTH = 61
+# NAME, and two each for OBJSENSE and OBJNAME.
+_MOST_LINES_BEFORE_ROWS = 5
 
 
 class Lines(NamedTuple):
@@ -41,8 +44,7 @@ def sections(tokens: Tokens) -> dict[str, Lines]:
     """A title stands alone on its line, as no data does: so a row or a column may have any name."""
     lines = Lines(tokens.line_starts[:-1], np.diff(tokens.line_starts))
     lines = lines.where(lines.length > 0)
-    if lines.first.size and tokens.word(0).upper() == "NAME":
-        lines = Lines(lines.first[1:], lines.length[1:])
+    lines = _without_name(tokens, lines)
     short = np.flatnonzero(lines.length <= 2)
     which = tokens.which_of(lines.first[short], TITLES)
     is_title = (which >= 0) & ((lines.length[short] == 1) | np.isin(which, _WITH_ARGUMENT))
@@ -66,7 +68,7 @@ def sections(tokens: Tokens) -> dict[str, Lines]:
         if title in found and title in _READ:
             raise tokens.refusal(lines.first[start], "a second {} section")
         if title in ("OBJSENSE", "OBJNAME"):
-            words = np.arange(lines.first[start] + 1, lines.first[end])
+            words = ranges(lines.first[start:end], lines.length[start:end])[1:]
             if len(words) != 1:
                 raise tokens.refusal(lines.first[start], "{} must be followed by one word")
             body = Lines(words, np.ones_like(words))
@@ -74,6 +76,16 @@ def sections(tokens: Tokens) -> dict[str, Lines]:
             tokens.refuse_any(body.first[body.length == 1], "{} is no section that railmilp knows")
         found[title] = body
     return dict.fromkeys(_READ, Lines(lines.first[:0], lines.length[:0])) | found
+
+
+def _without_name(tokens: Tokens, lines: Lines) -> Lines:
+    """Return the lines less the one with the model's NAME, which may follow OBJSENSE and OBJNAME."""
+    for place, token in enumerate(lines.first[:_MOST_LINES_BEFORE_ROWS]):
+        if (word := tokens.word(token).upper()) == "NAME":
+            return Lines(np.delete(lines.first, place), np.delete(lines.length, place))
+        if word == "ROWS":
+            break
+    return lines
 
 
 def objective_sign(tokens: Tokens, stated: Lines) -> tuple[float, tuple[str, ...]]:
@@ -94,9 +106,15 @@ def without_spaces_in_names(content: bytes) -> bytes | None:
     """Fixed MPS with `_` for each space in a name, as SCIP reads it. None if it is no such file."""
     lines, changed = content.decode().split("\n"), False
     for place, line in enumerate(lines):
-        if line.startswith(" ") and "'MARKER'" not in line:
-            if not (found := _FIXED_LINE.fullmatch(line.rstrip().ljust(_FIXED_WIDTH))):
-                return None
-            lines[place] = " " + " ".join(field.strip().replace(" ", "_") for field in found.groups())
-            changed |= lines[place].split() != line.split()
+        # A lone word, such as the one below OBJSENSE, may stand anywhere.
+        if not line.startswith(" ") or len(line.split()) < 2:
+            continue
+        if (marker := line.upper().find("'MARKER'")) >= 0:
+            fields = [line[:marker], *line[marker:].split()]
+        elif found := _FIXED_LINE.fullmatch(line.rstrip().ljust(_FIXED_WIDTH)):
+            fields = list(found.groups())
+        else:
+            return None
+        lines[place] = " " + " ".join(field.strip().replace(" ", "_") for field in fields)
+        changed |= lines[place].split() != line.split()
     return "\n".join(lines).encode() if changed else None

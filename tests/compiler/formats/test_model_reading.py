@@ -104,11 +104,52 @@ def test_what_scip_writes_is_read(tmp_path, suffix):
 
 @pytest.mark.parametrize(
     ("name", "optimum"),
-    [("column-called-name.mps", -22.5), ("binary-with-bound.lp", 1), ("brackets.lp", 5)],
+    [
+        ("column-called-name.mps", -22.5),
+        ("binary-with-bound.lp", 1),
+        ("brackets.lp", 5),
+        ("gurobi-fixed-binary.mps", -8),
+        ("pulp-objsense-first.mps", 20),
+        ("fixed-spaces-marker.mps", -14),
+        ("signs.lp", 9),
+    ],
 )
 def test_awkward_files_have_their_optimum(railmilp, tmp_path, name, optimum):
     result = railmilp("solve", CASES / "models" / name, "-o", tmp_path / "out", "--json").json
     assert (result["status"], result["objective"]) == ("optimal", pytest.approx(optimum))
+
+
+@pytest.mark.parametrize(
+    ("bounds", "expected"),
+    [(("FX 1", "BV"), (1, 1)), (("BV", "FX 0"), (0, 0)), (("LO 1", "BV"), (1, 1)), (("BV", "UP 0"), (0, 0))],
+)
+def test_a_bound_narrows_a_binary_wherever_it_stands(tmp_path, bounds, expected):
+    lines = "".join(f" {bound[:2]} BND y{bound[2:]}\n" for bound in bounds)
+    model = read_model(saved(tmp_path, MPS.replace(" UP BND y 9\n", lines)))
+    assert (model.column_lower[1], model.column_upper[1]) == expected
+
+
+@pytest.mark.parametrize("head", ["OBJSENSE MAX\n", "OBJSENSE\n MAX\nOBJNAME\n obj\n"])
+def test_the_sense_may_come_before_the_name_in_fixed_mps_too(tmp_path, head):
+    text = (CASES / "models" / "fixed-spaces-marker.mps").read_text()
+    assert optimum(read_model(saved(tmp_path, head + text.replace("-2.0", " 2.0")))) == 8
+
+
+def test_any_number_may_have_two_signs(tmp_path):
+    text = "min\n +-2 x + y\nst\n x + y >= +-4\n y - x >= --1\nbounds\n +-inf <= x <= +-3\n -+9 <= y\nend\n"
+    model = read_model(saved(tmp_path, text))
+    assert model.matrix.toarray().tolist() == [[1, 1], [-1, 1]]
+    assert (model.cost.tolist(), model.row_lower.tolist()) == ([-2, 1], [-4, 1])
+    assert (model.column_lower.tolist(), model.column_upper.tolist()) == ([-np.inf, -9], [-3, np.inf])
+
+
+def test_a_name_that_is_split_at_its_sign_is_warned_of(railmilp, tmp_path):
+    path = CASES / "models" / "gurobi-hyphen.lp"
+    outcome = railmilp("solve", path, "-o", tmp_path / "out")
+    assert outcome.code == 0 and "line 3: 'Ely-Cam' is read as a sum" in outcome.err
+    with pytest.raises(InputError, match=r"(?s)expected a bound.*'Ely-Cam' is read as a sum"):
+        read_model(saved(tmp_path, path.read_text().replace("End", " Ely-Cam <= 3\nEnd")))
+    assert not read_model(saved(tmp_path, LP.replace("most", "at-most").replace("4.5", "45e-1"))).warnings
 
 
 def test_the_gap_counts_a_large_constant(railmilp, tmp_path):
@@ -204,6 +245,7 @@ def test_what_cannot_be_read_is_not_a_model(tmp_path):
         (LP.replace("x + y <=", "x + y + 1 <="), "line 5: .*constant on the left"),
         (LP.replace(">= 2", ">= two"), "line 6: .*two"),
         (MPS.replace("ENDATA", " UP BND y 8\nENDATA"), "'y' has two upper bounds"),
+        (MPS.replace("ENDATA", " BV BND y\nENDATA"), "line 21: the binary 'y' gets a wider bound"),
         (MPS.replace("UP BND y", "UP OTHER y"), "line 21: 'OTHER' begins a second set of BOUNDS"),
         (MPS.replace("RANGES", " RHS both 5\nRANGES"), "'both' has two values in RHS"),
         (MPS.replace("spare 1", "both 1"), "line 11: a second value for the row 'both'"),

@@ -222,6 +222,13 @@ def test_a_cutoff_does_not_make_a_model_infeasible(backend):
     assert answer.status in ("no_plan", "feasible") and answer.bound <= 50 < QUEUE.optimum
 
 
+def test_nor_does_a_cutoff_in_gurobis_own_settings_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("gurobi.env").write_text("Cutoff 50\n")
+    answer = solve(installed("gurobi"), QUEUE.model)
+    assert (answer.status, answer.bound) == ("no_plan", 50)
+
+
 @pytest.mark.parametrize(
     ("model", "optimum"),
     [
