@@ -19,7 +19,7 @@ from railmilp.api import InputError, PlanRejected, Result, read_plan
 from railmilp.compiler.formulated import Formulation
 
 CASES = Path(__file__).resolve().parent.parent / "tests" / "cases"
-TABLES = ("expected.csv", "operations/expected.csv", "operations/replans.csv")
+TABLES = ("expected.csv", "operations/expected.csv", "operations/replans.csv", "dynamics/expected.csv")
 TOLERANCE = 0.01
 Verdict = Literal["met", "unfinished", "wrong"]
 

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias, TypeVar, get_args
 from .displib import DisplibProblem
 from .errors import InputError
 from .limits import MAX_DURATION
+from .routing.entry import under_rules
 from .scenario import Rules, Scenario
 from .text.lists import in_words
 from .text.objects import plain
@@ -29,7 +30,7 @@ def with_rules(problem: Problem, **changes: Any) -> Problem:
         if choices and value not in choices:
             allowed = in_words(list(map(repr, choices)), "or")
             raise InputError(f"{rule.name} is {value!r}; it must be {allowed}")
-    return replace(problem, rules=rules)
+    return under_rules(problem, rules)
 
 
 def with_max_delay(problem: _Problem, max_delay: object) -> _Problem:

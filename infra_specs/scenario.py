@@ -167,6 +167,7 @@ class Conventions:
     """How a scenario says that it is written: what its spellings mean, and what fills its gaps.
 
     `first_day` is the ordinal of the date from whose midnight its times count, if they have dates.
+    `running` is the scenario's rule, by which missing entry times are derived.
     """
 
     times: Literal["seconds", "clock"] | None = None
@@ -175,6 +176,7 @@ class Conventions:
     dwell: float = 30.0
     types: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     first_day: int | None = None
+    running: RunningRule = "profile"
 
 
 @dataclass(frozen=True, eq=False)

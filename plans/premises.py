@@ -1,8 +1,8 @@
 """The scenario under which a plan was made."""
 
-from dataclasses import replace
 from typing import cast
 
+from ..infra_specs.routing.entry import under_rules
 from ..infra_specs.scenario import Scenario
 from .plan import Plan
 
@@ -13,4 +13,4 @@ def as_planned(scenario: Scenario, plan: Plan) -> Scenario:
     Raises InputError if those name a train, platform or circuit that the scenario lacks.
     """
     scenario = cast(Scenario, plan.what_if.apply(scenario))
-    return scenario if scenario.rules == plan.rules else replace(scenario, rules=plan.rules)
+    return under_rules(scenario, plan.rules)

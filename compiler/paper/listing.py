@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...infra_specs.routing.blocks import Block, Section
-from ...infra_specs.routing.routes import Itinerary
-from ..matrix.model import NONE, Ints
+from ...infra_specs.routing.routes import Itinerary, Timing
+from ..matrix.model import NONE, Floats, Ints
 from ..matrix.runs import owners, ranges, starts_of
 
 
@@ -16,9 +16,11 @@ class Listing(NamedTuple):
 
     `section` indexes `sections`, `stop` is the train's stop that is made there or NONE, and `depth` counts
     the circuits before it in its block. `aspects` are those of the facing signal at its end, or 0.
+    `timings` has a row for each of `sections`: its `run` and `clear` by a profile, or NaN where it has none.
     """
 
     sections: list[Section]
+    timings: Floats
     route_counts: Ints
     route_sizes: Ints
     section: Ints
@@ -36,6 +38,7 @@ def list_routes(itineraries: list[Itinerary], aspects_of: Mapping[str, int]) -> 
     passage = ranges(starts_of(shared.route_sizes)[route], shared.route_sizes[route])
     return Listing(
         shared.sections,
+        shared.timings,
         shared.route_counts[kind],
         shared.route_sizes[route],
         shared.section[passage],
@@ -46,7 +49,7 @@ def list_routes(itineraries: list[Itinerary], aspects_of: Mapping[str, int]) -> 
 
 
 def _list_once(itineraries: list[Itinerary], aspects_of: Mapping[str, int]) -> Listing:
-    number_of: dict[Block, int] = {}
+    number_of: dict[tuple[Block, Timing | None], int] = {}
     blocks: list[int] = []
     stops: list[tuple[int, int, int]] = []
     route_counts, first_legs = [], []
@@ -57,10 +60,10 @@ def _list_once(itineraries: list[Itinerary], aspects_of: Mapping[str, int]) -> L
             for leg in route:
                 if leg.stops:
                     stops += [(len(blocks), depth, stop) for depth, stop in leg.stops.items()]
-                blocks.append(number_of.setdefault(leg.block, len(number_of)))
+                blocks.append(number_of.setdefault((leg.block, leg.timing), len(number_of)))
 
-    block_sizes = np.array([len(block.sections) for block in number_of], np.int64)
-    aspects = np.array([aspects_of[block.signal] if block.signal else 0 for block in number_of], np.int64)
+    block_sizes = np.array([len(block.sections) for block, _ in number_of], np.int64)
+    aspects = np.array([aspects_of[block.signal] if block.signal else 0 for block, _ in number_of], np.int64)
     block = np.array(blocks, np.int64)
     sizes = block_sizes[block]
     first, leg_of = starts_of(sizes), owners(sizes)
@@ -68,8 +71,13 @@ def _list_once(itineraries: list[Itinerary], aspects_of: Mapping[str, int]) -> L
     stop = np.full(len(leg_of), NONE)
     stop_leg, stop_depth, stop_number = np.array(stops, np.int64).reshape(-1, 3).T
     stop[first[stop_leg] + stop_depth] = stop_number
+    timings = np.full((block_sizes.sum(), 2), np.nan)
+    for start, (_, timing) in zip(starts_of(block_sizes).tolist(), number_of, strict=True):
+        if timing is not None:
+            timings[start : start + len(timing.runs)] = np.transpose(timing)
     return Listing(
-        sections=[section for block in number_of for section in block.sections],
+        sections=[section for block, _ in number_of for section in block.sections],
+        timings=timings,
         route_counts=np.array(route_counts, np.int64),
         route_sizes=np.add.reduceat(sizes, np.array(first_legs, np.int64)),
         section=starts_of(block_sizes)[block][leg_of] + depth,

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...infra_specs.layout import Layout
 from ...infra_specs.routing.due import due_time, ready_time
+from ...infra_specs.routing.profiles import with_profiles
 from ...infra_specs.routing.routes import itinerary_of
 from ...infra_specs.scenario import Scenario
 from ..matrix.builder import Tag
@@ -66,7 +67,9 @@ class Passages:
 def list_passages(scenario: Scenario) -> tuple[Routes, Passages]:
     layout, trains, rules = scenario.layout, scenario.trains, scenario.rules
     aspects_of = {name: signal.aspects or rules.aspects for name, signal in layout.signals.items()}
-    listing = list_routes([itinerary_of(layout, train) for train in trains], aspects_of)
+    listing = list_routes(
+        [with_profiles(itinerary_of(layout, train), rules, (train,)) for train in trains], aspects_of
+    )
     counts, sizes = listing.route_counts, listing.route_sizes
     first = starts_of(sizes)
     routes = Routes(owners(counts), ranges(np.zeros_like(counts), counts), first, first + sizes - 1)
@@ -77,9 +80,9 @@ def list_passages(scenario: Scenario) -> tuple[Routes, Passages]:
     circuits = np.array([index_of[section.circuit] for section in listing.sections], np.int64)
     tracks = np.fromiter((tuple([track.id for track in part.tracks]) for part in listing.sections), object)
     train_length = np.array([each.length for each in trains])[train]
-    run, last_speed = _run_times(listing, np.array([each.speed for each in trains])[train])
+    run, clearing = _run_and_clear(listing, np.array([each.speed for each in trains])[train], train_length)
     dwell, departure = _stop_times(scenario, train, listing.stop)
-    anchor, clearing = np.arange(len(route)), train_length / last_speed
+    anchor = np.arange(len(route))
     if rules.hold_tail:
         anchor, run_on = _last_under_tail(listing, routes.last[route], train_length, run)
         clearing = np.maximum(0.0, clearing - run_on)
@@ -148,16 +151,20 @@ def _lasting_overlaps(layout: Layout, past_signal: Flags, ref: Ints, always_held
     return past_signal & lasts
 
 
-def _run_times(listing: Listing, train_speed: Floats) -> tuple[Floats, Floats]:
-    """Each passage's running time, and the metres a second on its last track."""
+def _run_and_clear(listing: Listing, train_speed: Floats, train_length: Floats) -> tuple[Floats, Floats]:
+    """Return each passage's running and clearing time: by its profile, or else at its own tracks' speeds."""
+    limits = np.array([limit for section in listing.sections for limit in section.limits])
     tracks = [track for section in listing.sections for track in section.tracks]
     track_counts = np.array([len(section.tracks) for section in listing.sections], np.int64)
     sizes = track_counts[listing.section]
     track = ranges(starts_of(track_counts)[listing.section], sizes)
-    speed = np.minimum(np.array([each.speed for each in tracks])[track], np.repeat(train_speed, sizes)) / 3.6
+    speed = np.minimum(limits[track], np.repeat(train_speed, sizes)) / 3.6
     seconds = np.array([each.length for each in tracks])[track] / speed
     first = starts_of(sizes)
-    return np.add.reduceat(seconds, first), speed[first + sizes - 1]
+    at_constant_speed = np.add.reduceat(seconds, first), train_length / speed[first + sizes - 1]
+    by_profile = listing.timings[listing.section].T
+    run, clear = np.where(np.isnan(by_profile), at_constant_speed, by_profile)
+    return run, clear
 
 
 def _stop_times(scenario: Scenario, train: Ints, stop: Ints) -> tuple[Floats, Floats]:

@@ -1,4 +1,4 @@
-"""What a booked timetable leaves out: speeds, lengths, platforms, dwells and entry times."""
+"""What a booked timetable leaves out: speeds, lengths, rates, platforms and dwells."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -7,7 +7,7 @@ from typing import Any
 
 from ..clock import DAY, exact_clock, looks_wrapped
 from ..layout import Layout
-from ..routing.booked import by_booked_platforms, timed_itinerary, unavoidable_circuits
+from ..routing.booked import by_booked_platforms, unavoidable_circuits
 from ..scenario import RATES, Chain, Conventions, Train
 from ..text.faults import Faults, Location, shown
 from ..text.spellings import Spellings
@@ -78,46 +78,3 @@ def without_platforms_in_the_way(layout: Layout, chain: Chain, filled: Collectio
         kept = tuple(name for name in stop.platforms if layout.platforms[name].circuit not in passed)
         trains[member] = calling_at(train, index, kept)
     return tuple(trains)
-
-
-def derived_entry(layout: Layout, chain: Chain) -> float | None:
-    """Return the entry time that the first train's first timed pass, or else its first stop, asks for."""
-    for item in chain[0].passes:
-        circuits = {layout.platforms[name].circuit for name in layout.stations.get(item.station, ())}
-        if item.stops_before == 0 and (entry := _latest_entry(layout, chain, item.time, circuits)) > -inf:
-            return entry
-    arrival = _first_arrival(chain[0])
-    return None if arrival is None else _latest_entry(layout, chain, arrival)
-
-
-def _first_arrival(train: Train) -> float | None:
-    """When it is to arrive at its first stop."""
-    if not train.stops:
-        return None
-    stop = train.stops[0]
-    if stop.arrival is not None:
-        return stop.arrival
-    if stop.earliest_departure is not None:
-        return stop.earliest_departure - stop.dwell
-    return train.exit_time if train.terminates and len(train.stops) == 1 else None
-
-
-def _latest_entry(layout: Layout, chain: Chain, arrival: float, passed: set[str] | None = None) -> float:
-    """From which the first train, alone, reaches its first stop at `arrival`. The chain must have a route.
-
-    With `passed`, it is to reach the end of one of those circuits, by its first stop: -inf if it cannot.
-    """
-    stages, speed = timed_itinerary(layout, chain).stages, chain[0].speed
-    reached, quickest = [0.0] + [inf] * len(stages), inf
-    for time, legs in zip(reached, stages, strict=False):
-        for leg in legs if time < inf else ():
-            runs = leg.run_times(speed)
-            sections = leg.block.sections[: min(leg.stops, default=len(runs)) + 1]
-            ends = leg.stops if passed is None else [i for i, s in enumerate(sections) if s.circuit in passed]
-            if ends:
-                quickest = min(quickest, time + sum(runs[: min(ends) + 1]))
-            elif leg.onward is not None and not leg.stops:
-                reached[leg.onward] = min(reached[leg.onward], time + sum(runs))
-    # To the microsecond, and not upwards: rounding must not make the train late.
-    entry = round(arrival - quickest, 6)
-    return round(entry - 1e-6, 6) if entry + quickest > arrival + 1e-9 else entry

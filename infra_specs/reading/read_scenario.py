@@ -121,7 +121,8 @@ def _conventions(fields: dict[str, Any], faults: Faults) -> Conventions:
     if faults.within(("types",)):
         # Each train of a faulty type would only repeat this.
         faults.raise_if_any()
-    return replace(stated, dwell=fields.get("dwell", stated.dwell), types=types)
+    running = fields.get("rules", {}).get("running") or stated.running
+    return replace(stated, dwell=fields.get("dwell", stated.dwell), types=types, running=running)
 
 
 def _overhang_warnings(scenario: Scenario) -> list[str]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from ..clock import DAY, exact_clock, looks_wrapped
 from ..layout import Heading, Layout
+from ..routing.entry import derived_entry
 from ..routing.no_route import why_no_route
 from ..routing.routes import itinerary_of
 from ..scenario import Conventions, Pass, Stop, Train
@@ -13,7 +14,7 @@ from ..schemas.keys import TRAIN_KEYS, TRAINS
 from ..schemas.records import Validator
 from ..text.faults import MAX_FAULTS_SHOWN, Faults, Location, fold_key, nearest
 from ..text.values import NullWord
-from .filling import derived_entry, fill_dwells, fill_type, pair_rates, without_platforms_in_the_way
+from .filling import fill_dwells, fill_type, pair_rates, without_platforms_in_the_way
 from .items import drop_unread, entries, report_repeats, stops_of
 from .link_chains import Item, link_chains
 from .settle_times import Form, Slot, settle_durations, settle_times
@@ -66,7 +67,7 @@ def build_trains(
         for at, fields in chain:
             fill_dwells(fields, stated, at, faults)
         if layout is not None and not any(faults.within(at) for at, _ in chain):
-            trains |= _whole_chain(chain, left_out, layout, faults)
+            trains |= _whole_chain(chain, left_out, layout, stated, faults)
     whole = (
         tuple(trains[at] for at, _ in items) if len(trains) == len(items) and not faults.within(_AT) else ()
     )
@@ -117,7 +118,7 @@ def _check_midnight(chain: list[list[Slot]], clock: set[Location], faults: Fault
 
 
 def _whole_chain(
-    items: list[Item], left_out: set[Location], layout: Layout, faults: Faults
+    items: list[Item], left_out: set[Location], layout: Layout, stated: Conventions, faults: Faults
 ) -> dict[Location, Train]:
     """Return a chain's trains, with the entry time and the platforms that are `left_out` worked out."""
     places, chain = [at for at, _ in items], tuple(_train(fields) for _, fields in items)
@@ -138,7 +139,7 @@ def _whole_chain(
             faults.add(at, f"no route: {cause}")
     elif (*places[0], "entry_time") in left_out:
         first = replace(chain[0], entry_time_derived=True)
-        if (entry := derived_entry(layout, (first, *chain[1:]))) is None:
+        if (entry := derived_entry(layout, (first, *chain[1:]), stated.running)) is None:
             cause = "no first stop has a time to work it out from, nor has a pass on the way there"
             faults.add(places[0], f"'entry_time' is missing, and {cause}")
         else:

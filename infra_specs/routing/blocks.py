@@ -8,25 +8,39 @@ from typing import NamedTuple, TypeVar
 from weakref import WeakKeyDictionary, proxy
 
 from ..errors import InputError
-from ..layout import Heading, Layout, Track, running_time, travel_time
+from ..layout import Heading, Layout, Track, travel_time
 
 MAX_SEARCH_STEPS = 1_000_000
 State = TypeVar("State", bound=Hashable)
 
 
 class Section(NamedTuple):
-    """One way through one track circuit."""
+    """One way through one track circuit. `limits` are its tracks' speeds in that direction, in km/h."""
 
     circuit: str
     tracks: tuple[Track, ...]
     length: float
     track_ids: tuple[str, ...]
+    limits: tuple[float, ...]
 
     def run_time(self, train_speed: float) -> float:
-        return running_time(self.tracks, train_speed)
+        seconds = 0.0
+        for track, limit in zip(self.tracks, self.limits, strict=True):
+            seconds += travel_time(track.length, limit, train_speed)
+        return seconds
 
     def clear_time(self, train_speed: float, train_length: float) -> float:
-        return travel_time(train_length, self.tracks[-1].speed, train_speed)
+        return travel_time(train_length, self.limits[-1], train_speed)
+
+
+def _section(tracks: tuple[Track, ...], towards: str) -> Section:
+    """Return the section of a circuit's tracks, of which the last is run towards that node."""
+    limits = []
+    for track in reversed(tracks):
+        limits.append(track.limit_towards(towards))
+        towards = track.other_end(towards)
+    length, ids = sum([track.length for track in tracks]), tuple([track.id for track in tracks])
+    return Section(tracks[0].circuit, tracks, length, ids, tuple(reversed(limits)))
 
 
 class Place(NamedTuple):
@@ -96,7 +110,7 @@ class BlockFinder:
         for track in reversed(section.tracks):
             node = track.other_end(node)
         back = (
-            section._replace(tracks=section.tracks[::-1], track_ids=section.track_ids[::-1]),
+            _section(section.tracks[::-1], node)._replace(length=section.length),
             Heading(section.tracks[0].id, node),
         )
         return [
@@ -174,14 +188,7 @@ class BlockFinder:
                     leaving.append(other)
             if self._onward[heading] and not leaving:
                 continue
-            sections += (
-                Section(
-                    track.circuit,
-                    tracks,
-                    sum([part.length for part in tracks]),
-                    tuple([part.id for part in tracks]),
-                ),
-            )
+            sections += (_section(tracks, heading.towards),)
             barred |= self._bit[track.circuit]
             if track.circuit in self._platforms:
                 yield Block(sections, None, None, None, heading)

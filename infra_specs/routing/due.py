@@ -5,8 +5,9 @@ from weakref import WeakKeyDictionary
 
 from ..clock import seconds_since
 from ..layout import Layout
-from ..scenario import Chain, Scenario, Train
+from ..scenario import Chain, Rules, Scenario, Train
 from .booked import timed_itinerary
+from .profiles import with_profiles
 
 _known: WeakKeyDictionary[Scenario, dict[str, float]] = WeakKeyDictionary()
 
@@ -31,7 +32,11 @@ def earliest_exit(scenario: Scenario, train: Train, origin: int = 0) -> float:
     # Counted from the chain's own start, one search serves every origin.
     start = floor(chain[0].ready_time)
     if train.id not in known:
-        known |= zip([each.id for each in chain], earliest_exits(scenario.layout, chain, start), strict=True)
+        known |= zip(
+            [each.id for each in chain],
+            earliest_exits(scenario.layout, chain, start, scenario.rules),
+            strict=True,
+        )
     return known[train.id] + (start - origin)
 
 
@@ -40,17 +45,17 @@ def ready_time(train: Train, origin: int) -> float:
     return seconds_since(origin, train.entry_time) + train.delay
 
 
-def earliest_exits(layout: Layout, chain: Chain, origin: int = 0) -> list[float]:
+def earliest_exits(layout: Layout, chain: Chain, origin: int = 0, rules: Rules | None = None) -> list[float]:
     """Of each train of a chain that runs alone, in seconds since `origin`. Infinite if it has no route.
 
     Where its entry time is derived, it keeps to its booked platforms if it can.
     """
-    stages = timed_itinerary(layout, chain).stages
+    stages = with_profiles(timed_itinerary(layout, chain), rules or Rules(), chain).stages
     reached = [ready_time(chain[0], origin)] + [inf] * len(stages)
     exits = [inf] * len(chain)
     for time_there, legs in zip(reached, stages, strict=False):
         for leg in legs:
-            block, stops, onward, member, _ = leg
+            block, stops, onward, member, _, _ = leg
             train, time, arrival = chain[member], time_there, inf
             for index, run in enumerate(leg.run_times(train.speed)):
                 time = arrival = time + run

@@ -10,12 +10,20 @@ from ..scenario import Train
 from .blocks import Block, Place, Section, block_finder, children_first
 
 
+class Timing(NamedTuple):
+    """The seconds in which a train runs each circuit of a block, and in which its tail then clears each."""
+
+    runs: tuple[float, ...]
+    clears: tuple[float, ...]
+
+
 class Leg(NamedTuple):
     """A block as one train runs it.
 
     `stops` maps the index of a section to the index of the train's stop that is made on it.
     `onward` is the next stage of the itinerary, or None at its end. `member` is the train's place in its
-    chain. With `stands`, the block is the platform in which the train originates.
+    chain. With `stands`, the block is the platform in which the train originates. It has a `timing`
+    where that depends on the rest of the route: see `profiles.py`.
     """
 
     block: Block
@@ -23,13 +31,22 @@ class Leg(NamedTuple):
     onward: int | None
     member: int = 0
     stands: bool = False
+    timing: Timing | None = None
 
     @property
     def terminates(self) -> bool:
         return self.block.onward is None and self.block.exit is None
 
     def run_times(self, train_speed: float) -> tuple[float, ...]:
+        if self.timing is not None:
+            return self.timing.runs
         return (0.0,) if self.stands else self.block.run_times(train_speed)
+
+    def clear_time(self, index: int, train: Train) -> float:
+        """Return the seconds from the head's leaving that circuit of the block until the tail does."""
+        if self.timing is not None:
+            return self.timing.clears[index]
+        return self.block.sections[index].clear_time(train.speed, train.length)
 
 
 @dataclass(frozen=True, eq=False)

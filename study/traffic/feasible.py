@@ -7,6 +7,7 @@ from itertools import count as count_from
 
 from ...infra_specs.errors import InputError
 from ...infra_specs.layout import Layout
+from ...infra_specs.routing.profiles import with_profiles
 from ...infra_specs.routing.routes import Leg, itinerary_of
 from ...infra_specs.scenario import OverlapRule, Rules, Scenario, Train
 from ...infra_specs.text.lists import in_words
@@ -95,7 +96,7 @@ def _first_blocks(scenario: Scenario, train: Train) -> list[_Held]:
     if train.start is None and scenario.rules.entry == "hold":
         return [{}]
     blocks = []
-    for leg in itinerary_of(layout, train).stages[0]:
+    for leg in with_profiles(itinerary_of(layout, train), scenario.rules, (train,)).stages[0]:
         held = reservations_along(scenario, train, _unhindered(train, leg))
         blocks.append({each.circuit: (each.start, each.end) for each in held})
     return blocks
@@ -105,7 +106,7 @@ def _unhindered(train: Train, leg: Leg) -> list[Step]:
     """The train's steps through its first block, if it waits for nothing but its dwells."""
     steps, enter = [], train.ready_time
     for index, section in enumerate(leg.block.sections):
-        run, clear = section.run_time(train.speed), section.clear_time(train.speed, train.length)
+        run, clear = leg.run_times(train.speed)[index], leg.clear_time(index, train)
         stop = train.stops[leg.stops[index]] if index in leg.stops else None
         leave = enter + run + (stop.dwell if stop else 0)
         steps.append(Step(section.circuit, enter, leave, section.length, run, clear, None, stop))

@@ -11,6 +11,7 @@ from ....infra_specs.clock import seconds_since
 from ....infra_specs.errors import InputError
 from ....infra_specs.problem import origin_of
 from ....infra_specs.routing.due import due_time, ready_time
+from ....infra_specs.routing.profiles import with_profiles
 from ....infra_specs.routing.routes import itinerary_of
 from ....infra_specs.scenario import Chain, Scenario
 from ..operations import Call, Charge, Graph, Operation
@@ -51,7 +52,7 @@ class _Patterns:
 
     def of(self, chain: Chain) -> Pattern:
         scenario, inside = self._scenario, chain[0].start is not None
-        itinerary = itinerary_of(scenario.layout, *chain)
+        itinerary = with_profiles(itinerary_of(scenario.layout, *chain), scenario.rules, chain)
         if not itinerary.stages:
             raise InputError(f"{origin_of(scenario)}: train {chain[0].id} has no route")
         waits = [

@@ -90,7 +90,7 @@ class Running:
 
     def _stretch(self, leg: Leg, span: range, runs: tuple[float, ...], enters: list[float]) -> Stretch:
         sections = leg.block.sections[span.start : span.stop]
-        circuits, _, lengths, tracks = zip(*sections, strict=True)
+        circuits, _, lengths, tracks, _ = zip(*sections, strict=True)
         arrivals, changes = [], 0
         for index, stop in leg.stops.items():
             if index in span:
@@ -131,7 +131,7 @@ class Running:
         # Without hold_tail, equation (8) treats the train as a point that takes its clearing time.
         length = train.length if self._rules.hold_tail else 0.0
         tails = [
-            (index - span.start + 1, (behind, length, sections[index].clear_time(train.speed, train.length)))
+            (index - span.start + 1, (behind, length, leg.clear_time(index, train)))
             for index, behind in freed.items()
         ]
         self.follow_tails(tails, stretch, claims, stretch.tails)
