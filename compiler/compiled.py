@@ -33,20 +33,31 @@ class Compiled(Formulated):
         matrix: "Quantity | Sequence[Quantity] | Any",
         lower: "Limit | None" = None,
         upper: "Limit | None" = None,
+        *,
+        name: str | None = None,
     ) -> "Compiled":
         """With the rows `lower` ≤ `matrix` ≤ `upper`.
 
         `matrix` is a Quantity, a list of them, or coefficients of the model's columns, dense or sparse.
+        In a written file, the rows are `own_NAME(0)`, `own_NAME(1)` and so on.
         """
         from .changes.apply import with_rows
 
-        return with_rows(self, matrix, lower, upper)
+        return with_rows(self, matrix, lower, upper, name)
 
     def with_costs(self, costs: "Quantity | Any", *, add: bool = False) -> "Compiled":
         """With `costs`, a Quantity or a number for each column, as the objective, or added to it."""
         from .changes.apply import with_costs
 
         return with_costs(self, costs, add)
+
+    def column(
+        self, name: str, lower: float | None = 0.0, upper: float | None = None, *, integer: bool = False
+    ) -> "Quantity":
+        """A column of your own, `own_NAME()` in a written file. The first row or cost to use it adds it."""
+        from .changes.quantity import own_column
+
+        return own_column(name, lower, upper, integer)
 
     def delay(self, train: str) -> "Quantity":
         """Its `exit_delay`: by how many seconds it exits late, unweighted."""
@@ -63,6 +74,14 @@ class Compiled(Formulated):
 
     def departure(self, train: str, stop: int | str | None = None) -> "Quantity":
         return self._quantity("departure", train, stop)
+
+    def enters(self, train: str, place: str) -> "Quantity":
+        """When its head enters this platform or circuit. A model that uses it sends the train that way."""
+        return self._quantity("enters", train, place=place)
+
+    def passes(self, train: str, signal: str) -> "Quantity":
+        """When its head passes this signal. A model that uses it sends the train that way."""
+        return self._quantity("passes", train, place=signal)
 
     def uses(self, train: str, place: str, stop: int | str | None = None) -> "Quantity":
         """1 if its route takes this platform or circuit, else 0. With `stop`: if it stops there then."""

@@ -16,15 +16,18 @@ from ..matrix.builder import Tag
 from ..matrix.model import NONE, Floats, Model
 from .definitions import Definitions
 from .extension import Extension, Linear, in_family
-from .quantity import Quantity
-from .tidy import OWN, as_matrix, as_vector, tidied
+from .quantity import Quantity, checked_name
+from .tidy import as_matrix, as_vector, own_family, tidied
 from .ties import NOT_CHANGEABLE, Changing, original_model, tied
 
 # For all rows or for each: seconds, or a time such as "17:05".
 Limit: TypeAlias = float | str | Sequence[float | str] | np.ndarray[Any, Any]
 
 
-def with_rows(compiled: Changing, matrix: Any, lower: Limit | None, upper: Limit | None) -> Changing:
+def with_rows(
+    compiled: Changing, matrix: Any, lower: Limit | None, upper: Limit | None, name: str | None
+) -> Changing:
+    family = own_family(None if name is None else checked_name(name))
     if lower is None and upper is None:
         raise InputError("with_rows needs `lower`, `upper` or both")
     extension, least_width = _extension_of(compiled)
@@ -44,9 +47,9 @@ def with_rows(compiled: Changing, matrix: Any, lower: Limit | None, upper: Limit
     lowers, uppers = _limits(lower, len(rows), "`lower`", -inf), _limits(upper, len(rows), "`upper`", inf)
     for row in np.flatnonzero(lowers > uppers)[:1]:
         raise InputError(f"row {row}: `lower` is {lowers[row]:.10g}, above `upper`, {uppers[row]:.10g}")
-    first = int(in_family(model.rows, OWN).sum())
+    first = int(in_family(model.rows, family).sum())
     for number, (terms, least, most) in enumerate(zip(rows, lowers, uppers, strict=True), first):
-        extension.row(OWN, Tag(step=number), terms, least, most)
+        extension.row(family, Tag(step=number), terms, least, most)
     return tied(replace(compiled, model=extension.build()))
 
 

@@ -4,28 +4,46 @@ A train's departure, say, lies in one time column on one route and in another on
 tied to whichever applies, from above and from below, so that a row on it can hurry the train or hold it back.
 """
 
-from functools import cached_property
+from functools import partial
+from typing import get_args
 
 import numpy as np
 
 from ...infra_specs.errors import InputError
 from ...infra_specs.routing.due import due_time
 from ...infra_specs.scenario import Scenario
+from ...infra_specs.text.faults import shown
 from ..formulated import Formulated
-from ..graph.operations import Graph
 from ..matrix.builder import Tag
 from ..matrix.model import NONE
 from ..translate import graph_of
 from .extension import Extension, Linear, combined, in_family
-from .quantity import Kind, Meaning, Quantity, train_ids
-from .visits import Moment, Visit, visits_of
+from .moments import Moments
+from .quantity import Kind, Meaning, OwnColumn, Quantity, train_ids
+from .tidy import own_family
+from .visits import Moment
 
 # The family of the rows that define a column, and that of the binaries which pick the greater term of a max.
 DEFINING, SIDE = "defines", "side"
+# The times that only some routes may have.
+AT_A_PLACE = ("enters", "passes")
 
 
 def family_of(kind: Kind) -> str:
     return f"its_{kind}"
+
+
+def meaning_of(compiled: Formulated, column: int) -> Meaning | None:
+    """Return what a column was defined as, from its labels. None if it is no train's quantity."""
+    problem, model, labels = compiled.problem, compiled.model, compiled.model.columns
+    kind = {family_of(kind): kind for kind in get_args(Kind)}.get(labels.families[labels.family[column]])
+    chain, step, resource = (int(part[column]) for part in (labels.train, labels.step, labels.resource))
+    if kind is None or not isinstance(problem, Scenario):
+        return None if kind is None else Meaning(kind, str(chain))
+    train = problem.chains[chain][max(0, int(labels.other_step[column]))].id
+    if kind == "passes":
+        return Meaning(kind, train, signal=list(problem.layout.signals)[step])
+    return Meaning(kind, train, step, None if resource == NONE else model.resource_ids[resource])
 
 
 class Definitions:
@@ -33,27 +51,28 @@ class Definitions:
 
     def __init__(self, compiled: Formulated, extension: Extension) -> None:
         self._problem, self._steps, self._extension = compiled.problem, compiled.steps, extension
-        self._columns: dict[Meaning, int] = {}
-        self._visits: dict[int, list[Visit]] = {}
+        self._moments = Moments(compiled.problem, compiled.steps, partial(graph_of, compiled.problem))
+        self._columns: dict[Meaning | str, int] = {}
 
     def linear(self, quantity: Quantity) -> Linear:
         parts = [(factor, self._term(meaning)) for meaning, factor in quantity.terms.items()]
         return combined((quantity.constant, {NONE: 1.0}), *parts)
 
-    def visits(self, chain: int) -> list[Visit]:
-        assert isinstance(self._problem, Scenario)
-        if chain not in self._visits:
-            self._visits[chain] = visits_of(self._problem, self._graph, self._steps, chain)
-        return self._visits[chain]
-
-    @cached_property
-    def _graph(self) -> Graph:
-        return graph_of(self._problem)
-
-    def _term(self, meaning: Meaning) -> Linear:
+    def _term(self, meaning: Meaning | OwnColumn) -> Linear:
         """Time columns count from the origin, which keeps their numbers small."""
+        if isinstance(meaning, OwnColumn):
+            return {self._own_column(meaning): 1.0}
         origin = 0.0 if meaning.kind in ("delay", "uses") else self._steps.origin
         return {self._column(meaning): 1.0, NONE: origin}
+
+    def _own_column(self, own: OwnColumn) -> int:
+        extension, family = self._extension, own_family(own.name)
+        if own.name not in self._columns:
+            found = self._labelled(family, Tag())
+            self._columns[own.name] = extension.column(family, Tag(), *own[1:]) if found is None else found
+        if extension.domain(self._columns[own.name]) != own[1:]:
+            raise InputError(f"there are two columns {shown(own.name)}, with different bounds or types")
+        return self._columns[own.name]
 
     def _column(self, meaning: Meaning) -> int:
         if meaning not in self._columns:
@@ -70,11 +89,14 @@ class Definitions:
             return Tag(known.index(meaning.train))
         model, chain = self._extension.model, [train.id for train in problem.chain_of[meaning.train]]
         stops = problem.trains[known.index(meaning.train)].stops
-        if meaning.stop >= len(stops) or meaning.circuit not in (None, *model.resource_ids):
+        signals = [None, *problem.layout.signals]
+        is_known = meaning.circuit in (None, *model.resource_ids) and meaning.signal in signals
+        if meaning.stop >= len(stops) or not is_known:
             raise InputError(f"a quantity of train {meaning.train} was made for another problem")
         resource = NONE if meaning.circuit is None else model.resource_ids.index(meaning.circuit)
         member = chain.index(meaning.train) if len(chain) > 1 else NONE
-        return Tag(model.train_ids.index(chain[0]), NONE, resource, meaning.stop, member)
+        step = meaning.stop if meaning.signal is None else signals.index(meaning.signal) - 1
+        return Tag(model.train_ids.index(chain[0]), NONE, resource, step, member)
 
     def _labelled(self, family: str, tag: Tag) -> int | None:
         labels = self._extension.model.columns
@@ -86,39 +108,23 @@ class Definitions:
     def _define(self, meaning: Meaning, family: str, tag: Tag) -> int:
         if meaning.kind == "delay":
             return self._delay(meaning, family, tag)
+        assert isinstance(tag.train, int)
         if meaning.kind != "uses":
-            return self._time(self._moments(meaning, tag), family, tag)
+            moments = self._moments.of(meaning, tag.train)
+            if meaning.kind in AT_A_PLACE:
+                self._pass_there(meaning, tag, [chosen for chosen, _ in moments])
+            return self._time(moments, family, tag)
         column = self._extension.column(family, tag, 0.0, 1.0)
-        used = [(-1.0, {visit.chosen: 1.0}) for visit in self._matching(meaning, tag)]
+        used = [(-1.0, {visit.chosen: 1.0}) for visit in self._moments.matching(meaning, tag.train)]
         self._extension.row(DEFINING, tag, combined((1.0, {column: 1.0}), *used), 0.0, 0.0)
         return column
 
-    def _matching(self, meaning: Meaning, tag: Tag) -> list[Visit]:
-        """A route makes at most one of them."""
-        assert isinstance(tag.train, int)
-        return [
-            visit
-            for visit in self.visits(tag.train)
-            if visit.train == meaning.train
-            and meaning.circuit in (None, visit.circuit)
-            and meaning.stop in (NONE, visit.stop)
-        ]
-
-    def _moments(self, meaning: Meaning, tag: Tag) -> list[tuple[int, Moment]]:
-        """When it happens, each with the column that chooses that way."""
-        problem, steps = self._problem, self._steps
-        if not isinstance(problem, Scenario):
-            way = 0 if meaning.kind == "entry" else len(problem.trains[int(meaning.train)]) - 1
-            own = [step for step in np.flatnonzero(steps.train == tag.train) if steps.ways[step] == way]
-            return [(int(steps.chosen[step]), Moment(int(steps.time[step]))) for step in own]
-        visits = self._matching(meaning, tag)
-        if meaning.kind == "entry":
-            return [(visit.chosen, visit.enter) for visit in visits if visit.first]
-        arrives = meaning.kind == "arrival"
-        if meaning.kind == "exit":
-            visits = [visit for visit in visits if visit.last]
-            arrives = any(train.terminates for train in problem.trains if train.id == meaning.train)
-        return [(visit.chosen, visit.arrive if arrives else visit.leave) for visit in visits]
+    def _pass_there(self, meaning: Meaning, tag: Tag, chosen: list[int]) -> None:
+        """A time at a place exists only on the routes that lead there, so the train must take one."""
+        if not chosen:
+            raise InputError(f"no route of train {meaning.train} passes {meaning.signal or meaning.circuit}")
+        if NONE not in chosen:
+            self._extension.row(DEFINING, tag, dict.fromkeys(chosen, 1.0), 1.0, 1.0)
 
     def _time(self, moments: list[tuple[int, Moment]], family: str, tag: Tag) -> int:
         extension = self._extension

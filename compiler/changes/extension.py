@@ -56,15 +56,20 @@ class Extension:
         ends = [sorted(value * bound for bound in self._bounds(column)) for column, value in terms.items()]
         return sum(least for least, _ in ends), sum(most for _, most in ends)
 
-    def _bounds(self, column: int) -> tuple[float, float]:
+    def domain(self, column: int) -> tuple[float, float, bool]:
+        """Return a column's bounds, and whether it is whole."""
         model = self.model
+        if column >= len(model.cost):
+            return self._columns[column - len(model.cost)]
+        lower, upper = float(model.column_lower[column]), float(model.column_upper[column])
+        return lower, upper, bool(model.integer[column])
+
+    def _bounds(self, column: int) -> tuple[float, float]:
         if column == NONE:
             return 1.0, 1.0
-        if column >= len(model.cost):
-            return self._columns[column - len(model.cost)][:2]
         # The paper's times have no bounds of their own: its rows keep them within M.
-        lower, upper = float(model.column_lower[column]), float(model.column_upper[column])
-        return lower if lower > -inf else 0.0, upper if upper < inf else model.big_m
+        lower, upper, _ = self.domain(column)
+        return lower if lower > -inf else 0.0, upper if upper < inf else self.model.big_m
 
     def build(self) -> Model:
         model = self.model

@@ -2,16 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from math import inf
 from numbers import Real
+from types import NoneType
 from typing import Literal, NamedTuple
 
 from ...infra_specs.errors import InputError
 from ...infra_specs.problem import Problem, origin_of
 from ...infra_specs.scenario import Scenario, Train
+from ...infra_specs.text.arguments import require, truth
 from ...infra_specs.text.faults import shown, suggestion
 from ..matrix.model import NONE
 
-Kind = Literal["entry", "exit", "delay", "arrival", "departure", "uses"]
+Kind = Literal["entry", "exit", "delay", "arrival", "departure", "uses", "enters", "passes"]
 
 
 class Meaning(NamedTuple):
@@ -21,6 +24,16 @@ class Meaning(NamedTuple):
     train: str
     stop: int = NONE
     circuit: str | None = None
+    signal: str | None = None
+
+
+class OwnColumn(NamedTuple):
+    """A column that means only what a user's rows say of it."""
+
+    name: str
+    lower: float
+    upper: float
+    integer: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +44,7 @@ class Quantity:
     `terms`, which have a factor each. Times are the scenario's own, in seconds.
     """
 
-    terms: Mapping[Meaning, float]
+    terms: Mapping[Meaning | OwnColumn, float]
     constant: float = 0.0
 
     # So that a numpy number on the left leaves the operation to this class.
@@ -80,11 +93,30 @@ def quantity(
     if isinstance(problem, Scenario):
         if stop is not None or kind in ("arrival", "departure"):
             meaning = meaning._replace(stop=_stop_index(problem.trains[known.index(str(train))], kind, stop))
-        if kind == "uses":
+        if kind in ("uses", "enters"):
             meaning = meaning._replace(circuit=_circuit(problem, str(place)))
+        if kind == "passes":
+            meaning = meaning._replace(signal=_signal(problem, str(place)))
     elif kind not in ("entry", "exit"):
         raise InputError(f"{origin_of(problem)}: a DISPLIB train has an entry and an exit, but no {kind!r}")
     return Quantity({meaning: 1.0})
+
+
+def own_column(name: str, lower: float | None, upper: float | None, integer: bool) -> Quantity:
+    """Return a column of the user's own, once the arguments are checked."""
+    require(lower, "lower", Real, NoneType)
+    require(upper, "upper", Real, NoneType)
+    least, most = -inf if lower is None else float(lower), inf if upper is None else float(upper)
+    if not (least <= most and least < inf and most > -inf):
+        raise InputError(f"the column {shown(name)} has no value from `lower`, {least}, to `upper`, {most}")
+    return Quantity({OwnColumn(checked_name(name), least, most, truth(integer, "integer")): 1.0})
+
+
+def checked_name(name: str) -> str:
+    require(name, "name", str)
+    if not name.strip():
+        raise InputError("`name` is empty")
+    return name
 
 
 def train_ids(problem: Problem) -> list[str]:
@@ -126,3 +158,10 @@ def _circuit(scenario: Scenario, place: str) -> str:
         hint = suggestion(place, [*layout.platforms, *layout.circuits])
         raise InputError(f"{origin_of(scenario)}: has no platform or circuit {shown(place)}{hint}")
     return place
+
+
+def _signal(scenario: Scenario, signal: str) -> str:
+    if signal not in scenario.layout.signals:
+        hint = suggestion(signal, list(scenario.layout.signals))
+        raise InputError(f"{origin_of(scenario)}: has no signal {shown(signal)}{hint}")
+    return signal

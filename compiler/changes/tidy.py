@@ -8,11 +8,20 @@ from scipy.sparse import csr_array, issparse
 
 from ...infra_specs.errors import InputError
 from ..matrix.builder import Tag
-from ..matrix.model import Floats, Ints, Labels, Model
-from .extension import with_labels
+from ..matrix.model import Flags, Floats, Ints, Labels, Model
+from .extension import in_family, with_labels
 
 # The family of a user's rows and columns.
 OWN = "own"
+
+
+def own_family(name: str | None) -> str:
+    """Return the family of the rows or columns that a user has named. No formulation's can be the same."""
+    return OWN if name is None else f"{OWN}:{name}"
+
+
+def are_own(labels: Labels) -> Flags:
+    return in_family(labels, *(family for family in labels.families if family.partition(":")[0] == OWN))
 
 
 def tidied(model: Model, original: Model) -> Model:
@@ -47,7 +56,13 @@ def tidied(model: Model, original: Model) -> Model:
 
 
 def places_in(other: Model, model: Model) -> Ints:
-    """Where each row of a model stands in the other, or -1. A random product tells rows apart."""
+    """Return where each row of a model stands in the other, or -1.
+
+    Mostly one begins with all the other's rows. If not, a random product tells rows apart.
+    """
+    shared = min(len(model.row_lower), len(other.row_lower))
+    if all(map(np.array_equal, _first_rows(model, shared), _first_rows(other, shared))):
+        return np.append(np.arange(shared), np.full(len(model.row_lower) - shared, -1))
     weights = np.random.default_rng(0).random(max(len(model.cost), len(other.cost)))
 
     def keys(of: Model) -> list[tuple[float, float, float]]:
@@ -56,6 +71,12 @@ def places_in(other: Model, model: Model) -> Ints:
 
     place = {key: row for row, key in enumerate(keys(other))}
     return np.array([place.get(key, -1) for key in keys(model)], np.int64)
+
+
+def _first_rows(model: Model, count: int) -> tuple[np.ndarray[Any, Any], ...]:
+    matrix, end = model.matrix, model.matrix.indptr[count]
+    limits = model.row_lower[:count], model.row_upper[:count]
+    return *limits, matrix.indptr[: count + 1], matrix.indices[:end], matrix.data[:end]
 
 
 def _padded(labels: Labels, count: int) -> Labels:
@@ -74,7 +95,7 @@ def as_matrix(given: Any, what: str) -> csr_array:
         raise InputError(f"{what} holds a coefficient that is infinite or no number")
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
-    indices, starts = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
+    indices, starts = (part.astype(np.int32, copy=False) for part in (matrix.indices, matrix.indptr))
     return csr_array((matrix.data, indices, starts), matrix.shape)
 
 

@@ -6,6 +6,7 @@ train on time. So each such column that a change pushes upwards is tied to what 
 """
 
 from dataclasses import replace
+from functools import partial
 from math import inf
 from typing import TypeVar
 
@@ -17,9 +18,11 @@ from ..formulate import formulate
 from ..formulated import Formulated, digest_of
 from ..matrix.builder import Tag
 from ..matrix.model import NONE, Flags, Labels, Model
-from .definitions import DEFINING, Definitions, at_most_greatest
+from ..translate import graph_of
+from .definitions import DEFINING, at_most_greatest
 from .extension import Extension, Linear, combined, in_family
-from .tidy import OWN, places_in, tidied
+from .moments import Moments
+from .tidy import are_own, places_in, tidied
 
 # The family of the rows that are added here. Their `step` is the column that they tie.
 TIE = "ties"
@@ -38,8 +41,10 @@ def tied(compiled: Changing) -> Changing:
     model = tidied(compiled.model, original)
     pushed = pushed_up(model, original)[: len(original.cost)]
     extension, kept = Extension(model), places_in(model, original) >= 0
-    for column in np.flatnonzero(pushed & (original.cost > 0) & ~original.integer).tolist():
-        rows = original.matrix[:, [column]].tocoo().row
+    columns = np.flatnonzero(pushed & (original.cost > 0) & ~original.integer)
+    entries = original.matrix[:, columns].tocoo()
+    for at, column in enumerate(columns.tolist()):
+        rows = entries.row[entries.col == at]
         if not kept[rows].all():
             continue  # The user has rewritten its rows, and so has given it a meaning of their own.
         terms = _lower_bounds(original, rows.tolist(), column)
@@ -69,7 +74,7 @@ def pushed_up(model: Model, original: Model, definitions: bool = False) -> Flags
 
     The rows that define quantities count only on request: they restrict no plan.
     """
-    own = in_family(model.rows, OWN) | (places_in(original, model) < 0)
+    own = are_own(model.rows) | (places_in(original, model) < 0)
     rows = np.flatnonzero(own if definitions else own & ~in_family(model.rows, DEFINING, TIE))
     entries = model.matrix[rows].tocoo()
     limit = np.where(entries.data > 0, model.row_lower[rows][entries.row], model.row_upper[rows][entries.row])
@@ -96,9 +101,9 @@ def _lower_bounds(original: Model, rows: list[int], column: int) -> list[Linear]
 
 def _forbid_idling(compiled: Formulated, extension: Extension, pushed: Flags) -> None:
     steps, model = compiled.steps, extension.model
-    definitions = Definitions(compiled, extension)
+    moments = Moments(compiled.problem, steps, partial(graph_of, compiled.problem))
     for chain in np.unique(steps.train[pushed[steps.end]]).tolist():
-        for visit in definitions.visits(chain):
+        for visit in moments.visits(chain):
             if visit.idle != NONE and pushed[visit.idle] and not _is_tied(model.rows, visit.idle):
                 idling = {visit.idle: 1.0, visit.leave.column: -1.0, NONE: -visit.leave.offset}
                 most = max(0.0, extension.range_of(idling)[1])

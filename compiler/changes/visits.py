@@ -22,6 +22,7 @@ class Visit(NamedTuple):
 
     `stop` is the index of the stop that it makes here, or NONE. `first` and `last` mark the ends of its
     route. `idle` is a time column that the matrix would let run past `leave`, where the rules allow no wait.
+    `signal` is the one that the train passes as it leaves.
     """
 
     train: str
@@ -33,7 +34,8 @@ class Visit(NamedTuple):
     enter: Moment
     arrive: Moment
     leave: Moment
-    idle: int = NONE
+    idle: int
+    signal: str | None
 
 
 class _Piece(NamedTuple):
@@ -53,13 +55,13 @@ def visits_of(scenario: Scenario, graph: Graph, steps: Steps, chain: int) -> lis
     """Of all the trains of a chain, in the order of their journey."""
     pieces = list(_pieces(scenario, graph, steps, chain))
     trains = {train.id: train for train in scenario.trains}
-    goes_on = {(piece.source, piece.train) for piece in pieces}
+    next_track = {(piece.source, piece.train): piece.tracks[0] for piece in pieces}
     made: dict[tuple[object, str], int] = {}
     visits = []
     for piece in pieces:
         train, tracks = trains[piece.train], [scenario.layout.tracks[name] for name in piece.tracks]
         circuit = tracks[0].circuit
-        first, last = (piece.source, train.id) not in made, (piece.target, train.id) not in goes_on
+        first, last = (piece.source, train.id) not in made, (piece.target, train.id) not in next_track
         count = made.get((piece.source, train.id), 0)
         stop = count if _makes_stop(scenario, train, count, circuit, last) else NONE
         made[piece.target, train.id] = count + (stop != NONE)
@@ -68,9 +70,9 @@ def visits_of(scenario: Scenario, graph: Graph, steps: Steps, chain: int) -> lis
         leave, idle = piece.leave, NONE
         if last and leave != piece.unhindered and not _may_wait_at_end(scenario, train, piece, stop):
             leave, idle = piece.unhindered, leave.column
-        visits.append(
-            Visit(train.id, piece.chosen, circuit, stop, first, last, piece.enter, arrive, leave, idle)
-        )
+        signal = _signal_passed(scenario, train, piece.tracks[-1], next_track.get((piece.target, train.id)))
+        times = (piece.enter, arrive, leave, idle)
+        visits.append(Visit(train.id, piece.chosen, circuit, stop, first, last, *times, signal))
     return visits
 
 
@@ -95,6 +97,17 @@ def _pieces(scenario: Scenario, graph: Graph, steps: Steps, chain: int) -> Itera
             yield _Piece(
                 nodes[at], nodes[at + 1], train, chosen, entry.tracks, moments[at], leave, moments[at + 1]
             )
+
+
+def _signal_passed(scenario: Scenario, train: Train, track: str, next_track: str | None) -> str | None:
+    """Return the signal that faces a train which leaves `track` for the next, or for its exit."""
+    layout = scenario.layout
+    if next_track is not None:
+        ahead = [layout.tracks[next_track].from_node, layout.tracks[next_track].to_node]
+    else:
+        ahead = [] if train.exit is None else [layout.boundaries[train.exit].node]
+    facing = (layout.signal_facing.get(Heading(track, node)) for node in ahead)
+    return next((signal.id for signal in facing if signal is not None), None)
 
 
 def _makes_stop(scenario: Scenario, train: Train, made: int, circuit: str, last: bool) -> bool:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, chain
 from math import floor, inf
+from types import MappingProxyType
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -94,13 +95,18 @@ class Operation(NamedTuple):
 
 class Link(NamedTuple):
     """The `taker` ends its one operation of `waiting` no earlier than the `feeder` starts its one of `lags`,
-    plus that lag. Otherwise the link is broken, at `price`."""
+    plus that lag. Otherwise the link is broken, at `price`.
+
+    A link that must hold may have `leads` in place of `waiting`: it is then the start of the taker's one
+    operation of those, plus that lead, which comes no earlier. No lag or lead is negative.
+    """
 
     feeder: int
     lags: Mapping[int, float]
     taker: int
     waiting: frozenset[int]
     price: float
+    leads: Mapping[int, float] = MappingProxyType({})
 
 
 @dataclass(frozen=True, eq=False)

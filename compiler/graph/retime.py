@@ -9,7 +9,7 @@ from itertools import accumulate
 from math import floor, inf
 from typing import NamedTuple, TypeAlias
 
-from .exactness import HELD, OVERRUN, TOUCH
+from .exactness import HELD, OVERRUN, ROUNDING, TOUCH
 from .operations import Graph, Link
 from .schedule import Run, Schedule, broken_links, link_ends, schedule_cost
 
@@ -70,8 +70,8 @@ def link_precedences(links: Iterable[Link], paths: Mapping[int, list[int]]) -> I
     for link in links:
         if link.feeder in paths and link.taker in paths:
             feeder, taker = paths[link.feeder], paths[link.taker]
-            arrives, leaves = link_ends(link, feeder, taker)
-            yield feeder[arrives], taker[leaves], link.lags[feeder[arrives]]
+            arrives, leaves, lag = link_ends(link, feeder, taker)
+            yield feeder[arrives], taker[leaves], lag
 
 
 def _by_time_and_rank(uses: list[_Use]) -> list[_Use]:
@@ -139,7 +139,7 @@ def earliest_schedule(
             return None
         waiting[later] += 1
         after[earlier].append((later, lag + graph.tick))
-    # No lag is negative, so one pass in topological order settles all that no cycle holds up.
+    # One pass in topological order settles all that no cycle holds up.
     ready = [index for index, count in waiting.items() if not count]
     for index in ready:
         start = time[index]
@@ -163,6 +163,10 @@ def earliest_schedule(
 def _settle_swaps(after: _Successors, time: dict[int, float]) -> bool:
     """Finish the times of operations on and behind cycles. Return False if a cycle gains time."""
     for component in _strong_components(after):
+        if any(lag < 0 for index in component for later, lag in after[index] if later in component):
+            if not _settle_by_rounds(sorted(component), after, time):
+                return False
+            continue
         start = max(time[index] for index in component)
         for index in component:
             time[index] = start
@@ -172,6 +176,19 @@ def _settle_swaps(after: _Successors, time: dict[int, float]) -> bool:
                 elif lag > TOUCH / 2:  # less is rounding, and leaves the two claims touching
                     return False
     return True
+
+
+def _settle_by_rounds(component: list[int], after: _Successors, time: dict[int, float]) -> bool:
+    """Do the same by Bellman and Ford's method, where a link's lead lets a cycle lose time."""
+    for _ in range(len(component) + 1):
+        has_moved = False
+        for index in component:
+            for later, lag in after[index]:
+                if time[index] + lag > time[later] + ROUNDING:
+                    time[later], has_moved = time[index] + lag, True
+        if not has_moved:
+            return True
+    return False
 
 
 def _strong_components(after: _Successors) -> Iterator[set[int]]:

@@ -40,10 +40,14 @@ def schedule_cost(graph: Graph, schedule: Mapping[int, Run]) -> float:
     return sum([run_cost(graph, run) for run in schedule.values()]) + sum(broken)
 
 
-def link_ends(link: Link, feeder: list[int], taker: list[int]) -> tuple[int, int]:
-    """Where on the two trains' paths: the feeder's operation, and the one with which the taker moves off."""
+def link_ends(link: Link, feeder: list[int], taker: list[int]) -> tuple[int, int, float]:
+    """Return the steps of two paths that a link joins, and the least time between their starts."""
     arrives = next(step for step, index in enumerate(feeder) if index in link.lags)
-    return arrives, 1 + next(step for step, index in enumerate(taker) if index in link.waiting)
+    if link.leads:
+        leaves = next(step for step, index in enumerate(taker) if index in link.leads)
+    else:
+        leaves = 1 + next(step for step, index in enumerate(taker) if index in link.waiting)
+    return arrives, leaves, link.lags[feeder[arrives]] - link.leads.get(taker[leaves], 0.0)
 
 
 def broken_links(graph: Graph, schedule: Mapping[int, Run], allowed: float) -> list[Link]:
@@ -52,8 +56,8 @@ def broken_links(graph: Graph, schedule: Mapping[int, Run], allowed: float) -> l
     for link in graph.links:
         if link.feeder in schedule and link.taker in schedule:
             feeder, taker = schedule[link.feeder], schedule[link.taker]
-            arrives, leaves = link_ends(link, feeder.operations, taker.operations)
-            if feeder.times[arrives] + link.lags[feeder.operations[arrives]] > taker.times[leaves] + allowed:
+            arrives, leaves, lag = link_ends(link, feeder.operations, taker.operations)
+            if feeder.times[arrives] + lag > taker.times[leaves] + allowed:
                 broken.append(link)
     return broken
 

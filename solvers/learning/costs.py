@@ -1,11 +1,13 @@
 """Encodes what a train costs, and the links between trains, which may have a price."""
 
+from collections.abc import Mapping
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
 from ...compiler.graph.operations import Charge, Link
+from ...compiler.matrix.model import Ints
 from ...compiler.matrix.runs import find
 from .formula import Edge, edge
 from .kernel.literals import TRUE, negated
@@ -69,15 +71,20 @@ def encode_link(routes: Routes, link: Link) -> EncodedLink:
     if link.price < inf:
         held, costs = formula.new_flag(link.taker), [formula.new_cost(link.taker)]
         formula.implies(negated(held), (costs[0], units.cost(link.price)))
-    arriving, departing = (
-        find(frame.operation, np.array(sorted(each))) for each in (link.lags, link.waiting)
-    )
-    arriving, departing = arriving[arriving >= 0], departing[departing >= 0]
-    lags = units.at_least(np.array([link.lags[each] for each in frame.operation[arriving].tolist()], float))
-    for arrival, lag in zip(arriving.tolist(), lags.tolist(), strict=True):
-        for slot in np.unique(frame.to[departing]).tolist():
-            there = departing[frame.to[departing] == slot]
-            leaves_there = routes.takes_any(there, certain=len(there) == len(departing))
-            flags = [held, int(routes.taken[arrival]), leaves_there]
-            edges.append(edge(int(routes.times[frame.at[arrival]]), int(routes.times[slot]), lag, flags))
+    leads = link.leads or dict.fromkeys(link.waiting, 0.0)
+    waits = _moments(routes, leads, frame.at if link.leads else frame.to)
+    for arrival, lag, arrives_so in _moments(routes, link.lags, frame.at):
+        for departure, lead, leaves_so in waits:
+            weight = int(units.at_least(np.array([lag - lead]))[0])
+            edges.append(edge(arrival, departure, weight, [held, arrives_so, leaves_so]))
     return EncodedLink(edges, costs)
+
+
+def _moments(routes: Routes, offsets: Mapping[int, float], slots: Ints) -> list[tuple[int, float, int]]:
+    """Return one end of a link, as each time variable and offset that it can have, with the flag for that."""
+    places = find(routes.frame.operation, np.array(sorted(offsets)))
+    alike: dict[tuple[int, float], list[int]] = {}
+    for place in places[places >= 0].tolist():
+        key = int(routes.times[slots[place]]), offsets[int(routes.frame.operation[place])]
+        alike.setdefault(key, []).append(place)
+    return [(*key, routes.takes_any(np.array(own), certain=len(alike) == 1)) for key, own in alike.items()]

@@ -9,12 +9,14 @@ import numpy as np
 
 from ...compiler.changes.definitions import SIDE, family_of
 from ...compiler.changes.extension import Extension, in_family
+from ...compiler.changes.tidy import are_own
 from ...compiler.changes.ties import original_model, pushed_up
 from ...compiler.compiled import Compiled
 from ...compiler.decode import plan_at_own_times
 from ...compiler.graph.operations import Graph
 from ...compiler.matrix.builder import Tag
 from ...compiler.matrix.model import Floats, Model
+from ...compiler.matrix.reduction import reduced
 from ...compiler.translate import tidy_cost
 from ...infra_specs.clock import format_time
 from ...plans.check import PlanRejected
@@ -49,18 +51,18 @@ def settle(compiled: Compiled, graph: Graph, values: Floats) -> Settled:
     fixed = np.flatnonzero(decided[: len(values)])
     lower, upper = model.column_lower.copy(), model.column_upper.copy()
     lower[fixed] = upper[fixed] = values[fixed].round()
-    model = replace(model, column_lower=lower, column_upper=upper, integer=model.integer & (lower < upper))
-    cheapest = _solved(model)
-    if cheapest is None:
+    left = reduced(replace(model, column_lower=lower, column_upper=upper))
+    cheapest = None if left is None else _solved(left.model)
+    if left is None or cheapest is None:
         raise PlanRejected(
             "with these routes and orders, no times that trains can keep fit the changed model's rows"
         )
     # Scaled to a greatest factor of 1, so that the solver's tolerance means the same for any costs.
-    cost = model.cost / (np.abs(model.cost).max(initial=0.0) or 1.0)
-    no_dearer = Extension(replace(model, cost=times))
+    cost = left.model.cost / (np.abs(model.cost).max(initial=0.0) or 1.0)
+    no_dearer = Extension(replace(left.model, cost=times[left.free]))
     no_dearer.row("cost", Tag(), dict(enumerate(cost.tolist())), upper=float(cost @ cheapest))
     earliest = _solved(no_dearer.build())
-    exact = cheapest if earliest is None else earliest
+    exact = left.whole(cheapest if earliest is None else earliest)
     plan = plan_at_own_times(compiled, graph, exact)
     objective = tidy_cost(float(model.cost @ exact.round(9)))
     same = abs(objective - plan.objective) <= cost_noise(model).above + 1e-9 * abs(objective)
@@ -68,6 +70,8 @@ def settle(compiled: Compiled, graph: Graph, values: Floats) -> Settled:
 
 
 def _solved(model: Model) -> Floats | None:
+    if not len(model.cost):
+        return np.zeros(0)
     highs = get_backend("highs")
     settings = Settings(_SECONDS, gap=0.0, options=getattr(highs, "precise_options", {}))
     return run_backend(highs, model, settings, watched=False).values
@@ -106,7 +110,7 @@ def _least_cost_past_horizon(compiled: Compiled, graph: Graph, original: Model) 
     """Infinite if no plan gains from waiting: the horizon then holds an optimum, as it did before."""
     model, width = compiled.model, len(original.cost)
     choices = (model.integer & (model.column_upper <= 1)) | in_family(model.columns, family_of("uses"))
-    if not (pushed_up(model, original) & ~choices).any():
+    if not (pushed_up(model, original) & ~choices & ~are_own(model.columns)).any():
         return inf
     added = np.flatnonzero(model.cost[width:]) + width
     if (model.cost[:width] < original.cost).any() or (

@@ -9,6 +9,7 @@ from ...compiler.compiled import Compiled
 from ...compiler.graph.operations import Graph
 from ...compiler.graph.schedule import Schedule
 from ...compiler.matrix.model import NONE, Floats, Model
+from ...compiler.matrix.reduction import reduced
 from ...compiler.translate import checked_plan
 from ...infra_specs.scenario import Scenario
 from ...plans.plan import AnyPlan, Plan
@@ -35,7 +36,7 @@ def start_values(
     for run in schedule.values():
         begins[run.operations] = np.floor(run.times) if graph.whole_numbers else run.times
     begins += graph.clock_origin - compiled.steps.origin
-    return _filled(compiled, begins[operations], begins[operations], seconds, monitor)
+    return _filled(compiled, begins[operations], begins[operations], True, seconds, monitor)
 
 
 def values_of_plan(
@@ -61,34 +62,46 @@ def values_of_plan(
         marks = (way,) if isinstance(way, int) else way or (_EXIT,)
         if all((train, mark) in begins for mark in marks):
             first[step], last[step] = min(begins[train, marks[0]]), max(begins[train, marks[0]])
-    return _filled(compiled, first - steps.origin, last - steps.origin, seconds, monitor)
+    return _filled(compiled, first - steps.origin, last - steps.origin, False, seconds, monitor)
 
 
 def _filled(
-    compiled: Compiled, first: Floats, last: Floats, seconds: float, monitor: Monitor | None
+    compiled: Compiled,
+    first: Floats,
+    last: Floats,
+    is_one_path: bool,
+    seconds: float,
+    monitor: Monitor | None,
 ) -> Floats | None:
     """Return a solution in which each step begins between its `first` and `last`, or None.
 
-    Those count as the model's time columns do, and are NaN if the step is not on the train's way.
+    Those count as the model's time columns do, and are NaN if the step is not on the train's way. Unless the
+    others make `is_one_path` for each train, the solver chooses among them.
     """
-    pinned = _pinned(compiled, first, last)
-    values = run_backend(get_backend("highs"), pinned, Settings(seconds, tuned=True), monitor=monitor).values
-    return None if values is None else np.where(pinned.integer, values.round(), values)
+    left = reduced(_pinned(compiled, first, last, is_one_path))
+    if left is None:
+        return None
+    values: Floats | None = np.zeros(0)
+    if len(left.free):
+        settings = Settings(seconds, tuned=True)
+        values = run_backend(get_backend("highs"), left.model, settings, monitor=monitor).values
+    return None if values is None else left.whole(np.where(left.model.integer, values.round(), values))
 
 
-def _pinned(compiled: Compiled, first: Floats, last: Floats) -> Model:
+def _pinned(compiled: Compiled, first: Floats, last: Floats, is_one_path: bool) -> Model:
     """Return the model with the bounds and rows that hold each step to its `first` and `last`."""
     model, steps = compiled.model, compiled.steps
     lower, upper = model.column_lower.copy(), model.column_upper.copy()
     optional, on_way = steps.chosen != NONE, ~np.isnan(first)
     upper[steps.chosen[optional & ~on_way]] = 0.0
-    certain = on_way & ~optional
+    certain = on_way & (~optional | is_one_path)
+    lower[steps.chosen[certain & optional]] = 1.0
     time = steps.time[certain]
     lower[time], upper[time] = (limit[certain].clip(lower[time], upper[time]) for limit in (first, last))
 
     # Several steps can run the same tracks, so times hold only for the one that is chosen:
     # first - M·(1 - x) ≤ t ≤ last + M·(1 - x).
-    open_steps = (on_way & optional).nonzero()[0]
+    open_steps = (on_way & ~certain).nonzero()[0]
     time, chosen = (np.tile(part[open_steps], 2) for part in (steps.time, steps.chosen))
     wanted = np.concatenate([last[open_steps], first[open_steps]])
     sign = np.repeat([1.0, -1.0], len(open_steps))
@@ -103,4 +116,5 @@ def _pinned(compiled: Compiled, first: Floats, last: Floats) -> Model:
         row_upper=np.append(model.row_upper, sign * wanted + big),
         column_lower=lower,
         column_upper=upper,
+        rows=model.rows.take(np.append(np.arange(len(model.row_lower)), np.zeros_like(rows))),
     )

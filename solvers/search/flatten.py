@@ -154,10 +154,10 @@ def _trains(graph: Graph) -> Trains:
 
 def _link_ends(graph: Graph, parts: int) -> LinkEnds:
     ends = sorted(
-        (operation, number, link.lags.get(operation, WAITS))
+        (operation, number, link.lags.get(operation, WAITS), link.leads.get(operation, -inf))
         for number, link in enumerate(graph.links)
-        for operation in (*link.lags, *link.waiting)
+        for operation in (*link.lags, *link.waiting, *link.leads)
     )
-    operation, link, lag = np.array(ends, np.float64).reshape(-1, 3).T
+    operation, link, lag, lead = np.array(ends, np.float64).reshape(-1, 4).T
     count = np.bincount(operation.astype(np.int64), minlength=len(graph.operations) + parts)
-    return LinkEnds(offsets(count), link.astype(np.int64), lag.copy())
+    return LinkEnds(offsets(count), link.astype(np.int64), lag.copy(), lead.copy())

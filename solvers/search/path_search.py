@@ -146,7 +146,9 @@ def _extend(
     first_end, end_stop = link_ends.first_end[operation], link_ends.first_end[operation + 1]
     for link_end in range(first_end, end_stop):
         link, lag = link_ends.link[link_end], link_ends.lag[link_end]
-        if flat.links.price[link] == inf and lag == WAITS:
+        if link_ends.lead[link_end] >= 0:
+            start = max(start, state.links.fed[link] - link_ends.lead[link_end])
+        elif flat.links.price[link] == inf and lag == WAITS:
             earliest_end = max(earliest_end, state.links.fed[link])
         elif flat.links.price[link] == inf:
             latest_start = min(latest_start, state.links.left[link] - lag + TOUCH)
@@ -195,7 +197,7 @@ def _price_of_broken_links(
     price, next_end = 0.0, inf
     for link_end in range(link_ends.first_end[operation], link_ends.first_end[operation + 1]):
         link, lag = link_ends.link[link_end], link_ends.lag[link_end]
-        if lag == WAITS and links.fed[link] > end + HELD:
+        if lag == WAITS and link_ends.lead[link_end] < 0 and links.fed[link] > end + HELD:
             price, next_end = price + flat.links.price[link], min(next_end, links.fed[link])
         elif lag != WAITS and start + lag > links.left[link] + HELD:
             price += flat.links.price[link]

@@ -63,8 +63,8 @@ def occupy(flat: FlatGraph, state: SearchState, train: int) -> None:
                 cost_of_starting(flat, operation, start) if is_charged else flat.operations.price[operation]
             )
         for link_end in range(link_ends.first_end[operation], link_ends.first_end[operation + 1]):
-            lag = link_ends.lag[link_end]
-            _set_link_end(flat, state, link_end, leave if lag == WAITS else start + lag)
+            offset = max(link_ends.lag[link_end], link_ends.lead[link_end])
+            _set_link_end(flat, state, link_end, leave if offset == WAITS else start + offset)
         work += 1 + claims.stop[operation] - claims.first[operation]
         for claim in range(claims.first[operation], claims.stop[operation]):
             timeline = claims.timeline[claim]

@@ -82,11 +82,15 @@ class Links(NamedTuple):
 
 
 class LinkEnds(NamedTuple):
-    """An operation has an end of each link that it feeds, `lag` after its start, or for which it `WAITS`."""
+    """An operation has an end of each link that it feeds, `lag` after its start, or for which it `WAITS`.
+
+    It waits with its end, unless `lead` is 0 or more: then with the moment so long after its start.
+    """
 
     first_end: Ints  # by operation
     link: Ints
     lag: Floats
+    lead: Floats
 
 
 class CompulsoryParts(NamedTuple):
