@@ -5,12 +5,13 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from math import inf, isfinite
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from .clock import DAY, digits_as_clock, exact_clock, format_time
 from .dump import closure_to_data, connection_to_data, train_to_data
 from .errors import InputError
 from .limits import MAX_DURATION, MAX_TIME
+from .past import Hold, SlowOrder
 from .problem import Problem, origin_of
 from .reading.read_scenario import with_trains
 from .scenario import RATES, Closure, Scenario, Train
@@ -22,6 +23,7 @@ from .text.spellings import Spellings
 from .text.times import TypedTime, to_typed_time
 from .text.values import Seconds, is_clock, to_duration, to_id
 
+_Problem = TypeVar("_Problem", bound=Problem)
 _PERIOD = re.compile(r"\s*(-?[^-]+?)?\s*(?:-|\u2013|\.\.)\s*(-?[^-]+?)?\s*")
 # Giving one of a group takes the others away.
 _ALTERNATIVES = ({"entry", "start", "originates", "formed_from"}, {"exit", "terminates"})
@@ -29,18 +31,18 @@ _ALTERNATIVES = ({"entry", "start", "originates", "formed_from"}, {"exit", "term
 
 def with_delay(problem: Problem, train: object, delay: object) -> Scenario:
     """Sets the train's primary delay: seconds, or text such as '5min'."""
-    scenario = _scenario(problem)
-    with _refusing(origin_of(scenario)):
+    scenario = as_scenario(problem)
+    with refusing(origin_of(scenario)):
         return _delayed(scenario, dict([_delay(scenario, train, delay)]))
 
 
 def with_train(problem: Problem, train: Mapping[str, Any] | Train) -> Scenario:
     """Adds a train, with a file's keys. If its id is there, they replace that train's; None drops a key."""
-    scenario = _scenario(problem)
+    scenario = as_scenario(problem)
     trains = {other.id: train_to_data(other, Seconds) for other in scenario.trains}
     if isinstance(train, Train):
         return _with_traffic(scenario, trains | {train.id: train_to_data(train, Seconds)})
-    with _refusing(origin_of(scenario)):
+    with refusing(origin_of(scenario)):
         if not isinstance(given := plain(train, origin_of(scenario)), Mapping):
             raise ValueError(f"a train must be a mapping of its keys, not {shown(given)}")
         keys = {fold_key(key): value for key, value in given.items()}
@@ -59,18 +61,10 @@ def with_train(problem: Problem, train: Mapping[str, Any] | Train) -> Scenario:
 
 def without_train(problem: Problem, *trains: object) -> Scenario:
     """Cancels trains, with their connections. Those that are formed from them must go too."""
-    scenario = _scenario(problem)
-    with _refusing(origin_of(scenario)):
-        gone = {_known("train", train, scenario.chain_of) for train in trains}
-        kept = [train for train in scenario.trains if train.id not in gone]
-        if orphan := next((train for train in kept if train.formed_from in gone), None):
-            raise ValueError(
-                f"train {shown(orphan.id)} is formed from {shown(orphan.formed_from)}; "
-                "take it away too, or first let it originate"
-            )
-    links = tuple(link for link in scenario.connections if not gone & {link.feeder, link.taker})
-    data = {train.id: train_to_data(train, Seconds) for train in kept}
-    return _with_traffic(replace(scenario, connections=links), data)
+    scenario = as_scenario(problem)
+    with refusing(origin_of(scenario)):
+        rest = _without(scenario, {known_id("train", train, scenario.chain_of) for train in trains})
+    return _with_traffic(rest, {train.id: train_to_data(train, Seconds) for train in rest.trains})
 
 
 def with_closure(
@@ -81,8 +75,8 @@ def with_closure(
     until: object = None,
 ) -> Scenario:
     """Closes platforms or circuits, each one id or several. A time that is None leaves that end open."""
-    scenario = _scenario(problem)
-    with _refusing(origin_of(scenario)):
+    scenario = as_scenario(problem)
+    with refusing(origin_of(scenario)):
         return _closed(scenario, [_closure(scenario, platforms, circuits, start, until)])
 
 
@@ -111,14 +105,27 @@ def time_in(scenario: Scenario, typed: object) -> float:
 
 @dataclass(frozen=True)
 class WhatIf:
-    """Primary delays, by train id, and closures that were asked for besides a scenario's own.
+    """What a plan was told besides its scenario: delays by train id, closures, and other news.
 
-    A delay is set, not added, and a closure that is there already is not repeated: so applying this to a
-    scenario that has it changes nothing.
+    `waived` are connections, as feeder and taker, that a replan had to give up. A delay is set, not added,
+    and nothing that is there already is repeated: so applying this to a scenario that has it changes nothing.
     """
 
     delays: tuple[tuple[str, float], ...] = ()
     closures: tuple[Closure, ...] = ()
+    cancelled: tuple[str, ...] = ()
+    holds: tuple[Hold, ...] = ()
+    slow_orders: tuple[SlowOrder, ...] = ()
+    waived: tuple[tuple[str, str], ...] = ()
+
+    @classmethod
+    def of(cls, problem: Problem) -> "WhatIf":
+        """Return what has been applied to the problem since it was read."""
+        if not isinstance(problem, Scenario):
+            return cls()
+        firsts = (chain[0] for chain in problem.chains)
+        delays = tuple((train.id, train.delay) for train in firsts if train.id in problem.delayed)
+        return cls(delays, problem.added_closures, problem.cancelled, problem.holds, problem.slow_orders)
 
     @classmethod
     def parse(cls, problem: Problem, delays: Iterable[str] = (), closures: Iterable[str] = ()) -> "WhatIf":
@@ -126,16 +133,16 @@ class WhatIf:
         by_train: dict[str, float] = {}
         closed = []
         for text in delays:
-            with _refusing(f"--delay {shown(text)}"):
+            with refusing(f"--delay {shown(text)}"):
                 train, equals, amount = text.rpartition("=")
                 if not equals:
                     raise ValueError("write TRAIN=DELAY, as in 1A01=5min")
-                name, seconds = _delay(_scenario(problem), train, amount)
+                name, seconds = _delay(as_scenario(problem), train, amount)
                 if by_train.setdefault(name, seconds) != seconds:
                     raise ValueError(f"train {shown(name)} is given two delays")
         for text in closures:
-            with _refusing(f"--close {shown(text)}"):
-                closed.append(_parse_closure(_scenario(problem), text))
+            with refusing(f"--close {shown(text)}"):
+                closed.append(_parse_closure(as_scenario(problem), text))
         return cls(tuple(by_train.items()), tuple(dict.fromkeys(closed)))
 
     @classmethod
@@ -148,55 +155,89 @@ class WhatIf:
     @classmethod
     def from_keys(cls, fields: Mapping[str, Any]) -> "WhatIf":
         """From data that has been validated."""
-        closures = tuple(map(Closure.from_keys, fields.get("closures", ())))
-        return cls(tuple(fields.get("delays", {}).items()), closures)
+        return cls(
+            tuple(fields.get("delays", {}).items()),
+            tuple(map(Closure.from_keys, fields.get("closures", ()))),
+            tuple(fields.get("cancelled", ())),
+            tuple(Hold(**keys) for keys in fields.get("holds", ())),
+            tuple(SlowOrder(**keys) for keys in fields.get("slow_orders", ())),
+            tuple((feeder, taker) for feeder, taker in fields.get("waived", ())),
+        )
 
     def to_data(self) -> dict[str, Any]:
-        return {"delays": dict(self.delays), "closures": list(map(closure_to_data, self.closures))}
+        news = {
+            "cancelled": list(self.cancelled),
+            "holds": [hold._asdict() for hold in self.holds],
+            "slow_orders": [
+                {key: value for key, value in order._asdict().items() if value not in (-inf, inf)}
+                for order in self.slow_orders
+            ],
+            "waived": list(map(list, self.waived)),
+        }
+        data = {"delays": dict(self.delays), "closures": list(map(closure_to_data, self.closures))}
+        return data | {key: listed for key, listed in news.items() if listed}
 
     def __bool__(self) -> bool:
-        return bool(self.delays or self.closures)
+        return any(vars(self).values())
 
     def then(self, later: "WhatIf") -> "WhatIf":
         """Both. The later one's delay of a train wins."""
-        delays = dict(self.delays) | dict(later.delays)
-        return WhatIf(tuple(delays.items()), tuple(dict.fromkeys(self.closures + later.closures)))
+        both = {name: tuple(dict.fromkeys(own + getattr(later, name))) for name, own in vars(self).items()}
+        return WhatIf(**both | {"delays": tuple(dict(self.delays + later.delays).items())})
 
-    def apply(self, problem: Problem) -> Problem:
+    def apply(self, problem: _Problem) -> _Problem:
         if not self:
             return problem
-        scenario = _scenario(problem)
-        with _refusing(f"{origin_of(scenario)}: the plan's --delay or --close does not fit it"):
-            delays = dict(_delay(scenario, *pair) for pair in self.delays)
+        scenario, news = as_scenario(problem), WhatIf.of(problem).then(self)
+        with refusing(f"{origin_of(scenario)}: the plan's --delay, --close or other news does not fit it"):
+            scenario = _without(scenario, self.cancelled)
+            delays = dict(_delay(scenario, *pair) for pair in self.delays if pair[0] not in news.cancelled)
             closures = [
                 _closure(scenario, item.platforms, item.circuits, *map(_end, (item.start, item.end)))
                 for item in self.closures
             ]
-        return _closed(_delayed(scenario, delays), closures)
+            for order in self.slow_orders:
+                known_id("circuit", order.circuit, scenario.layout.circuits)
+        scenario = replace(
+            _closed(_delayed(scenario, delays), closures),
+            cancelled=news.cancelled,
+            holds=news.holds,
+            slow_orders=news.slow_orders,
+            connections=tuple(
+                replace(link, cost=link.cost or 0.0) if (link.feeder, link.taker) in self.waived else link
+                for link in scenario.connections
+            ),
+        )
+        return cast(_Problem, scenario)
 
     def describe(self, clock: bool) -> list[str]:
         """A phrase for each change."""
         phrases = [f"train {name} is {format_time(delay, False)} s late" for name, delay in self.delays]
         for closure in self.closures:
             phrases.append(f"{', '.join(closure.places_in_words())} closed{closure.period_in_words(clock)}")
-        return phrases
+        phrases += [f"train {name} is cancelled" for name in self.cancelled]
+        phrases += [f"train {name} is held until {format_time(end, clock)}" for name, _, end in self.holds]
+        for circuit, speed, since, until in self.slow_orders:
+            period = Closure(start=since, end=until).period_in_words(clock)
+            phrases.append(f"{speed:g} km/h on circuit {circuit}{period}")
+        return phrases + [f"train {taker} does not wait for {feeder}" for feeder, taker in self.waived]
 
 
 @contextmanager
-def _refusing(where: str) -> Iterator[None]:
+def refusing(where: str) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
         raise InputError(f"{where}: {error}") from None
 
 
-def _scenario(problem: Problem) -> Scenario:
+def as_scenario(problem: Problem) -> Scenario:
     if not isinstance(problem, Scenario):
         raise InputError(f"{origin_of(problem)}: a DISPLIB problem takes no delays, closures or new trains")
     return problem
 
 
-def _known(kind: str, typed: object, valid: Collection[str]) -> str:
+def known_id(kind: str, typed: object, valid: Collection[str]) -> str:
     try:
         name = Spellings(valid).id_of(to_id(plain(typed, kind)))
     except ValueError as error:
@@ -206,7 +247,7 @@ def _known(kind: str, typed: object, valid: Collection[str]) -> str:
     return name
 
 
-def _valued(what: str, read: Callable[[], float]) -> float:
+def valued(what: str, read: Callable[[], float]) -> float:
     try:
         return read()
     except ValueError as error:
@@ -214,8 +255,8 @@ def _valued(what: str, read: Callable[[], float]) -> float:
 
 
 def _delay(scenario: Scenario, train: object, delay: object) -> tuple[str, float]:
-    name = _known("train", train, scenario.chain_of)
-    seconds = _valued("the delay", lambda: to_duration(plain(delay, "delay")))
+    name = known_id("train", train, scenario.chain_of)
+    seconds = valued("the delay", lambda: to_duration(plain(delay, "delay")))
     if abs(seconds) > MAX_DURATION:
         raise ValueError(f"the delay must be within {MAX_DURATION:,.0f} s, not {seconds:.12g}")
     if (first := scenario.chain_of[name][0]).id != name:
@@ -230,7 +271,18 @@ def _delayed(scenario: Scenario, delays: Mapping[str, float]) -> Scenario:
     trains = (
         replace(train, delay=delays[train.id]) if train.id in delays else train for train in scenario.trains
     )
-    return replace(scenario, trains=tuple(trains))
+    return replace(scenario, trains=tuple(trains), delayed=scenario.delayed.union(delays))
+
+
+def _without(scenario: Scenario, gone: Collection[str]) -> Scenario:
+    kept = tuple(train for train in scenario.trains if train.id not in gone)
+    if orphan := next((train for train in kept if train.formed_from in gone), None):
+        raise ValueError(
+            f"train {shown(orphan.id)} is formed from {shown(orphan.formed_from)}; "
+            "take it away too, or first let it originate"
+        )
+    links = (link for link in scenario.connections if link.feeder not in gone and link.taker not in gone)
+    return replace(scenario, trains=kept, connections=tuple(links))
 
 
 def _end(time: float) -> float | None:
@@ -243,13 +295,13 @@ def _closure(
     def names(kind: str, typed: object, valid: Collection[str]) -> tuple[str, ...]:
         listed = sorted(typed, key=str) if isinstance(typed, set | frozenset) else plain(typed, kind)
         listed = listed if isinstance(listed, list) else [] if listed is None else [listed]
-        return tuple(_known(kind, name, valid) for name in listed)
+        return tuple(known_id(kind, name, valid) for name in listed)
 
     closure = Closure(
         names("circuit", circuits, scenario.layout.circuits),
         names("platform", platforms, scenario.layout.platforms),
-        -inf if start is None else _valued("the start", lambda: time_in(scenario, start)),
-        inf if until is None else _valued("the end", lambda: time_in(scenario, until)),
+        -inf if start is None else valued("the start", lambda: time_in(scenario, start)),
+        inf if until is None else valued("the end", lambda: time_in(scenario, until)),
     )
     if flaw := closure.flaw():
         raise ValueError(f"the closure {flaw}")
@@ -264,13 +316,14 @@ def _parse_closure(scenario: Scenario, text: str) -> Closure:
         raise ValueError("write PLATFORM=FROM-UNTIL, as in 3=7:45-8:30; either time may be left out")
     if name not in places and name.startswith("circuit:"):
         return _closure(scenario, (), name.removeprefix("circuit:"), *ends.groups())
-    name = _known("platform or circuit", name, places)
+    name = known_id("platform or circuit", name, places)
     return _closure(scenario, *((name, ()) if name in layout.platforms else ((), name)), *ends.groups())
 
 
-def _closed(scenario: Scenario, closures: Iterable[Closure]) -> Scenario:
+def _closed(scenario: Scenario, closures: list[Closure]) -> Scenario:
     added = [closure for closure in closures if closure not in scenario.closures]
-    return replace(scenario, closures=(*scenario.closures, *added))
+    told = tuple(dict.fromkeys([*scenario.added_closures, *closures]))
+    return replace(scenario, closures=(*scenario.closures, *added), added_closures=told)
 
 
 def _with_traffic(scenario: Scenario, trains: Mapping[str, Any]) -> Scenario:

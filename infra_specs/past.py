@@ -2,6 +2,33 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from math import inf
+from typing import NamedTuple
+
+
+class Report(NamedTuple):
+    """The train's head entered the circuit at that time. A boundary in its place says that it has left."""
+
+    train: str
+    circuit: str
+    time: float
+
+
+class Hold(NamedTuple):
+    """Told at `since`: the train cannot go on before `until` from the next place where it may wait."""
+
+    train: str
+    since: float
+    until: float
+
+
+class SlowOrder(NamedTuple):
+    """A speed limit, in km/h, for the passages through a circuit that begin from `since` to `until`."""
+
+    circuit: str
+    speed: float
+    since: float = -inf
+    until: float = inf
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeAlias
 
 from .clock import DAY, format_time, looks_wrapped, short_clock
 from .layout import Heading, Layout
-from .past import Past
+from .past import Hold, Past, SlowOrder
 
 EntryRule = Literal["fixed", "hold"]
 OverlapRule = Literal["off", "exclusive", "shared"]
@@ -186,6 +186,9 @@ class Scenario:
     `past` is set only while a scenario is planned again, and is never stored. `warnings` are the reader's.
     Its `conventions` are applied already, so they are not stored either: they serve to read changes.
     `max_delay` caps what each train may lose beyond its run alone. A solve or a model sets it, and no file.
+
+    The last five fields are no file's either, and plans record them as their `WhatIf`: the trains that were
+    `delayed` or `cancelled`, the closures that were added, and the holds and slow orders.
     """
 
     name: str
@@ -201,6 +204,11 @@ class Scenario:
     warnings: tuple[str, ...] = ()
     conventions: Conventions = field(default_factory=Conventions)
     max_delay: float | None = None
+    delayed: frozenset[str] = frozenset()
+    added_closures: tuple[Closure, ...] = ()
+    cancelled: tuple[str, ...] = ()
+    holds: tuple[Hold, ...] = ()
+    slow_orders: tuple[SlowOrder, ...] = ()
 
     @cached_property
     def chains(self) -> tuple[Chain, ...]:

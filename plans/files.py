@@ -24,7 +24,7 @@ def read_plan(path: Path | str, default_rules: Rules | None = None) -> AnyPlan:
 
 def write_plan(plan: AnyPlan, path: Path | str) -> None:
     """One passage or event a line, so that the file can be read and compared by eye."""
-    write_text(Path(path), _solution_text(plan) if isinstance(plan, DisplibSolution) else _plan_text(plan))
+    write_text(Path(path), _solution_text(plan) if isinstance(plan, DisplibSolution) else plan_text(plan))
 
 
 def _solution_text(solution: DisplibSolution) -> str:
@@ -35,7 +35,7 @@ def _solution_text(solution: DisplibSolution) -> str:
     return f'{{"objective_value": {solution.objective}, "events": [{_lines(events, 1)}]}}\n'
 
 
-def _plan_text(plan: Plan) -> str:
+def plan_text(plan: Plan) -> str:
     head = {
         "format": PLAN_FORMAT,
         "status": plan.status,
@@ -45,10 +45,16 @@ def _plan_text(plan: Plan) -> str:
     }
     if plan.max_delay is not None:
         head["max_delay"] = plan.max_delay
+    if plan.now is not None:
+        head["now"] = plan.now
+    if plan.left_out:
+        head["left_out"] = plan.left_out
     if plan.what_if:
         head["what_if"] = plan.what_if.to_data()
     entries = [f'"{key}": {_json(value)}' for key, value in head.items()]
     entries.append(f'"trains": [{_lines(map(_run_text, plan.trains), 2)}]')
+    if plan.reports is not None:
+        entries.append(f'"reports": [{_lines((_json(report._asdict()) for report in plan.reports), 2)}]')
     if plan.provenance is not None:
         found = (f'"{key}": {_json(value)}' for key, value in _provenance_data(plan.provenance).items())
         entries.append(f'"provenance": {{{_lines(found, 2)}}}')

@@ -9,6 +9,7 @@ from pydantic_core import core_schema
 from ..infra_specs.changes import WhatIf
 from ..infra_specs.errors import InputError
 from ..infra_specs.limits import MAX_JSON_VALUES
+from ..infra_specs.past import Report
 from ..infra_specs.scenario import Rules
 from ..infra_specs.schemas.keys import RULES, WHAT_IF, value_at
 from ..infra_specs.schemas.records import Key, Validator, listing, record, scalar
@@ -42,6 +43,8 @@ def plan_from_document(document: Document, default_rules: Rules) -> AnyPlan:
     faults.raise_if_any()
     if is_solution:
         return DisplibSolution(values["objective_value"], tuple(Event(**event) for event in values["events"]))
+    if "now" not in values and ("reports" in values or values.get("left_out")):
+        raise InputError(f"{faults.origin}: has reports or trains that are left out, but no 'now'")
     return Plan(
         status=values["status"],
         objective=values["objective"],
@@ -51,6 +54,9 @@ def plan_from_document(document: Document, default_rules: Rules) -> AnyPlan:
         provenance=_provenance(values["provenance"]) if "provenance" in values else None,
         what_if=WhatIf.from_keys(values.get("what_if", {})),
         max_delay=values.get("max_delay"),
+        now=values.get("now"),
+        reports=tuple(Report(**keys) for keys in values["reports"]) if "reports" in values else None,
+        left_out=tuple(values.get("left_out", ())),
     )
 
 
@@ -153,6 +159,9 @@ _PLAN = Validator(
         {
             "bound": _NUMBER,
             "max_delay": _NUMBER,
+            "now": _TIME,
+            "reports": _list(_mapping({"train": _ID, "circuit": _ID, "time": _TIME}, {})),
+            "left_out": _list(_ID),
             "rules": RULES,
             "what_if": WHAT_IF,
             "provenance": _PROVENANCE,

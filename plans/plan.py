@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
 from ..infra_specs.changes import WhatIf
+from ..infra_specs.past import Report
 from ..infra_specs.scenario import Rules
 
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
@@ -81,7 +82,10 @@ class TrainRun:
 
 @dataclass(frozen=True)
 class Plan:
-    """`what_if` has the delays and closures that it was made under besides the scenario's own.
+    """`what_if` has the delays, closures and other news that it was made under besides its scenario.
+
+    A replan has its `now`: what lies before that is fact. If it was made from `reports` it keeps them all,
+    and a train that has none had not entered. `left_out` are the trains beyond its look-ahead.
 
     With a `max_delay`, its status and bound speak only of the plans that keep that cap on delay.
     """
@@ -94,6 +98,9 @@ class Plan:
     provenance: Provenance | None = None
     what_if: WhatIf = field(default_factory=WhatIf)
     max_delay: float | None = None
+    now: float | None = None
+    reports: tuple[Report, ...] | None = None
+    left_out: tuple[str, ...] = ()
 
 
 class Event(NamedTuple):

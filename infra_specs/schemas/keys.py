@@ -247,11 +247,28 @@ _RULES = {
 }
 
 RULES = record(_RULES)
+_HOLD = {
+    "train": Key(_ID, "The train that is held."),
+    "since": Key(_TIME, "When that was told."),
+    "until": Key(_TIME, "When it can go on."),
+}
+_SLOW_ORDER = {
+    "circuit": Key(_ID, "The circuit on whose tracks it holds."),
+    "speed": Key(_SPEED, "The limit, in km/h."),
+    "since": optional(_TIME, "When it was imposed. By default, it has always held."),
+    "until": optional(_TIME, "When it was lifted."),
+}
 WHAT_IF = record(
     {
         "delays": optional(core_schema.dict_schema(_ID, _DELAY), "Primary delays, by train."),
         "closures": optional(
             listing(record(_CLOSURE), limits.MAX_TRAINS), "Closures besides the scenario's."
+        ),
+        "cancelled": optional(listing(_ID, limits.MAX_TRAINS), "Trains of the scenario that do not run."),
+        "holds": optional(listing(record(_HOLD), limits.MAX_JSON_VALUES), "Running trains that must wait."),
+        "slow_orders": optional(listing(record(_SLOW_ORDER), limits.MAX_JSON_VALUES), "Speed limits."),
+        "waived": optional(
+            listing(listing(_ID, 2, 2), limits.MAX_TRAINS), "Connections that need no longer hold: from, to."
         ),
     }
 )

@@ -10,9 +10,11 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from railmilp.infra_specs.changes import WhatIf
 from railmilp.infra_specs.dump import problem_to_data
 from railmilp.infra_specs.errors import InputError
 from railmilp.infra_specs.load import load_problem
+from railmilp.infra_specs.past import Hold, Report, SlowOrder
 from railmilp.infra_specs.problem import with_rules
 from railmilp.plans.check import check, require_valid
 from railmilp.plans.files import read_plan, write_plan
@@ -199,3 +201,16 @@ def test_the_command_on_displib_and_on_files_that_do_not_go_together(railmilp):
     ]:
         outcome = railmilp("check", *arguments)
         assert (outcome.code, outcome.out) == (2, "") and outcome.err.splitlines()[-1].startswith("error: ")
+
+
+@pytest.mark.parametrize("reports", [None, (), (Report("007", "K 1", 12.5), Report("007", "East", 99.0))])
+def test_a_plan_keeps_what_a_replan_was_told(tmp_path, reports):
+    news = WhatIf(
+        cancelled=("X",),
+        holds=(Hold("007", 100.0, 700.0),),
+        slow_orders=(SlowOrder("K 1", 40.0), SlowOrder("K 2", 20.0, 50.0, 100.0)),
+        waived=(("007", "Y"),),
+    )
+    plan = replace(best_plan(SCENARIO), what_if=news, now=100.0, reports=reports, left_out=("Z",))
+    write_plan(plan, tmp_path / "plan.json")
+    assert read_plan(tmp_path / "plan.json") == plan
