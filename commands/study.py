@@ -84,6 +84,8 @@ def run(
     inside_probability: options.InsideProbability = None,
     inside_time: options.InsideTime = None,
     delay: options.Delay = None,
+    acceleration: options.Acceleration = None,
+    braking: options.Braking = None,
     max_draws: options.MaxDraws = Patience.draws,
     draw_time_limit: options.DrawTimeLimit = Patience.seconds,
     as_json: JsonFlag = False,

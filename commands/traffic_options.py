@@ -15,6 +15,7 @@ from .common import warn
 
 Choice = TypeVar("Choice", bound=str)
 _TABLE_I = Traffic()
+_USUAL_RATES = (0.3, 1.0)
 _NUMBER = r"[-+]?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d+)?"
 _TIMES = ("entry_time", "inside_time", "dwell", "delay")
 
@@ -24,8 +25,8 @@ def _traffic_option(name: str, help_text: str) -> Any:
     is_span = isinstance(default, tuple)
     return typer.Option(
         help=help_text,
-        metavar="LOW-HIGH" if is_span else None,
-        show_default="{:g}-{:g}".format(*default) if is_span else str(default),
+        metavar="LOW-HIGH" if is_span or default is None else None,
+        show_default="{:g}-{:g}".format(*default) if is_span else str(default).lower(),
         rich_help_panel="Traffic (the paper's Table I)",
     )
 
@@ -49,6 +50,10 @@ InsideProbability = Annotated[
 ]
 InsideTime = Annotated[str | None, _traffic_option("inside_time", "When a train inside moves off, s.")]
 Delay = Annotated[str | None, _traffic_option("delay", "Primary delay, s.")]
+Acceleration = Annotated[
+    str | None, _traffic_option("acceleration", "Acceleration, m/s². Without it, speeds are constant.")
+]
+Braking = Annotated[str | None, _traffic_option("braking", "Braking, m/s². It goes with --acceleration.")]
 
 Models = Annotated[
     str,
@@ -74,7 +79,7 @@ def traffic_from(arguments: Mapping[str, Any]) -> Traffic:
 def _span(name: str, text: str) -> Span:
     match = re.fullmatch(rf"\s*({_NUMBER})\s*(?:(?:-|\u2013|\.\.)\s*({_NUMBER})\s*)?", text)
     if match is None:
-        low, high = getattr(_TABLE_I, name)
+        low, high = getattr(_TABLE_I, name) or _USUAL_RATES
         option = name.replace("_", "-")
         raise InputError(f"--{option}: {text!r} is no range; write it like {low:g}-{high or 60:g}")
     first = float(match[1])

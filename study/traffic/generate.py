@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from random import Random
 from typing import TypeAlias, TypeVar
 
 from ...infra_specs.errors import InputError
 from ...infra_specs.layout import Layout
+from ...infra_specs.limits import MAX_RATE, MIN_RATE
 from ...infra_specs.scenario import Rules, Scenario, Stop, Train
 from .trips import Trips
 
@@ -28,6 +29,8 @@ _ALLOWED: dict[str, Span] = {
     "inside_probability": (0, 1),
     "inside_time": (-1e6, 1e6),
     "delay": (0, 1e6),
+    "acceleration": (MIN_RATE, MAX_RATE),
+    "braking": (MIN_RATE, MAX_RATE),
 }
 
 
@@ -36,7 +39,8 @@ class Traffic:
     """Table I, in km/h, metres and seconds.
 
     The paper prints entry times of 0-15 s. That is kept, as `inside_time`, for the trains that are already
-    inside, which hold their block until they move; for the others, minutes seem meant.
+    inside, which hold their block until they move; for the others, minutes seem meant. It has no
+    `acceleration` and `braking`, in m/s², without which trains run at constant speed.
     """
 
     trains: int = 10
@@ -49,17 +53,21 @@ class Traffic:
     inside_probability: float = 0.5
     inside_time: Span = (0, 15)
     delay: Span = (0, 0)
+    acceleration: Span | None = None
+    braking: Span | None = None
 
     def __post_init__(self) -> None:
-        for name in (field.name for field in fields(self)):
+        for name in (field.name for field in fields(self) if getattr(self, field.name) is not None):
             value, (least, most) = getattr(self, name), _ALLOWED[name]
             low, high = value if isinstance(value, tuple) else (value, value)
             option = "--" + name.replace("_", "-")
             for end in (low, high):
                 if not least <= end <= most:
-                    raise InputError(f"{option}: {end:g} is not between {least:,.0f} and {most:,.0f}")
+                    raise InputError(f"{option}: {end:g} is not between {least:,.7g} and {most:,.7g}")
             if low > high:
                 raise InputError(f"{option}: the low end, {low:g}, is above the high end, {high:g}")
+        if (self.acceleration is None) != (self.braking is None):
+            raise InputError("--acceleration and --braking go together: give both, or neither")
 
 
 class TrafficSource:
@@ -80,6 +88,8 @@ class TrafficSource:
         # Of all Python's and NumPy's generators, only Random.random() promises one stream for ever.
         random = Random(f"{self.seed}/{number}/{attempt}")
         trains = tuple(self._train(f"T{index + 1}", random) for index in range(self.traffic.trains))
+        # The rates are drawn last, so that a seed gives the same trains with and without them.
+        trains = tuple(self._with_rates(train, random) for train in trains)
         return Scenario(scenario_name(number), self.layout, trains, self.rules)
 
     def _train(self, train_id: str, random: Random) -> Train:
@@ -105,6 +115,12 @@ class TrafficSource:
             exit=trip.exit,
             stops=stops,
         )
+
+    def _with_rates(self, train: Train, random: Random) -> Train:
+        acceleration, braking = self.traffic.acceleration, self.traffic.braking
+        if acceleration is None or braking is None:
+            return train
+        return replace(train, acceleration=_uniform(acceleration, random), braking=_uniform(braking, random))
 
     def _departures_from_table(self) -> list[str]:
         notes = []

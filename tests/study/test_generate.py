@@ -217,6 +217,9 @@ def test_ranges_as_typed(railmilp, tmp_path):
         ("--weight", "0,5"),
         ("--dwell", "1e999"),
         ("--trains", "0"),
+        ("--acceleration", "0-1"),
+        ("--braking", "11"),
+        ("--braking", "hard"),
         ("--stop-probability", "25"),
         ("--inside-probability", "nan"),
         ("--overlaps", "on"),
@@ -240,3 +243,21 @@ def test_it_never_overwrites_its_input_and_warns_of_earlier_files(railmilp):
     assert railmilp("generate", "example", "--trains", 1, "--count", 2, "-o", "set").code == 0
     assert "is an input" in railmilp("generate", "set/scenario-0001.json", "--trains", 1, "-o", "set").err
     assert "1 earlier" in railmilp("generate", "example", "--trains", 1, "-o", "set").err
+
+
+def test_rates_are_drawn_for_the_same_trains(station):
+    trains = drawn(station, Traffic(acceleration=(0.3, 0.6), braking=(0.7, 1)), 30)
+    assert_uniform([train.acceleration for train in trains], 0.3, 0.6)
+    assert_uniform([train.braking for train in trains], 0.7, 1)
+    assert [replace(train, acceleration=None, braking=None) for train in trains] == drawn(
+        station, Traffic(), 30
+    )
+
+
+def test_a_scenario_with_rates_is_written_and_solves(railmilp):
+    command = ("generate", "example", "--trains", 2, "-o", "set", "--acceleration", 0.5)
+    assert "give both" in railmilp(*command).err
+    assert railmilp(*command, "--braking", 0.7).code == 0
+    trains = load("set/scenario-0001.json").trains
+    assert [(train.acceleration, train.braking) for train in trains] == [(0.5, 0.7)] * 2
+    assert railmilp("solve", "set/scenario-0001.json", "--json").json["status"] == "optimal"
