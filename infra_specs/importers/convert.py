@@ -15,7 +15,8 @@ from .conversion.boundaries import choose_boundaries
 from .conversion.circuits import name_circuits
 from .conversion.graph import TrackGraph, arms_of, length_of, middle_of
 from .conversion.names import Names
-from .conversion.platforms import choose_platforms, cut_around_halts
+from .conversion.platform_circuits import cut_around_halts, cut_between_stations, keep_platforms_off_switches
+from .conversion.platforms import choose_platforms
 from .conversion.positions import positions_of
 from .conversion.route_table import Way, keep_route_table
 from .conversion.signals import drop_signals_inside_circuits, place_signals
@@ -41,6 +42,8 @@ def to_layout(network: Network, name: str, origin: str, settings: ImportSettings
     cut_at_speed_changes(graph, settings.speed)
     _refuse_too_many(len(graph.pieces()), origin)
     cut_bypassed_circuits(graph, notes)
+    keep_platforms_off_switches(graph, notes)
+    cut_between_stations(graph, notes)
     _cut_rings(graph)
     signals = drop_signals_inside_circuits(graph, signals, notes)
 
@@ -69,7 +72,9 @@ def to_layout(network: Network, name: str, origin: str, settings: ImportSettings
 
     def whole_track(piece: Stretch) -> Track:
         begin, end = map(node, arms_of(piece))
-        return Track(tracks[piece], begin, end, length_of(piece) / METRE, speeds[piece], circuits[piece])
+        up, down = speeds[piece]
+        back = None if down == up else down
+        return Track(tracks[piece], begin, end, length_of(piece) / METRE, up, circuits[piece], back)
 
     def whole_signal(id_: str, arm: Arm) -> Signal:
         routes = tuple(tuple(map(track, way)) for way in blocks[arm]) if arm in blocks else None

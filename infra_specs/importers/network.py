@@ -94,11 +94,15 @@ class End(NamedTuple):
 
 
 class Detector(NamedTuple):
-    """`circuits` names the track circuits below and above it, where the source does. One may be empty."""
+    """`circuits` names the track circuits below and above it, where the source does. One may be empty.
+
+    A name `in_doubt` may be the border's own. It counts only if the other side of the border has another.
+    """
 
     label: SourceName
     spot: Spot
     circuits: tuple[str, str] | None = None
+    in_doubt: bool = False
 
 
 class MainSignal(NamedTuple):
@@ -118,8 +122,11 @@ class Stretch(NamedTuple):
 
 
 class SpeedLimit(NamedTuple):
+    """It holds for trains that run `up` the rail, or down it, or with None for both."""
+
     stretch: Stretch
     kmh: float
+    up: bool | None = None
 
 
 class StoppingPlace(NamedTuple):
@@ -142,13 +149,15 @@ class TableRoute(NamedTuple):
 class Network:
     """An arm with no move at its junction has an `End`, and so has every rail end without a junction.
 
-    Where `speed_limits` are silent, `carried_limits` hold. Where those are too, `speed_ceilings` lower the
-    default. `assumed_borders` end circuits, but are no sign that the source has detectors. `station_tracks`
-    lie in stations that have their platforms elsewhere.
+    Where `speed_limits` are silent, `carried_limits` hold; then, if the source `omits_the_way_back`, those of
+    the other direction. Failing all, `speed_ceilings` lower the default. `assumed_borders` end circuits, but
+    are no sign that the source has detectors. `station_tracks` lie in stations that have their platforms
+    elsewhere.
     """
 
     source_format: str
     drawn_as_schematic: bool = False
+    omits_the_way_back: bool = False
     rails: list[Rail] = field(default_factory=list)
     junctions: list[Junction] = field(default_factory=list)
     ends: list[End] = field(default_factory=list)

@@ -30,7 +30,9 @@ def cut_at_detectors(graph: TrackGraph, notes: Notes) -> None:
         if graph.at_switch(arm) or arm in graph.ends:
             notes.add("left out", "detectors with track on one side only", detector.label)
         elif graph.is_cut(spot) and graph.at_border(arm):
-            notes.add("left out", "detectors within a metre of another", detector.label)
+            # One that names a circuit is the other side of that border.
+            if not detector.circuits:
+                notes.add("left out", "detectors within a metre of another", detector.label)
         else:
             graph.add_border(spot, detector.label)
 

@@ -44,6 +44,7 @@ def way_inside(graph: TrackGraph, first: Arm, second: Arm) -> list[Arm]:
 def stated_names(graph: TrackGraph) -> dict[Arm, str]:
     """The source's name for the circuit into which an arm leads from a border or an end."""
     names: dict[Arm, str] = {}
+    in_doubt: dict[Arm, str] = {}
     for detector in sorted(graph.network.detectors, key=lambda detector: detector.spot):
         if not detector.circuits:
             continue
@@ -54,9 +55,15 @@ def stated_names(graph: TrackGraph) -> dict[Arm, str]:
         if border := next((arm for arm in arms if graph.at_border(arm) or arm in graph.ends), None):
             for up, name in zip((False, True), detector.circuits, strict=True):
                 for arm in [border] if border.up == up else graph.onward(border):
-                    if name and (up or arm not in names):
-                        names[arm] = name
-    return names
+                    found = in_doubt if detector.in_doubt else names
+                    if name and (up or arm not in found):
+                        found[arm] = name
+    either = in_doubt | names
+    beyond = {arm: {either[other] for other in graph.onward(arm) if other in either} for arm in either}
+    # A name on both sides is the border's own.
+    return {
+        arm: name for arm, name in either.items() if beyond[arm] != {name} and (beyond[arm] or arm in names)
+    }
 
 
 def name_circuits(

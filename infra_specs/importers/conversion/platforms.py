@@ -1,64 +1,19 @@
 """The pieces of track on which trains stop."""
 
-from collections import Counter
 from collections.abc import Container, Mapping
 from typing import NamedTuple
 
-from ..network import METRE, Arm, MainSignal, SourceName, Stretch, in_metres
+from ..network import Arm, MainSignal, SourceName, Stretch
 from ..notes import Notes
-from .borders import CLEARANCE
-from .circuits import group_pieces
-from .graph import TrackGraph, length_of, middle_of
-from .station_tracks import LONGEST_STATION_TRACK, StationTracks
-
-# Of a platform that the source gives as a point.
-PLATFORM_LENGTH = 400 * METRE
-# A circuit that ends this soon after a platform needs no border at the platform's end.
-NEAR_ENOUGH = 100 * METRE
+from .graph import TrackGraph, length_of
+from .platform_circuits import main_piece, overlap
+from .station_tracks import StationTracks
 
 
 class Placed(NamedTuple):
     label: SourceName
     circuit: str
     station: str | None
-
-
-def cut_around_halts(graph: TrackGraph, notes: Notes) -> None:
-    """A train stops at the far end of its platform's circuit, so that must end where the platform does."""
-    circuit_of, lengths = group_pieces(graph), Counter[int]()
-    for piece, circuit in circuit_of.items():
-        lengths[circuit] += length_of(piece)
-    halts = [
-        platform
-        for platform in graph.network.platforms
-        for middle in [middle_of(platform.stretch)]
-        if any(
-            lengths[circuit_of[piece]] > LONGEST_STATION_TRACK
-            for piece in graph.pieces_under(Stretch(*middle, middle.at))
-        )
-    ]
-    for halt in sorted(halts, key=lambda halt: -length_of(halt.stretch)):
-        sides = [Arm(*middle_of(halt.stretch), up) for up in (False, True)]
-        rooms = [_room(graph, side) for side in sides]
-        stated, borders = length_of(halt.stretch), len(graph.borders)
-        for side, (room, at_switch), (other_room, _) in zip(sides, rooms, rooms[::-1], strict=True):
-            wanted = stated // 2 or max(PLATFORM_LENGTH // 2, PLATFORM_LENGTH - other_room)
-            if at_switch and not stated:
-                wanted = min(wanted, room - CLEARANCE)
-            if METRE <= wanted <= room - (METRE if at_switch else NEAR_ENOUGH):
-                graph.add_border(graph.spot_ahead(side, wanted))
-        if len(graph.borders) > borders:
-            what = f"circuits of their own for platforms in one of over {in_metres(LONGEST_STATION_TRACK)} m"
-            notes.add("assumed", what, halt.label)
-
-
-def _room(graph: TrackGraph, start: Arm) -> tuple[int, bool]:
-    """How far it is to the next border, end or switch, and whether that is a switch."""
-    distance, arm = 0, start
-    for distance, arm in graph.along(start):
-        if graph.at_border(arm):
-            return distance, False
-    return distance, graph.at_switch(arm)
 
 
 def choose_platforms(
@@ -94,15 +49,21 @@ def choose_platforms(
 def _stated(graph: TrackGraph, circuits: Mapping[Stretch, str], notes: Notes) -> list[Placed]:
     """Each of the source's platforms with the circuit that holds most of it."""
     placed = []
+    stations: dict[str, dict[str, None]] = {}
     for label, stretch, station in graph.network.platforms:
-        share: Counter[str] = Counter()
-        for piece in sorted(graph.pieces_under(stretch), key=length_of, reverse=True):
-            share[circuits[piece]] += min(piece.end, stretch.end) - max(piece.begin, stretch.begin)
-        circuit = share.most_common(1)[0][0]
+        circuit = circuits[main_piece(graph, circuits, stretch)]
         placed.append(Placed(label, circuit, station))
-        if len(+share) > 1:
+        if any(
+            circuits[piece] != circuit and overlap(piece, stretch) for piece in graph.pieces_under(stretch)
+        ):
             what = "platforms that span circuits, to the one that holds most"
             notes.add("moved", what, f"{label} to {circuit}")
+        if station:
+            stations.setdefault(circuit, {})[station] = None
+    for circuit, names in stations.items():
+        if len(names) > 1:
+            what = "stations that share a circuit, so that no train can call at both"
+            notes.add("suspect", what, f"{', '.join(names)} on {circuit}")
     return placed
 
 

@@ -32,6 +32,9 @@ from .switch_types import BUILT_IN_GROUPS
 _NEWEST_MINOR = 5
 # BAL warns of a stop one signal ahead. BAPR has distant signals for that. Cab signalling has no such number.
 _ASPECTS = {"BAL": 3, "BAPR": 2}
+_RUNS_UP = {"START_TO_STOP": True, "STOP_TO_START": False, "BOTH": None}
+# The French codes of a site's passenger building, as against its junctions and yards.
+_STATION_CODES = ("BV", "00", "")
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
 
 
@@ -77,6 +80,10 @@ class _Reader:
         self._read_ends()
         self._faults.raise_if_any()
         self._network.routes = [self._tracer.trace(*entry) for entry in enumerate(self._data.routes or (), 1)]
+        for route, data in zip(self._network.routes, self._data.routes or (), strict=True):
+            if isinstance(data, dict) and data.get("release_detectors"):
+                what = "the release detectors of routes (the rule `release` holds instead)"
+                self._notes.add("left out", what, route.label)
         return self._network
 
     def _read_rails(self) -> None:
@@ -185,27 +192,29 @@ class _Reader:
                 self._notes.add("left out", "speed limits for some kinds of train only", label)
             if section.speed_limit is None:
                 continue
-            if any(part.applicable_directions != "BOTH" for part in section.track_ranges):
-                self._notes.add("assumed", "speed limits for one direction hold for both", label)
             kmh = round(section.speed_limit * 3.6, 3)
             for number, part in enumerate(section.track_ranges):
                 rail = self._rail(part.track, ("speed_sections", index, "track_ranges", number))
                 if rail is not None:
                     length = self._network.rails[rail].length
                     span = sorted(min(max(millimetres(end), 0), length) for end in (part.begin, part.end))
-                    self._network.speed_limits.append(SpeedLimit(Stretch(rail, *span), kmh))
+                    up = _RUNS_UP[part.applicable_directions]
+                    self._network.speed_limits.append(SpeedLimit(Stretch(rail, *span), kmh, up))
 
     def _read_stations(self) -> None:
         for index, point in enumerate(self._data.operational_points):
             name = tidy(point.name or "") or _extension(point, "name") or _label(point).name
             station = SourceName(name, tidy(point.id))
-            if point.is_passenger_station is False:
+            has_passengers = point.is_passenger_station
+            if has_passengers is None:
+                has_passengers = _extension(point, "ch").upper() in _STATION_CODES
+            if not has_passengers:
                 self._notes.add("left out", "operational points without passengers", station)
             for number, part in enumerate(point.parts):
                 at = ("operational_points", index, "parts", number)
                 if not (spot := self._spot(part, "operational point", station, at)):
                     continue
-                if point.is_passenger_station is False:
+                if not has_passengers:
                     self._network.without_passengers.append(Stretch(*spot, spot.at))
                     continue
                 track, local = self._network.rails[spot.rail].label.name, tidy(part.local_track_name or "")

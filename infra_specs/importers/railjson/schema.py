@@ -75,7 +75,7 @@ class TrackRange(_Part):
     track: str
     begin: Metres
     end: Metres
-    applicable_directions: str = "BOTH"
+    applicable_directions: Literal["START_TO_STOP", "STOP_TO_START", "BOTH"] = "BOTH"
 
 
 class SpeedSection(Named):

@@ -70,6 +70,10 @@ def _read(root: Element, network: Network, notes: Notes) -> Network:
         whole, place = Stretch(index, 0, length), partial(_place, track, length, notes)
         network.detectors += detectors_of(track.element, index, place, circuits)
         network.signals += signals_of(track.element, index, place, stations, notes)
+        if attribute(track.element, "mainDir") in ("up", "down"):
+            notes.add(
+                "left out", "main directions, so that tracks are open both ways", label_of(track.element)
+            )
         speeds.read(track.element, whole, place)
         stations.read(track.element, whole, place)
     stations.add_cross_sections()

@@ -49,9 +49,9 @@ def detectors_of(track: Element, rail: int, place: _Place, circuits: set[str]) -
             label = SourceName(f"{below}/{above}", attribute(sides["down"], "id"))
             yield Detector(label, Spot(rail, at), (below, above))
         else:
-            named = (below if below in circuits else "", above if above in circuits else "")
+            named = (below, above) if below or above else None
             for element in elements:
-                yield Detector(label_of(element), Spot(rail, at), named if any(named) else None)
+                yield Detector(label_of(element), Spot(rail, at), named, (below or above) not in circuits)
 
 
 def signals_of(

@@ -5,9 +5,9 @@ from itertools import pairwise
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from ..network import Arm, Network, SpeedLimit, Stretch
+from ..network import Arm, Network, SpeedLimit, Spot, Stretch
 from ..notes import Notes
-from ..xml_tree import attribute, label_of, number
+from ..xml_tree import attribute, flag, label_of, number
 
 # Before railML 2.3, which says vMax="end", a restriction ended with a speed of 999 or 999.9.
 _NO_LIMIT = 999
@@ -44,12 +44,20 @@ class SpeedReader:
         }
         self._changes: dict[tuple[int, bool], dict[_Series, _Changes]] = {}
         self._general: dict[int, float] = {}
+        self._undirected: set[Spot] = set()
+        self._stepped_ends: dict[Spot, _InForce] = {}
+        network.omits_the_way_back = True
 
     def read(self, track: Element, whole: Stretch, place: Callable[[Element], int | None]) -> None:
         """Limits may overlap: each direction, profile and train category has its own."""
         for change in track.iterfind("trackElements/speedChanges/speedChange"):
             if (at := place(change)) is None:
                 continue
+            if flag(change, "mandatoryStop"):
+                what = "mandatory stops, so that trains run through"
+                self._notes.add("left out", what, f"{label_of(change)} on {label_of(track)}")
+            if attribute(change, "dir") not in ("up", "down"):
+                self._undirected.add(Spot(whole.rail, at))
             if attribute(change, "vMax") not in ("", "end") and number(change, "vMax") <= 0:
                 self._notes.add("left out", "speeds of 0 km/h or less", label_of(change))
                 continue
@@ -62,13 +70,13 @@ class SpeedReader:
             series = self._changes.setdefault((whole.rail, attribute(change, "dir") != "down"), {})
             series.setdefault((profile, category), []).append((at, kmh))
         limits = [limit for run in self._own_runs(whole.rail) for limit in self._limits(run)]
-        if _disagree(limits):
-            what = "the lowest speed, where directions or kinds of train differ"
-            self._notes.add("assumed", what, label_of(track))
+        ways = {up: [limit for limit in limits if limit.up in (up, None)] for up in (True, False)}
+        if any(map(_disagree, ways.values())):
+            self._notes.add("assumed", "the lowest speed, where kinds of train differ", label_of(track))
         refs = track.iterfind("infraAttrGroupRefs/infraAttrGroupRef")
         if general := _lowest(*(self._groups.get(attribute(ref, "ref")) for ref in refs)):
             self._general[whole.rail] = general
-            limits += [SpeedLimit(gap, general) for gap in _gaps(whole, limits)]
+            limits += [SpeedLimit(gap, general, up) for up, own in ways.items() for gap in _gaps(whole, own)]
         self._network.speed_limits += limits
 
     def carry_on(self) -> None:
@@ -84,11 +92,14 @@ class SpeedReader:
                 carried += self._limits(run)
             for at, beyond, is_link in onward.get((run.rail, run.up), ()):
                 in_force, guessed = self._leaving(run, at)
-                # Two speeds are enough to end a restriction, and keep the runs few.
-                following = _Run(beyond.rail, beyond.up, run.series, in_force[-2:], guessed or not is_link)
+                # Three speeds are enough to end a restriction in steps, and keep the runs few.
+                following = _Run(beyond.rail, beyond.up, run.series, in_force[-3:], guessed or not is_link)
                 if in_force and following not in seen:
                     seen.add(following)
                     pending.append(following)
+        for spot, (line, *_, last) in sorted(self._stepped_ends.items()):
+            what = "that `end` lifts only the last step of a restriction, though it may mean all"
+            self._notes.add("assumed", what, f"{network.describe(spot)}: {last:g} km/h, not {line:g}")
 
     def _own_runs(self, rail: int) -> list[_Run]:
         return [
@@ -114,15 +125,19 @@ class SpeedReader:
         yield 0 if run.up else self._network.rails[run.rail].length, in_force
         changes = self._changes.get((run.rail, run.up), {}).get(run.series, [])
         # Where one restriction ends and the next begins, the end comes first.
+        restated = {at for at, kmh in changes if kmh is not None}
         for at, kmh in sorted(changes, key=lambda one: (one[0] if run.up else -one[0], one[1] is not None)):
             in_force = in_force[:-1] if kmh is None else (*(speed for speed in in_force if speed > kmh), kmh)
+            if at not in restated and len(in_force) > 1:
+                self._stepped_ends[Spot(run.rail, at)] = in_force
             yield at, in_force
 
     def _limits(self, run: _Run) -> Iterator[SpeedLimit]:
         end = self._network.rails[run.rail].length if run.up else 0
         for (at, in_force), (until, _) in pairwise([*self._steps(run), (end, ())]):
             if in_force and at != until:
-                yield SpeedLimit(Stretch(run.rail, min(at, until), max(at, until)), in_force[-1])
+                up = None if Spot(run.rail, at) in self._undirected else run.up
+                yield SpeedLimit(Stretch(run.rail, min(at, until), max(at, until)), in_force[-1], up)
 
 
 def _tracks_that_begin(network: Network) -> dict[tuple[int, bool], list[tuple[int, Arm, bool]]]:
@@ -142,7 +157,7 @@ def _lowest(*speeds: float | None) -> float | None:
 
 def _disagree(limits: list[SpeedLimit]) -> bool:
     reach: dict[float, int] = {}
-    for (_, begin, end), kmh in sorted(limits):
+    for (_, begin, end), kmh in sorted(limit[:2] for limit in limits):
         if any(until > begin for other, until in reach.items() if other != kmh):
             return True
         reach[kmh] = max(end, reach.get(kmh, end))

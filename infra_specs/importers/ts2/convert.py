@@ -23,6 +23,7 @@ from .trains import Railway, TrainMaker
 
 _KNOWN_VERSIONS = ("0.6", "0.7")
 _DEFAULT_DWELL = 30.0
+_RULES = Rules(entry="hold", clearing="route")
 
 
 class Conversion:
@@ -37,8 +38,8 @@ class Conversion:
             notes.add("suspect", "a version of the format that is not known, read as 0.7", version or "none")
         scenery = Scenery(simulation, settings.speed, document.faults, notes)
         if not simulation.options.default_max_speed:
-            for id_, item in (scenery.lines | scenery.points).items():
-                if not item.max_speed:
+            for id_ in scenery.lines | scenery.points:
+                if not scenery.own_speed(id_):
                     notes.add("assumed", f"{settings.speed:g} km/h on track without a speed", id_)
         signalling = Signalling(simulation, scenery, notes)
         self._roster = Roster(simulation, scenery, signalling.buffered, self._notes)
@@ -76,9 +77,7 @@ class Conversion:
             reasons = "; ".join(list(dict.fromkeys(roster.left_out.values()))[:3])
             cause = f"each service is left out ({reasons})" if reasons else "it has no services"
             raise InputError(f"{self._origin}: gives no train for a scenario: {cause}")
-        scenario = Scenario(
-            self.layout.name, self.layout, tuple(trains), Rules(entry="hold"), clock_times=True
-        )
+        scenario = Scenario(self.layout.name, self.layout, tuple(trains), _RULES, clock_times=True)
         problem_from_data(problem_to_data(scenario), f"{self._origin} (as imported)")
         return Traffic(scenario, len(self._simulation.services), roster.left_out, notes.grouped())
 

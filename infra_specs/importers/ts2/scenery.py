@@ -28,6 +28,8 @@ class Scenery:
         self.signals, self.ends = self._of_kind("SignalItem"), self._of_kind("EndItem")
         self.loose_ends: set[str] = set()
         self._default_kmh = simulation.options.default_max_speed * 3.6 or default_kmh
+        places = self._of_kind("Place").values()
+        self._place_speeds = {place.place_code: place.max_speed for place in places if place.place_code}
         for id_, item in self.items.items():
             if item.kind not in (*_LINES, *_DRAWINGS, "PointsItem", "SignalItem", "EndItem"):
                 faults.add(("trackItems", id_), f"is of the unknown type {shown(item.kind)}")
@@ -63,8 +65,13 @@ class Scenery:
     def length(self, id_: str) -> float:
         return (self.items[id_].real_length or 0.0) if id_ in self.lines else 0.0
 
+    def own_speed(self, id_: str) -> float:
+        """Return the item's limit, or else its place's, in metres a second. It is 0 if neither has one."""
+        item = self.items[id_]
+        return item.max_speed or self._place_speeds.get(item.place_code, 0)
+
     def kmh(self, id_: str) -> float:
-        return round(self.items[id_].max_speed * 3.6 or self._default_kmh, 2)
+        return round(self.own_speed(id_) * 3.6 or self._default_kmh, 2)
 
     def _of_kind(self, *kinds: str) -> dict[str, Item]:
         return {id_: item for id_, item in self.items.items() if item.kind in kinds}

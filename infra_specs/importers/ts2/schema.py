@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from pydantic.alias_generators import to_camel
 
 from ...clock import parse_clock
-from ...limits import MAX_COORDINATE, MAX_DURATION, MAX_LENGTH, MAX_SPEED, MAX_STOPS
+from ...limits import MAX_COORDINATE, MAX_DURATION, MAX_LENGTH, MAX_RATE, MAX_SPEED, MAX_STOPS, MIN_RATE
 from ...text.faults import shown
 from ..network import tidy
 
@@ -44,12 +44,15 @@ Text = Annotated[str, AfterValidator(tidy)]
 Link = Annotated[str, BeforeValidator(lambda value: value or "")]
 Time = Annotated[float | None, BeforeValidator(_seconds)]
 Speed = Annotated[float, Field(ge=0, le=MAX_SPEED / 3.6), BeforeValidator(lambda value: value or 0)]
+Rate = Annotated[float, BeforeValidator(lambda value: value or 0)]
 Coordinate = Annotated[float, Field(ge=-MAX_COORDINATE / 2, le=MAX_COORDINATE / 2)]
 Seconds = Annotated[float, Field(ge=-MAX_DURATION, le=MAX_DURATION)]
 # Bands of (from, to, percent), each uniform.
 Distribution = Annotated[
     list[tuple[Seconds, Seconds, Seconds]], BeforeValidator(_bands), AfterValidator(_possible)
 ]
+# The simulator takes this distribution of delays for none, so that a train then has the file's default.
+Delays = Annotated[Distribution, AfterValidator(lambda bands: [] if bands == [(0, 0, 100)] else bands)]
 
 
 class _Part(BaseModel):
@@ -70,7 +73,7 @@ class Options(_Part):
     version: Text = ""
     current_time: Time = None
     default_max_speed: Speed = 0
-    default_delay_at_entry: Distribution = []
+    default_delay_at_entry: Delays = []
     default_minimum_stop_time: Distribution = []
 
 
@@ -125,8 +128,16 @@ class SignalLibrary(_Part):
 
 
 class TrainType(_Part):
+    """Its rates are in m/s², and 0 where they are not set."""
+
     length: float = Field(gt=0, le=MAX_LENGTH)
     max_speed: float = Field(gt=0, le=MAX_SPEED / 3.6)
+    std_accel: Rate = 0
+    std_braking: Rate = 0
+
+    @property
+    def has_rates(self) -> bool:
+        return all(MIN_RATE <= rate <= MAX_RATE for rate in (self.std_accel, self.std_braking))
 
 
 class ServiceLine(_Part):
@@ -170,7 +181,7 @@ class Vehicles(_Part):
     service_code: Text = ""
     train_type_code: Text = ""
     appear_time: Time = None
-    initial_delay: Distribution = []
+    initial_delay: Delays = []
     initial_speed: Speed = 0
     status: int = 0
     train_head: Position

@@ -41,7 +41,7 @@ class TrainMaker:
         done: list[Train] = []
         chain: Chain = ()
         for index, run in enumerate(duty.runs):
-            train = Train(run.id, round(run.stock.max_speed * 3.6, 2), run.stock.length, None, 0.0)
+            train = self._of_its_stock(run)
             try:
                 if index == 0:
                     train, calls = self._appearing(replace(train, delay=delay), run, duty)
@@ -55,6 +55,15 @@ class TrainMaker:
                 self._left_out |= dict.fromkeys(run.services, str(reason))
                 done, chain = done + _with_booked_turnarounds(chain), ()
         return done + _with_booked_turnarounds(chain)
+
+    def _of_its_stock(self, run: Run) -> Train:
+        """Return a train that has only its id and what its vehicles decide."""
+        stock = run.stock
+        train = Train(run.id, round(stock.max_speed * 3.6, 2), stock.length, None, 0.0)
+        if stock.has_rates:
+            return replace(train, acceleration=stock.std_accel, braking=stock.std_braking)
+        self._notes.add("assumed", "constant speed, for trains whose type lacks two usable rates", run.id)
+        return train
 
     def _appearing(self, train: Train, run: Run, duty: Duty) -> tuple[Train, list[Call]]:
         """Each of these three gives the train with its origin, and the calls that are still to be made."""
@@ -143,7 +152,7 @@ class TrainMaker:
                 return None
             chain = (*chain, part)
             stops = (replace(train.stops[index], arrival=None, dwell=self._dwell), *train.stops[index + 1 :])
-            train = Train(train.id, train.speed, train.length, None, 0.0, stops=stops)
+            train = replace(train, entry=None, entry_time=0.0, delay=0.0, stops=stops)
             train = replace(train, originates=True, formed_from=part.id)
 
     def _endings(self, train: Train, run: Run, last: bool) -> Iterator[tuple[Train, frozenset[str]]]:

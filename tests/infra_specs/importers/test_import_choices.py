@@ -37,7 +37,8 @@ def test_a_railml_station():
     assert len(layout.circuits) == 6
     lengths, speeds = zip(*profile(layout, "Spor 1"), strict=True)
     assert lengths == (200, 200, 200, 100, 600, 100, 200, 100, 300)
-    assert speeds == (70, *[120] * 7, 90)
+    assert speeds == (*[120] * 8, 90)
+    assert [layout.tracks[f"Spor 1.{number}"].speed_back for number in (1, 2, 9)] == [70, None, 120]
     assert list(layout.signals) == ["A", "M", "L", "B", "O", "N"]
     assert layout.signals["A"] == Signal("A", "Spor 1.2", "d1")
     assert layout.signals["M"] == Signal("M", "Spor 1.5", "d2")
@@ -50,7 +51,7 @@ def test_a_railml_station():
     assert noted(result, "assumed", "no detector within 50 m") == ["B (s4)"]
     assert noted(result, "assumed", "from the track before") == ["Spor 3 (t3): 40 km/h"]
     assert noted(result, "suspect", "") == []
-    assert noted(result, "assumed", "lowest speed") == ["Spor 1 (t1)"]
+    assert noted(result, "assumed", "lowest speed") == []
 
 
 def test_a_railjson_station():

@@ -137,3 +137,18 @@ def test_no_train_turns_back_at_a_macroscopic_node(tmp_path, tracks, expected, s
     result = imported(tmp_path, railml(*tracks))
     assert journeys(result.layout) == expected
     assert noted(result, "suspect", "macroscopic") == suspect
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "names"),
+    [
+        ("", "", {"TC10", "TC20"}),
+        ('pos="900" dir', 'pos="899.6" dir', {"TC10", "TC20"}),
+        ("TC20", "TC10", {"left", "right"}),
+        ('dir="up"', 'dir="down"', {"left", "right"}),
+    ],
+    ids=["at the joint", "just short of it", "the border's own name", "facing one way"],
+)
+def test_two_borders_at_a_joint_name_its_circuits(tmp_path, old, new, names):
+    result = imported(tmp_path, case("border-at-joint.railml").replace(old, new))
+    assert {part.circuit for part in result.layout.tracks.values()} == names

@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from railmilp.infra_specs.layout import Platform
 
 from samples.imports import (
+    CASES,
     TERMINUS,
     case,
     imported,
@@ -212,3 +214,72 @@ def test_aspects_follow_the_signalling_system(tmp_path, system, aspects):
 def test_a_railml_route_table_is_not_dropped_in_silence(tmp_path):
     source = railml(line(), extra=tag("routes", tag("route", id="r1")))
     assert noted(imported(tmp_path, source), "suspect", "routes are not read") == ["r1"]
+
+
+def near_switch(position=750, without=()):
+    source = json.loads(case("point-near-switch.json"))
+    source["operational_points"][0]["parts"][0]["position"] = position
+    for kind in ("detectors", "signals"):
+        source[kind] = [item for item in source[kind] if item["id"][1:] not in without]
+    return source
+
+
+@pytest.mark.parametrize(
+    ("position", "without"),
+    [(750, ()), (800, ()), (20, ()), (600, ("a700", "a690")), (790, ("a700", "a690", "a100", "a110"))],
+)
+def test_a_platform_is_never_in_a_circuit_that_another_track_crosses(tmp_path, position, without):
+    layout = imported(tmp_path, near_switch(position, without)).layout
+    circuit = layout.platforms["Moor/1"].circuit
+    assert [name for name, part in layout.tracks.items() if part.circuit == circuit] == ["a.2"]
+
+
+def test_no_train_calls_at_a_closed_platform_by_the_other_track(railmilp):
+    Path("trains.yaml").write_text(case("point-near-switch-trains.yaml"))
+    assert railmilp("import", CASES / "point-near-switch.json", "-o", "point-near-switch.yaml").code == 0
+    assert railmilp("solve", "trains.yaml", "--json").json["status"] == "infeasible"
+
+
+@pytest.mark.parametrize(("edge", "expected"), [((100, 200), (50, 400)), ((250, 200), (400, 700))])
+def test_an_edge_in_a_switchs_circuit_stays_beside_its_own_track(tmp_path, edge, expected):
+    loop = {"elements": edges(edge), "detectors": [400, 700]}
+    layout = imported(tmp_path, passing_loop({"detectors": [400, 600, 1200, 1400]}, loop)).layout
+    tracks = {name: part for name, part in layout.tracks.items() if name.startswith("l")}
+    assert list(extents(replace(layout, tracks=tracks)).values()) == [expected]
+
+
+def test_a_platform_that_all_trains_over_a_switch_pass_stays_in_its_circuit(tmp_path):
+    main = {"elements": edges((320, 150)), "detectors": [300, 600, 1200, 1400]}
+    layout = imported(tmp_path, passing_loop(main, {"detectors": [100, 700]})).layout
+    assert layout.platforms["p320"].circuit == "V1"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("", "", [(1000, 1465), (1465, 1950)]),
+        ('pos="1800"', 'pos="1130"', [(1000, 1130), (1130, 1950)]),
+        ("ocpRef", "other", [(1000, 1465), (1465, 1950)]),
+        ('ocpRef="s"', 'ocpRef="q"', [(1000, 1950)] * 2),
+    ],
+    ids=["apart", "touching", "unnamed", "one station"],
+)
+def test_two_stations_get_a_circuit_each(tmp_path, old, new, expected):
+    layout = imported(tmp_path, case("two-halts.railml").replace(old, new)).layout
+    assert list(extents(layout).values()) == expected
+
+
+def test_stations_that_cannot_be_parted_are_suspect(tmp_path):
+    result = imported(tmp_path, case("two-halts.railml").replace('pos="1800"', 'pos="1060"'))
+    assert noted(result, "suspect", "share a circuit") == ["Quay, School on line.2"]
+
+
+@pytest.mark.parametrize(
+    ("code", "stated", "count"), [("BF", None, 1), ("00", None, 2), (None, None, 2), ("BF", True, 2)]
+)
+def test_a_sites_code_tells_a_station_from_a_junction(tmp_path, code, stated, count):
+    source = json.loads(case("railjson-site-code.json"))
+    junction = source["operational_points"][0]
+    junction["extensions"]["sncf"]["ch"], junction["is_passenger_station"] = code, stated
+    spans = list(extents(imported(tmp_path, source).layout).values())
+    assert spans == [(700, 1300), (6700, 7300)][-count:]

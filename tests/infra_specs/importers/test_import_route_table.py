@@ -218,3 +218,10 @@ def test_a_table_without_a_whole_journey_is_left_out(tmp_path):
     result = imported(tmp_path, TERMINUS.read_text(encoding="utf-8"))
     assert noted(result, "suspect", "takes no train") == ["2 routes"]
     assert len(journeys(result.layout)) == 4
+
+
+def test_release_detectors_are_not_dropped_in_silence(tmp_path):
+    source = json.loads(TERMINUS.read_text(encoding="utf-8"))
+    for number, route in enumerate(source["routes"]):
+        route["release_detectors"] = [] if number else [source["detectors"][0]["id"]]
+    assert noted(imported(tmp_path, source), "left out", "release detectors") == [source["routes"][0]["id"]]

@@ -15,6 +15,7 @@ from railmilp.infra_specs.load import load_problem
 from railmilp.infra_specs.routing.routes import itinerary_of
 from railmilp.infra_specs.scenario import Stop
 
+from samples.imports import CASES
 from samples.simulations import saved, service, simulation, train
 from support import outside
 
@@ -342,3 +343,31 @@ def test_liverpool_street_agrees_with_another_conversion():
 
     assert essence(result.traffic.scenario) == essence(theirs)
     assert import_layout(source, None, TrafficSettings()).traffic.left_out == {}
+
+
+def test_an_item_without_a_speed_has_that_of_its_place():
+    tracks = import_layout(CASES / "ts2-place-speed.json").layout.tracks
+    assert (tracks["a"].speed, tracks["b"].speed) == (144, 36)
+
+
+@pytest.mark.parametrize("none", [[[0, 0, 100]], "[(0, 0, 100)]", 0])
+def test_a_train_with_the_null_distribution_has_the_default_delay(imported, none):
+    data = simulation()
+    data["options"]["defaultDelayAtEntry"] = [[100, 200, 100]]
+    data["trains"][0]["initialDelay"] = none
+    assert 100 <= trains_of(imported(data, seed=1))["down"].delay <= 200
+    data["options"]["defaultDelayAtEntry"] = none
+    assert noted(imported(data, seed=1), "no delays are drawn")
+
+
+@pytest.mark.parametrize(
+    ("braking", "rates"), [(0.6, (0.4, 0.6)), ("0.6", (0.4, 0.6)), (0, (None, None)), (99, (None, None))]
+)
+def test_every_train_has_the_rates_of_its_type(imported, braking, rates):
+    lines = ("EDGE 1", "TOWN A 07:10 07:11", "MID 2 07:26 07:27", "EDGE 1")
+    data = simulation({"round": service(*lines)}, [train("round", "07:00")])
+    data["trainTypes"]["short"] |= {"stdAccel": 0.4, "stdBraking": braking}
+    result = imported(data)
+    assert [(made.acceleration, made.braking) for made in trains_of(result).values()] == [rates] * 2
+    assert noted(result, "constant speed") == ([] if rates[0] else ["round"])
+    assert result.traffic.scenario.rules.clearing == "route"
