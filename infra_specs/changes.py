@@ -64,7 +64,8 @@ def without_train(problem: Problem, *trains: object) -> Scenario:
     scenario = as_scenario(problem)
     with refusing(origin_of(scenario)):
         rest = _without(scenario, {known_id("train", train, scenario.chain_of) for train in trains})
-    return _with_traffic(rest, {train.id: train_to_data(train, Seconds) for train in rest.trains})
+    data = {train.id: train_to_data(train, Seconds) for train in rest.trains}
+    return _with_traffic(replace(scenario, connections=rest.connections), data)
 
 
 def with_closure(
