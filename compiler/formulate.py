@@ -9,6 +9,7 @@ from ..infra_specs.errors import InputError
 from ..infra_specs.problem import Problem, origin_of
 from ..infra_specs.scenario import Scenario
 from .compact import CompactModel
+from .formed_trains import with_formed_trains
 from .formulated import Formulated, Formulation, Steps
 from .graph.operations import Graph
 from .graph.windows import horizon, train_windows
@@ -58,7 +59,8 @@ def _compact(
     if warn is not None and (warning := large_matrix_warning(problem, graph, windows)):
         warn(warning)
     compact = CompactModel(graph, windows)
-    return Formulated(problem, compact.model, compact.steps(), "compact")
+    steps = compact.steps()
+    return Formulated(problem, with_formed_trains(compact.model, steps, problem, graph), steps, "compact")
 
 
 def _foregone(problem: Problem, graph: Graph, feasible: bool) -> Formulated:

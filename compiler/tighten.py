@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ..infra_specs.problem import Problem
 from .compact import CompactModel
 from .compiled import Compiled, as_original
+from .formed_trains import with_formed_trains
 from .graph.floors import Floor, budgets, telling
 from .graph.like_tracks import with_tracks_assigned
 from .graph.operations import Graph
@@ -31,12 +32,7 @@ def compile_tightened(
     compact = CompactModel(graph, windows, floors=list(telling(floors)), lean_from=_LEAN_FROM)
     start = compact.values(best)
     assert start is not None, "a plan keeps to the budgets that come from its own cost"
-    compiled = Compiled(
-        problem,
-        order_rows(compact.model, row_order, seed),
-        compact.steps(),
-        "compact",
-        row_order,
-        seed,
-    )
+    steps = compact.steps()
+    model = order_rows(with_formed_trains(compact.model, steps, problem, graph), row_order, seed)
+    compiled = Compiled(problem, model, steps, "compact", row_order, seed)
     return as_original(compiled), start

@@ -18,7 +18,7 @@ from ...infra_specs.scenario import Scenario
 from ...infra_specs.text.faults import Faults
 from ..compiled import Compiled, as_original
 from ..formulated import Original, Steps
-from ..matrix.model import NONE, Labels, Model
+from ..matrix.model import NONE, FormedTrain, Labels, Model
 from .archive import pack, reporting_damage, unpack
 from .kinds import require_format
 
@@ -49,6 +49,8 @@ def companion_bytes(compiled: Compiled, problem: dict[str, Any], fingerprint: st
         "origin": float(steps.origin),
         "ways": steps.ways,
     }
+    if model.formed:
+        header["formed"] = model.formed
     if compiled.what_if:
         header["what_if"] = compiled.what_if.to_data()
     changed, max_delay = compiled.changed, compiled.problem.max_delay
@@ -95,6 +97,7 @@ class Companion:
                 train_ids=tuple(header["train_ids"]),
                 resource_ids=tuple(header["resource_ids"]),
                 big_m=float(header["big_m"]),
+                formed=tuple(FormedTrain(*train) for train in header.get("formed", ())),
             )
             ways = tuple(tuple(way) if isinstance(problem, Scenario) else int(way) for way in header["ways"])
             ranges = ((0, len(problem.trains)), (NONE, width), (0, width), (NONE, width))

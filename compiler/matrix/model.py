@@ -1,7 +1,8 @@
 """The compiled problem: minimise cost·x with row_lower ≤ matrix·x ≤ row_upper and bounds on x."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,6 +40,21 @@ class Labels:
         return Labels(self.families, *(part[order] for part in parts))
 
 
+class FormedTrain(NamedTuple):
+    """A train that is formed from another. Labels know only its chain, `train`, in which it has a `place`.
+
+    These steps of the chain are its own: the slots from `first_slot` up to the next train's, the
+    `operations` that label a column `x`, and the `stops` that label a `stop_delay`.
+    """
+
+    id: str
+    train: int
+    place: int
+    first_slot: int
+    operations: Sequence[int]
+    stops: Sequence[int]
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     """Minimise `cost`·x with `row_lower` ≤ `matrix`·x ≤ `row_upper` and `column_lower` ≤ x ≤ `column_upper`.
@@ -50,7 +66,8 @@ class Model:
     `big_m` is the largest big-M in the rows. Names are made only when a file is written; a model that was
     read from a file keeps that file's in `column_names`. A foreign file may maximise or add a constant: the
     Model still minimises cost·x, and the file's objective is `objective_sign` * cost·x + `objective_offset`.
-    `warnings` are what the file's reader has to tell the user.
+    `warnings` are what the file's reader has to tell the user. `formed` lets names show the trains that are
+    formed from others.
     """
 
     name: str
@@ -70,6 +87,7 @@ class Model:
     objective_sign: float = 1.0
     objective_offset: float = 0.0
     warnings: tuple[str, ...] = ()
+    formed: tuple[FormedTrain, ...] = ()
 
     def __post_init__(self) -> None:
         vectors = (

@@ -1,6 +1,7 @@
 """Names of rows and columns, such as `c10_order(T1,T2,Ew4,3,2)`, that every solver reads alike.
 
 A name is the family, then those of train, other train, circuit, step and other step that the family uses.
+The labels count a chain as one train, but a name has the id of the train in it that runs at that step.
 """
 
 import re
@@ -20,6 +21,8 @@ _UNSAFE = re.compile(r"[^A-Za-z0-9_.]+")
 # LP readers would take these beginnings for a number.
 _NUMBER_LIKE = re.compile(r"[^a-df-z]|inf|nan", re.IGNORECASE)
 _LATIN_LETTER = re.compile(r"LATIN (SMALL|CAPITAL) (?:LETTER|LIGATURE) (?:DOTLESS )?([A-Z]{1,2})\b")
+_SLOTS, _OPERATIONS, _STOPS, _PLACES, _NO_STEPS = range(5)
+_STEP_COUNTS = {"x": _OPERATIONS, "stop_delay": _STOPS, "surely_late": _STOPS, "floor": _NO_STEPS}
 
 
 def column_names(model: Model) -> list[str]:
@@ -41,10 +44,10 @@ def spaced_names(model: Model, labels: Labels) -> Words:
     digits = sum(len(str(int(part.max(initial=0)) + 1)) for part in (labels.step, labels.other_step, copy))
     room = MAX_NAME_LENGTH - max(map(len, families), default=0) - digits - len("(,,,,).")
     id_length = min(_MAX_ID_LENGTH, room // 3)
-    trains = safe_ids(model.train_ids, id_length)
+    trains = safe_ids([*model.train_ids, *(train.id for train in model.formed)], id_length)
     parts = [
-        (labels.train, trains),
-        (labels.other, trains),
+        (_running_at(labels.step, labels.train, labels, model), trains),
+        (_running_at(labels.other_step, labels.other, labels, model), trains),
         (labels.resource, safe_ids(model.resource_ids, id_length)),
         _numerals(labels.step),
         _numerals(labels.other_step),
@@ -70,6 +73,34 @@ def spaced_names(model: Model, labels: Labels) -> Words:
         return words.compounds(side_by_side(len(family), opening + family, *middle, closing + copy[batch]))
 
     return Words.chain(list(in_order(assemble, batches(len(copy)))))
+
+
+def _running_at(
+    step: NDArray[np.int32], chain: NDArray[np.int32], labels: Labels, model: Model
+) -> NDArray[np.int32]:
+    """Return the train of each chain that runs at each step: the chain, or a formed train, counted after."""
+    if not model.formed:
+        return chain
+    running = chain.copy()
+    counts = np.array([_step_counts(family) for family in labels.families], np.int8)[labels.family]
+    order = chain.argsort(kind="stable")
+    borders = chain[order].searchsorted(np.arange(len(model.train_ids) + 1))
+    for number, train in enumerate(model.formed, len(model.train_ids)):
+        rows = order[borders[train.train] : borders[train.train + 1]]
+        is_its = {
+            _SLOTS: step[rows] >= train.first_slot,
+            _OPERATIONS: np.isin(step[rows], train.operations),
+            _STOPS: np.isin(step[rows], train.stops),
+            _PLACES: labels.other_step[rows] == train.place,
+        }
+        for kind, holds in is_its.items():
+            running[rows[holds & (counts[rows] == kind)]] = number
+    return running
+
+
+def _step_counts(family: str) -> int:
+    """Return what the steps of a family count. A user's quantity has its train's place as `other_step`."""
+    return _PLACES if family.startswith("its_") else _STEP_COUNTS.get(family, _SLOTS)
 
 
 def safe_ids(ids: Sequence[str], length: int) -> list[str]:

@@ -1,10 +1,14 @@
 """The cap on delay: against the exact search, and in what users are told."""
 
+import json
 from collections import Counter
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
+from railmilp import api
+from railmilp.compiler import limits
 from railmilp.compiler.graph.alone import run_alone
 from railmilp.compiler.graph.schedule import run_cost
 from railmilp.compiler.translate import _train_runs, graph_of
@@ -122,3 +126,75 @@ def test_a_replan_is_capped_from_what_a_train_has_lost_already():
         graph = graph_of(with_past(scenario, previous, now))
         capped, whole = capped_optimum(scenario, cap, graph, **past), optimum(scenario, **past)
         outcome(replan(scenario, previous, now, max_delay=cap, threads=1), capped, whole)
+
+
+def one_block(*trains):
+    """Trains that each need 100 s for a line of one block, and may wait outside."""
+    layout = {
+        "formation_time": 0,
+        "release_time": 0,
+        "tracks": [{"id": "a", "from": "W", "to": "E", "length": 900, "speed": 36, "circuit": "A"}],
+        "boundaries": [{"id": "W", "node": "W"}, {"id": "E", "node": "E"}],
+    }
+    alike = {"speed": 36, "length": 100, "entry": "W", "exit": "E"}
+    listed = [
+        alike | {"id": f"T{n}", "entry_time": time, "weight": weight}
+        for n, (time, weight) in enumerate(trains)
+    ]
+    return {"infrastructure": layout, "rules": {"entry": "hold"}, "trains": listed}
+
+
+# The light train loses 110 s if it yields, at a cost of 110; or the heavy one 90 s, at 900.
+RIVALS = one_block((0, 1), (10, 10))
+
+
+@pytest.mark.parametrize(
+    ("cap", "code", "objective", "stated"),
+    [("80", 3, None, 80), ("100", 0, 900, 100), ("2min", 0, 110, None)],
+)
+def test_the_status_says_when_it_is_only_that_of_the_capped_problem(railmilp, cap, code, objective, stated):
+    Path("s.json").write_text(json.dumps(RIVALS))
+    result = railmilp("solve", "s.json", "--max-delay", cap, "--json").json
+    assert (result["objective"], result["max_delay"]) == (objective, stated)
+    said = railmilp("solve", "s.json", "--max-delay", cap, "-o", "p.json", "--report", "p.html")
+    words = f"within a max delay of {cap} s"
+    assert (said.code, words in said.out, "loses nothing" in said.out) == (code, bool(stated), not stated)
+    if objective:
+        assert api.read_plan("p.json").max_delay == stated
+        assert (words in Path("p.html").read_text(encoding="utf-8")) == bool(stated)
+
+
+def test_a_written_model_keeps_its_cap(railmilp):
+    Path("s.json").write_text(json.dumps(RIVALS))
+    assert (
+        railmilp("compile", "s.json", "--max-delay", 100, "--tighten", "--threads", 1, "-o", "m.mps").code
+        == 0
+    )
+    for command in (
+        ("decode", "m.mps", "m.start.sol"),
+        ("solve", "m.mps"),
+        ("solve", "m.mps", "--strategy", "direct"),
+    ):
+        result = railmilp(*command, "--json").json
+        assert (result["objective"], result["max_delay"]) == (900, 100)
+    assert "keeps its max delay" in railmilp("solve", "m.mps", "--max-delay", 200).err
+    assert (
+        "'paper' has no --max-delay"
+        in railmilp("compile", "s.json", "--max-delay", 9, "--formulation", "paper").err
+    )
+
+
+def test_a_changed_model_keeps_its_cap_and_never_claims_the_whole_problem(tmp_path):
+    compiled = api.compile(api.load(RIVALS), max_delay=100)
+    api.write(compiled.with_costs(compiled.delay("T1")), tmp_path / "m.lp")
+    result = api.solve(api.read_model(tmp_path / "m.lp"))
+    assert (result.status, result.objective, result.max_delay) == ("optimal", near(90), 100)
+
+
+def test_a_capped_matrix_grows_with_the_trains_and_a_very_large_one_is_announced(monkeypatch):
+    few, many = (api.load(one_block(*((120 * n, 1) for n in range(count)))) for count in (50, 200))
+    monkeypatch.setattr(limits, "MANY_MEETINGS", 50 * 49 // 2)
+    small, large = (api.compile(problem, max_delay="5min").model for problem in (few, many))
+    assert large.matrix.nnz < 4.2 * small.matrix.nnz and large.big_m == small.big_m < 1000
+    with pytest.warns(UserWarning, match="50 trains can meet 1,225 times. --max-delay.*--tighten"):
+        api.compile(few)

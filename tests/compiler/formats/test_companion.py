@@ -126,8 +126,8 @@ def test_a_companion_is_not_taken_for_a_model(tmp_path):
 
 
 def test_a_newer_companion_is_refused_by_name(tmp_path):
-    write_compiled(compiled_case(), tmp_path / "m.mps").write_bytes(pack("railmilp-companion/3", {}))
-    with pytest.raises(InputError, match=r"railmilp-companion/3.*upgrade"):
+    write_compiled(compiled_case(), tmp_path / "m.mps").write_bytes(pack("railmilp-companion/99", {}))
+    with pytest.raises(InputError, match=r"railmilp-companion/99.*upgrade"):
         read_compiled(tmp_path / "m.mps")
 
 

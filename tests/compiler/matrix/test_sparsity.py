@@ -71,3 +71,10 @@ def test_another_suffix_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"m\.jpg: .*\.png or \.svg"):
         draw_sparsity(model_of("crossing-alone"), tmp_path / "m.jpg")
     assert not list(tmp_path.iterdir())
+
+
+def test_the_trains_blocks_are_named_beside_the_coupling_rows(tmp_path):
+    model = order_rows(model_of("crossing-priority"), "random")
+    draw_sparsity(model, tmp_path / "m.svg")
+    coupling = int((model.rows.other != NONE).sum())
+    assert {*model.train_ids, f"{coupling:,}", "coupling rows"} <= set(texts_of(tmp_path / "m.svg"))
