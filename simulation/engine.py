@@ -1,23 +1,24 @@
 """SUMO, running inside this process: it opens no socket, and cannot outlive the command."""
 
 import io
-from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
-from math import inf
+from math import inf, isfinite
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..infra_specs.errors import InputError
-from .journeys import Journey
-from .project import CONFIGURATION, LOG, Project, failure
+from .journeys import Halt, Journey
 from .network import sumo_id
+from .project import CONFIGURATION, LOG, Constraint, Project, failure
 
-# Seconds. A run ends when no train has moved, or been due to, for so long: the rest are deadlocked.
+# Seconds. A run ends when no train has moved, dwelt or been due for so long: the rest are deadlocked.
 STANDSTILL = 600
+# Metres by which a train that is braking for a signal may seem unable to stop there.
+_BRAKING_SLACK = 0.5
 
 
 class Report(NamedTuple):
@@ -41,29 +42,37 @@ def installed() -> tuple[Any, Path]:
 
 @dataclass
 class Vehicle:
-    """How far a chain has got: its head's `position` on the journey, and how many marks it has passed."""
+    """How far a chain has got. Its head's `position` is -inf before it appears, and inf once it has gone.
+
+    `unsent` are the halts of a new route that SUMO has not been given yet.
+    """
 
     journey: Journey
     position: float = -inf
     marks_passed: int = 0
-    unformed: deque[str] = field(default_factory=deque)
+    unsent: list[Halt] = field(default_factory=list)
+
+    @property
+    def is_inside(self) -> bool:
+        return isfinite(self.position)
 
 
 class Run:
     """One run of a project. `now` is on the scenario's clock, and `exits` are by train."""
 
     def __init__(self, project: Project, journeys: Sequence[Journey]) -> None:
-        self.sumo, self.project = installed()[0], project
+        self._sumo, self._project = installed()[0], project
         self.vehicles = {journey.vehicle: Vehicle(journey) for journey in journeys}
-        self.now: float = project.begin
+        self.now: float = project.midnight + self._sumo.simulation.getTime()
         self.exits: dict[str, float] = {}
         self.collided: set[frozenset[str]] = set()
         self._reports: list[Report] = []
+        self._to_come = len(journeys)
         self._busy_until = max(journey.depart for journey in journeys)
 
     @property
     def over(self) -> bool:
-        return not self.vehicles or self.now > self._busy_until + STANDSTILL
+        return self._to_come == 0 or self.now >= self._busy_until + STANDSTILL
 
     @property
     def reports(self) -> list[Report]:
@@ -72,31 +81,79 @@ class Run:
 
     def advance(self, until: float = inf) -> None:
         """Simulate up to that time, or to the end of the run."""
-        simulation, vehicle = self.sumo.simulation, self.sumo.vehicle
+        simulation, vehicles = self._sumo.simulation, self._sumo.vehicle
         while self.now < until and not self.over:
-            self.now = self.project.midnight + simulation.getTime()
+            self.now = self._project.midnight + simulation.getTime()
             simulation.step()
-            self.collided |= {frozenset((each.collider, each.victim)) for each in simulation.getCollisions()}
-            for name in vehicle.getIDList():
-                state = self.vehicles[name]
-                position = state.journey.offsets[vehicle.getRouteIndex(name)] + vehicle.getLanePosition(name)
-                if position != state.position or vehicle.isStopped(name):
-                    self._move(state, position)
+            self.collided.update(frozenset((each.collider, each.victim)) for each in simulation.getCollisions())
+            for name in vehicles.getIDList():
+                vehicle = self.vehicles[name]
+                position = vehicle.journey.offsets[vehicles.getRouteIndex(name)] + vehicles.getLanePosition(name)
+                if position != vehicle.position or vehicles.isStopped(name):
+                    self._move(vehicle, position)
+                    self._send_halts(vehicle)
             for name in simulation.getArrivedIDList():
-                self._move(self.vehicles.pop(name), inf)
+                self._move(self.vehicles[name], inf)
+                self._to_come -= 1
 
-    def _move(self, state: Vehicle, position: float) -> None:
+    def stopping_point(self, name: str) -> float:
+        """Return the nearest position at which the vehicle can stop, braking step by step as SUMO does."""
+        vehicle = self.vehicles[name]
+        if not vehicle.is_inside:
+            return vehicle.position
+        speed, braking = self._sumo.vehicle.getSpeed(name), self._sumo.vehicle.getDecel(name)
+        return vehicle.position + max(0.0, float(speed * (speed / braking - 1) / 2) - _BRAKING_SLACK)
+
+    def reroute(self, journey: Journey) -> None:
+        """Put a vehicle on a new journey, which is its old one as far as it has got."""
+        name, vehicles = journey.vehicle, self._sumo.vehicle
+        vehicle = self.vehicles[name]
+        old, vehicle.journey = vehicle.journey, journey
+        if journey.edges == old.edges or vehicle.position == inf:
+            return
+        listed = len(vehicles.getStops(name))
+        kept = int(vehicle.is_inside and vehicles.isStopped(name))
+        vehicle.unsent = journey.halts[len(old.halts) - len(vehicle.unsent) - listed + kept :]
+        for index in reversed(range(kept, listed)):
+            vehicles.replaceStop(name, index, "")
+        first = vehicles.getRouteIndex(name) if vehicle.is_inside else 0
+        vehicles.setRoute(name, [edge.id for edge in journey.edges[first:]])
+        self._send_halts(vehicle)
+
+    def constrain(self, constraints: Sequence[Constraint]) -> None:
+        """Replace all the constraints."""
+        signals = self._sumo.trafficlight
+        signals.removeConstraints("", "", "", "")
+        for signal, train, foe_signal, foe, on_insertion in constraints:
+            signals.addConstraint(signal, train, foe_signal, foe, int(on_insertion), self._project.memory)
+
+    def _send_halts(self, vehicle: Vehicle) -> None:
+        """SUMO takes a second stop at one place for a change to the first, so that waits until it is made."""
+        name, vehicles = vehicle.journey.vehicle, self._sumo.vehicle
+        while vehicle.unsent:
+            edge, listed = vehicle.journey.edges[vehicle.unsent[0].edge], vehicles.getStops(name)
+            if any(stop.lane == f"{edge.id}_0" for stop in listed):
+                return
+            stop = self._project.stop_of(vehicle.journey, vehicle.unsent.pop(0))
+            end = self._sumo.lane.getLength(f"{edge.id}_0")
+            vehicles.setStop(name, edge.id, end, 0, float(stop.pop("duration")))
+            for key, value in stop.items():
+                vehicles.setStopParameter(name, len(listed), key, value)
+
+    def _move(self, vehicle: Vehicle, position: float) -> None:
         """Note the marks that the head has passed in this step, each at its share of the second."""
-        marks = state.journey.marks
-        while state.marks_passed < len(marks) and (mark := marks[state.marks_passed]).position < position:
-            moved = position - state.position
-            time = round(self.now - ((position - mark.position) / moved if moved < inf else 0) + mark.after, 3)
+        marks, moved = vehicle.journey.marks, position - vehicle.position
+        while vehicle.marks_passed < len(marks) and (mark := marks[vehicle.marks_passed]).position < position:
+            ago = (position - mark.position) / moved if isfinite(moved) else 0.0
+            time = round(self.now - ago + mark.after, 3)
             if mark.is_exit:
                 self.exits[mark.train] = time
             if mark.place is not None:
                 self._reports.append(Report(mark.train, mark.place, time))
-            state.marks_passed += 1
-        state.position, self._busy_until = position, max(self._busy_until, self.now)
+            if vehicle.marks_passed and marks[vehicle.marks_passed - 1].is_exit and isfinite(position):
+                self._sumo.vehicle.setType(vehicle.journey.vehicle, sumo_id(mark.train))
+            vehicle.marks_passed += 1
+        vehicle.position, self._busy_until = position, max(self._busy_until, self.now)
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
-from math import sqrt
+from math import inf, sqrt
 from random import Random
 from typing import NamedTuple
 
@@ -66,6 +66,10 @@ class Gate(NamedTuple):
     train: str
     signal: str
     position: float | None
+
+    def is_behind(self, head: float) -> bool:
+        """Whether a head at that position has passed it. Before a train appears, its head is at -inf."""
+        return head > (-inf if self.position is None else self.position)
 
 
 class Order(NamedTuple):
@@ -135,7 +139,7 @@ class Itineraries:
         tracks = tuple(track for passage in run.passages for track in passage.tracks)
         headings = iter(headings_along(layout, ends_of(train), tracks))
         stops_made = 0
-        for index, (passage, step) in enumerate(zip(run.passages, steps_of(layout, train, run), strict=True)):
+        for index, (passage, step) in enumerate(zip(run.passages, steps_of(self.scenario, train, run), strict=True)):
             way = [next(headings) for _ in passage.tracks]
             edges = [edge for heading in way for edge in network.along[heading]]
             if index > 0:
@@ -193,9 +197,9 @@ def _turn_round(journey: Journey, train: Train, circuit: str, edges: list[Edge],
         return arrival.duration + dwell
     journey.halts.append(arrival._replace(duration=0.0, until=None))
     journey.extend(edges)
-    metres = max(0.0, sum(edge.length for edge in edges) - arrival.train.length)
-    speed = min(arrival.train.speed / 3.6, *(edge.speed for edge in edges))
-    slowness = sum(1 / rate for rate in rates_of(arrival.train)) / 2
+    metres = max(0.0, sum(edge.length for edge in edges) - train.length)
+    speed = min(train.speed / 3.6, *(edge.speed for edge in edges))
+    slowness = sum(1 / rate for rate in rates_of(train)) / 2
     speed = min(speed, sqrt(metres / slowness))
     drawing_up = metres / speed + speed * slowness if metres else 0.0
     return max(0.0, arrival.duration + dwell - drawing_up)

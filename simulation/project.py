@@ -2,7 +2,7 @@
 
 import subprocess
 from collections.abc import Mapping, Sequence
-from math import ceil, floor
+from math import ceil
 from pathlib import Path
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -56,8 +56,7 @@ class Project:
 
     def __init__(self, folder: Path, network: Network, trains: Sequence[Train], netconvert: Path) -> None:
         self.folder, self.memory = folder, 2 * len(trains)
-        self.begin = floor(min(train.ready_time for train in trains if train.formed_from is None))
-        self.midnight = int(self.begin // DAY * DAY)
+        self.midnight = min(train.ready_time for train in trains if train.formed_from is None) // DAY * DAY
         self._build(network, netconvert)
 
     def _build(self, network: Network, netconvert: Path) -> None:
@@ -77,7 +76,7 @@ class Project:
     def write(self, journeys: Sequence[Journey], orders: Sequence[Order] | None) -> None:
         """Write the trains and the configuration. With None for `orders`, SUMO's signalling decides."""
         options = {"net-file": _NETWORK, "route-files": _TRAINS, "additional-files": _ORDERS}
-        options |= {"begin": str(self.begin - self.midnight), **_OPTIONS}
+        options |= {"begin": str(min(self.second(each.depart) for each in journeys)), **_OPTIONS}
         if orders is not None:
             options["railsignal.max-block-length"] = str(_longest_block(journeys) + 1)
         configuration = Element("configuration")
