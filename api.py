@@ -8,7 +8,7 @@ from math import ceil
 from numbers import Integral, Real
 from pathlib import Path
 from types import NoneType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 from numpy.typing import ArrayLike
 
@@ -25,7 +25,7 @@ from .infra_specs.displib import DisplibProblem
 from .infra_specs.errors import InputError
 from .infra_specs.limits import MAX_DURATION
 from .infra_specs.load import load_problem
-from .infra_specs.problem import Problem, origin_of, with_max_delay, with_rules
+from .infra_specs.problem import Problem, duration_of, origin_of, with_max_delay, with_rules
 from .infra_specs.scenario import (
     AspectRule,
     ClearingRule,
@@ -37,11 +37,13 @@ from .infra_specs.scenario import (
 )
 from .infra_specs.text.arguments import require, truth
 from .plans import report as _report
-from .plans.check import PlanRejected, Verdict
+from .plans.check import PlanRejected, Verdict, require_valid
 from .plans.check import check as _check
 from .plans.files import read_plan as _read_plan
 from .plans.files import write_plan
 from .plans.plan import AnyPlan, DisplibSolution, Plan, Progress
+from .plans.premises import as_planned
+from .simulation.outcome import Dispatch, Simulation
 from .solvers.backends.protocol import Answer, Backend, Monitor, Settings
 from .solvers.explanation import Explanation, explain_if_infeasible
 from .solvers.relaxation import relaxation_bound
@@ -66,6 +68,7 @@ __all__ = [
     "Quantity",
     "Result",
     "Settings",
+    "Simulation",
     "Tightened",
     "check",
     "compile",
@@ -78,6 +81,7 @@ __all__ = [
     "read_plan",
     "replan",
     "report",
+    "simulate",
     "solve",
     "tighten",
     "timetable",
@@ -270,6 +274,59 @@ def replan(problem: Problem, plan: AnyPlan, now: float | str, **options: Any) ->
     if "start" in options:
         raise InputError("`replan` takes no `start`: it starts from `plan`")
     return plan_again(problem, plan, _seconds(problem, now), **options)
+
+
+def simulate(
+    problem: Problem,
+    plan: AnyPlan | None = None,
+    folder: str | os.PathLike[str] | None = None,
+    *,
+    dispatch: Dispatch | None = None,
+    noise: float | str = 0,
+    seed: int = 0,
+    every: float | str = 60,
+    look_ahead: float | str = "30min",
+    work_limit: float = 0.5,
+) -> Simulation:
+    """Run the scenario `problem` in the simulator SUMO, and leave a project for sumo-gui in `folder`, if any.
+
+    `dispatch` says who decides: "plan" (the default with a `plan`), "replan" (the default without) or
+    "signals" (SUMO's own). `noise` is the mean of a random delay to each entry and dwell, drawn from `seed`.
+    "replan" calls `replan` `every` so many seconds, with that `look_ahead` and `work_limit`.
+
+    Raises InputError if SUMO is missing or fails, and PlanRejected if `plan` fails its check.
+    """
+    from .simulation.journeys import Noise
+    from .simulation.simulate import Planner
+    from .simulation.simulate import simulate as run
+
+    require(problem, "problem", *_PROBLEM)
+    require(plan, "plan", *_PLAN, NoneType)
+    require(folder, "folder", *_PATH, NoneType)
+    require(work_limit, "work_limit", Real)
+    checked_request(work_limit=work_limit, seed=seed)
+    if not isinstance(problem, Scenario):
+        raise InputError(f"{origin_of(problem)}: a DISPLIB problem has no track, and cannot be simulated")
+    if dispatch not in (None, *get_args(Dispatch)):
+        raise InputError(f"`dispatch` is {dispatch!r}; it must be 'plan', 'replan' or 'signals'")
+    if plan is not None:
+        require_valid(problem, plan)
+        assert isinstance(plan, Plan)
+        problem = as_planned(problem, plan)
+    return run(
+        problem,
+        plan,
+        None if folder is None else Path(folder),
+        dispatch or ("replan" if plan is None else "plan"),
+        Noise(duration_of(noise, "the noise"), int(seed)),
+        Planner(
+            solve,
+            replan,
+            duration_of(every, "the time between replans", least=1),
+            duration_of(look_ahead, "the look-ahead"),
+            work_limit,
+        ),
+    )
 
 
 def decode(

@@ -10,6 +10,7 @@ COMMANDS = {
     "solve": "solve",
     "replan": "replan",
     "check": "check",
+    "simulate": "simulate",
     "decode": "decode",
     "info": "info",
     "solvers": "solvers",

@@ -38,7 +38,10 @@ def run(
         str, typer.Option(metavar="SECONDS", help="The time between replans.", rich_help_panel=_LOOP)
     ] = "60",
     look_ahead: Annotated[
-        str, typer.Option(metavar="SECONDS", help="Plan the trains that are ready by then.", rich_help_panel=_LOOP)
+        str,
+        typer.Option(
+            metavar="SECONDS", help="Plan the trains that are ready by then.", rich_help_panel=_LOOP
+        ),
     ] = "30min",
     work_limit: Annotated[
         float, typer.Option(help="The work for each replan, at about a second a unit.", rich_help_panel=_LOOP)

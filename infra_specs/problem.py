@@ -33,16 +33,22 @@ def with_rules(problem: Problem, **changes: Any) -> Problem:
     return under_rules(problem, rules)
 
 
+def duration_of(value: object, name: str, least: float = 0.0) -> float:
+    """Return the seconds of an option that is a number, or text such as '15min'. Errors call it `name`."""
+    try:
+        seconds = float(to_duration(plain(value, name)))
+    except ValueError as error:
+        raise InputError(f"{name} {error}") from None
+    if not least <= seconds <= MAX_DURATION:
+        raise InputError(f"{name} is {seconds:.12g} s; it must be from {least:g} to {MAX_DURATION:,.0f} s")
+    return seconds
+
+
 def with_max_delay(problem: _Problem, max_delay: object) -> _Problem:
     """The problem with a cap on delay: seconds, or text such as '15min'. None keeps it as it is."""
     if max_delay is None:
         return problem
-    try:
-        seconds = float(to_duration(plain(max_delay, "max_delay")))
-    except ValueError as error:
-        raise InputError(f"the max delay {error}") from None
-    if not 0 <= seconds <= MAX_DURATION:
-        raise InputError(f"the max delay is {seconds:.12g} s; it must be from 0 to {MAX_DURATION:,.0f} s")
+    seconds = duration_of(max_delay, "the max delay")
     return problem if seconds == problem.max_delay else replace(problem, max_delay=seconds)
 
 

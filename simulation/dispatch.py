@@ -3,13 +3,53 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from ..infra_specs.errors import InputError
+from ..infra_specs.problem import origin_of
+from ..infra_specs.scenario import Scenario
 from ..plans.plan import Plan
-from .engine import Report, Run, Vehicle
+from ..solvers.result import Result
+from .engine import Run, Vehicle
 from .journeys import Itineraries, Journey, Order, orders_of
+from .outcome import Report
 from .project import constraints_of
 
-# Takes the plan that is being followed, the time, and the reports since. Returns a new plan, or None.
-Replan = Callable[[Plan, float, Sequence[Report]], Plan | None]
+# The work limit of a plan that is made before the run, when there is no hurry.
+_FIRST_PLAN_WORK = 10
+# Seconds for which a replan is asked to keep routes and orders: about what a fast train needs to stop.
+_NOTICE = 60
+
+
+@dataclass(frozen=True)
+class Planner:
+    """railmilp as a simulation sees it: `solve` and `replan` of the API, and the options of the closed loop.
+
+    With one thread and a work limit, a run gives the same figures each time.
+    """
+
+    solve: Callable[..., Result]
+    replan: Callable[..., Result]
+    every: float
+    look_ahead: float
+    work_limit: float
+
+    def first_plan(self, scenario: Scenario, purpose: str) -> Plan:
+        """Return a plan. Raises InputError, which names the `purpose`, if none is found."""
+        result = self.solve(scenario, work_limit=_FIRST_PLAN_WORK, threads=1)
+        if (plan := _plan_of(result)) is None:
+            raise InputError(f"{origin_of(scenario)}: there is no plan for {purpose}: {result.status}")
+        return plan
+
+    def next_plan(self, scenario: Scenario, plan: Plan, now: float, news: Sequence[Report]) -> Plan | None:
+        """Return the plan that follows `plan`, given the reports since then, if one is found."""
+        options = {"look_ahead": self.look_ahead, "notice": _NOTICE, "work_limit": self.work_limit}
+        return _plan_of(self.replan(scenario, plan, now, reports=news, threads=1, **options))
+
+
+def _plan_of(result: Result) -> Plan | None:
+    """A search answers Ctrl-C by returning, but it is meant for the whole simulation."""
+    if result.interrupted:
+        raise KeyboardInterrupt
+    return result.plan if isinstance(result.plan, Plan) else None
 
 
 @dataclass
@@ -21,16 +61,16 @@ class Tally:
     too_late: int = 0
 
 
-def control(run: Run, plan: Plan, itineraries: Itineraries, replan: Replan, every: float) -> Tally:
-    """Drive a run that has begun with `plan` to its end, with a replan every so many seconds."""
+def control(run: Run, plan: Plan, itineraries: Itineraries, planner: Planner) -> Tally:
+    """Drive a run that has begun with `plan` to its end, planning again as it goes."""
     tally, told = Tally(), set[Report]()
     orders = orders_of(vehicle.journey for vehicle in run.vehicles.values())
     while True:
-        run.advance(run.now + every)
+        run.advance(run.now + planner.every)
         if run.over:
             return tally
         news = [report for report in run.reports if report not in told]
-        new = replan(plan, run.now, news)
+        new = planner.next_plan(itineraries.scenario, plan, run.now, news)
         tally.made += 1
         if new is None:
             tally.failed += 1

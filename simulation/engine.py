@@ -8,25 +8,18 @@ from functools import cache
 from importlib import import_module
 from math import inf, isfinite
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..infra_specs.errors import InputError
 from .journeys import Halt, Journey
 from .network import sumo_id
+from .outcome import Report
 from .project import CONFIGURATION, LOG, Constraint, Project, failure
 
 # Seconds. A run ends when no train has moved, dwelt or been due for so long: the rest are deadlocked.
 STANDSTILL = 600
 # Metres by which a train that is braking for a signal may seem unable to stop there.
 _BRAKING_SLACK = 0.5
-
-
-class Report(NamedTuple):
-    """The train's head entered that circuit, or left by that boundary, at that time."""
-
-    train: str
-    circuit: str
-    time: float
 
 
 @cache
@@ -85,10 +78,14 @@ class Run:
         while self.now < until and not self.over:
             self.now = self._project.midnight + simulation.getTime()
             simulation.step()
-            self.collided.update(frozenset((each.collider, each.victim)) for each in simulation.getCollisions())
+            self.collided.update(
+                frozenset((each.collider, each.victim)) for each in simulation.getCollisions()
+            )
             for name in vehicles.getIDList():
                 vehicle = self.vehicles[name]
-                position = vehicle.journey.offsets[vehicles.getRouteIndex(name)] + vehicles.getLanePosition(name)
+                position = vehicle.journey.offsets[vehicles.getRouteIndex(name)] + vehicles.getLanePosition(
+                    name
+                )
                 if position != vehicle.position or vehicles.isStopped(name):
                     self._move(vehicle, position)
                     self._send_halts(vehicle)

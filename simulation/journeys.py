@@ -60,7 +60,7 @@ class Mark(NamedTuple):
 
 
 class Gate(NamedTuple):
-    """Where a train can be kept back: a signal at a `position` of its journey, or with none, its insertion."""
+    """Where a train can be kept back: a signal at a `position` of its journey, or else its insertion."""
 
     vehicle: str
     train: str
@@ -139,7 +139,9 @@ class Itineraries:
         tracks = tuple(track for passage in run.passages for track in passage.tracks)
         headings = iter(headings_along(layout, ends_of(train), tracks))
         stops_made = 0
-        for index, (passage, step) in enumerate(zip(run.passages, steps_of(self.scenario, train, run), strict=True)):
+        for index, (passage, step) in enumerate(
+            zip(run.passages, steps_of(self.scenario, train, run), strict=True)
+        ):
             way = [next(headings) for _ in passage.tracks]
             edges = [edge for heading in way for edge in network.along[heading]]
             if index > 0:
@@ -147,7 +149,9 @@ class Itineraries:
                 journey.marks.append(Mark(journey.offsets[-1], train.id, step.circuit))
                 journey.extend(edges)
             elif train.formed_from is None:
-                _appear(journey, train, step.circuit, network.lead_in[way[-1 if train.originates else 0]], edges)
+                _appear(
+                    journey, train, step.circuit, network.lead_in[way[-1 if train.originates else 0]], edges
+                )
             journey.claims.append((step.circuit, step.enter, journey.gates[-1]))
             until = step.leave if self.timed else None
             if step.stop is not None:

@@ -97,7 +97,9 @@ class Network:
         dead_ends = {edge.id: edge for edge in edges}
         for before, after in self._connections():
             dead_ends.pop(before.id, None)
-            link = SubElement(links, "connection", {"from": before.id, "to": after.id}, fromLane="0", toLane="0")
+            link = SubElement(
+                links, "connection", {"from": before.id, "to": after.id}, fromLane="0", toLane="0"
+            )
             if before.id not in self.signalled or reverses(before, after):
                 link.set("uncontrolled", "true")
         # Otherwise netconvert would guess a connection.
@@ -108,13 +110,17 @@ class Network:
     def _connections(self) -> Iterator[tuple[Edge, Edge]]:
         for heading, edges in self.along.items():
             yield from pairwise(edges)
-            turn = [self.reverse(heading)] if self.layout.tracks[heading.track].circuit in self._origins else []
+            turn = (
+                [self.reverse(heading)] if self.layout.tracks[heading.track].circuit in self._origins else []
+            )
             for onward in self.layout.onward(heading) + turn:
                 yield edges[-1], self.along[onward][0]
             if heading in self.lead_out:
                 yield edges[-1], self.lead_out[heading]
             if heading in self.lead_in:
-                yield from ((self.lead_in[heading], edge) for edge in edges if edge.start == self.lead_in[heading].end)
+                yield from (
+                    (self.lead_in[heading], edge) for edge in edges if edge.start == self.lead_in[heading].end
+                )
 
 
 def reverses(before: Edge, after: Edge) -> bool:
@@ -152,7 +158,9 @@ def _edges(track: Track, towards: str, paths: dict[str, list[Point]], crosses: b
     start, end = sumo_id(track.other_end(towards)), sumo_id(towards)
     speed = track.limit_towards(towards) / 3.6
     if not crosses:
-        return [Edge(name, start, end, max(track.length, _SHORTEST_EDGE), speed, path if forward else path[::-1])]
+        return [
+            Edge(name, start, end, max(track.length, _SHORTEST_EDGE), speed, path if forward else path[::-1])
+        ]
     middle, half = f"{sumo_id(track.circuit)}@crossing", max(track.length / 2, _SHORTEST_EDGE)
     centre = ((path[0][0] + path[-1][0]) / 2, (path[0][1] + path[-1][1]) / 2)
     first, last = (path[0], path[-1]) if forward else (path[-1], path[0])

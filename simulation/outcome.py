@@ -6,9 +6,16 @@ from statistics import fmean
 from typing import Literal, NamedTuple
 
 from ..infra_specs.scenario import Scenario
-from .engine import Report
 
 Dispatch = Literal["plan", "replan", "signals"]
+
+
+class Report(NamedTuple):
+    """The train's head entered that circuit, or left by that boundary, at that time."""
+
+    train: str
+    circuit: str
+    time: float
 
 
 class SimulatedTrain(NamedTuple):
@@ -26,10 +33,11 @@ class SimulatedTrain(NamedTuple):
 
 @dataclass(frozen=True)
 class Simulation:
-    """A run in SUMO, which ended at the time `end`. Times are in seconds.
+    """A run of `trains` in SUMO under that `dispatch`, which ended at the time `end`. Times are in seconds.
 
     `collisions` counts pairs of chains, and `replans` the calls of the closed loop. `reports` are the run, as
-    `replan` takes it. `not_exported` names what the scenario has and SUMO lacks.
+    `replan` takes it. `not_exported` names what the scenario has and SUMO lacks, and `warnings` what went
+    amiss.
     """
 
     dispatch: Dispatch

@@ -39,7 +39,7 @@ class Constraint(NamedTuple):
 
 
 def constraints_of(orders: Sequence[Order], journeys: Mapping[str, Journey]) -> list[Constraint]:
-    """SUMO keeps a train from being inserted by a constraint on the first signal ahead of it, if it has one."""
+    """Translate the orders. One on an insertion goes to the first signal ahead, if the train has one."""
     constraints = []
     for first, second in orders:
         on_insertion = second.position is None
@@ -60,7 +60,15 @@ class Project:
         self._build(network, netconvert)
 
     def _build(self, network: Network, netconvert: Path) -> None:
-        command = [str(netconvert), "--output-file", _NETWORK, "--precision", "4", "--xml-validation", "never"]
+        command = [
+            str(netconvert),
+            "--output-file",
+            _NETWORK,
+            "--precision",
+            "4",
+            "--xml-validation",
+            "never",
+        ]
         command += ["--no-internal-links", "--no-turnarounds", "--offset.disable-normalization"]
         for option, content in network.plain_xml().items():
             name = f"layout.{option[:3]}.xml"
@@ -128,7 +136,12 @@ class Project:
                 at[each.signal] = SubElement(additional, "railSignalConstraints", id=each.signal)
             kind = "insertionPredecessor" if each.on_insertion else "predecessor"
             SubElement(
-                at[each.signal], kind, tripId=each.train, tl=each.foe_signal, foes=each.foe, limit=str(self.memory)
+                at[each.signal],
+                kind,
+                tripId=each.train,
+                tl=each.foe_signal,
+                foes=each.foe,
+                limit=str(self.memory),
             )
         return additional
 

@@ -1,7 +1,7 @@
 """A whole simulation: the run, each chain's run alone, and the folder."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -12,36 +12,33 @@ from ..infra_specs.scenario import Scenario
 from ..plans.plan import Plan, TrainRun
 from ..plans.report.spreadsheets import csv_bytes
 from ..plans.report.stops import Table
-from .dispatch import Replan, Tally, control
-from .engine import Report, Run, installed, running
+from .dispatch import Planner, Tally, control
+from .engine import Run, installed, running
 from .journeys import Itineraries, Journey, Noise, orders_of
 from .network import Network
-from .outcome import Dispatch, SimulatedTrain, Simulation, not_exported
+from .outcome import Dispatch, Report, SimulatedTrain, Simulation, not_exported
 from .project import CONFIGURATION, LOG, Project
 
 REPORTS, PAGE = "reports.csv", "simulation.html"
 
 
-@dataclass(frozen=True)
-class Planner:
-    """railmilp, as a simulation calls it. `solve` returns a plan or None, and `replan` is due `every` so many
-    seconds."""
-
-    solve: Callable[[Scenario], Plan | None]
-    replan: Replan
-    every: float
-
-
 def simulate(
-    scenario: Scenario, plan: Plan | None, folder: Path | None, dispatch: Dispatch, noise: Noise, planner: Planner
+    scenario: Scenario,
+    plan: Plan | None,
+    folder: Path | None,
+    dispatch: Dispatch,
+    noise: Noise,
+    planner: Planner,
 ) -> Simulation:
     """Run the scenario in SUMO, and leave the project in `folder`. A `plan` must have passed its check."""
     netconvert = installed()[1]
     for name in (CONFIGURATION, REPORTS, PAGE) if folder else ():
         refuse_overwriting(Path(folder or "", name), scenario.sources)
         refuse_unwritable(Path(folder or "", name))
+    if plan is None and dispatch == "plan":
+        raise InputError("to dispatch by a plan, give one; `railmilp solve` makes it")
     if plan is None and dispatch == "replan":
-        plan = _solved(planner, scenario, "to begin with; give one")
+        plan = planner.first_plan(scenario, "the closed loop to begin with")
     itineraries = Itineraries(scenario, Network(scenario), noise)
     alone = itineraries.of(_runs_alone(scenario, planner))
     if plan is None or dispatch == "signals":
@@ -62,7 +59,7 @@ def simulate(
         with running(project, journeys) as run:
             tally = Tally()
             if plan is not None and dispatch == "replan":
-                tally = control(run, plan, itineraries, planner.replan, planner.every)
+                tally = control(run, plan, itineraries, planner)
                 journeys = [vehicle.journey for vehicle in run.vehicles.values()]
                 project.write(journeys, orders_of(journeys))
             run.advance()
@@ -81,18 +78,11 @@ def simulate(
     return outcome
 
 
-def _solved(planner: Planner, scenario: Scenario, purpose: str) -> Plan:
-    plan = planner.solve(scenario)
-    if plan is None:
-        raise InputError(f"{scenario.name}: no plan was found {purpose}")
-    return plan
-
-
 def _runs_alone(scenario: Scenario, planner: Planner) -> Iterator[TrainRun]:
     """Yield the runs that each chain makes on an empty railway: by its booked platforms, or the fastest."""
     for chain in scenario.chains:
         by_itself = replace(scenario, trains=chain, closures=(), connections=())
-        yield from _solved(planner, by_itself, f"for train {chain[0].id} alone").trains
+        yield from planner.first_plan(by_itself, f"train {chain[0].id} alone").trains
 
 
 def _exits_alone(project: Project, journeys: Sequence[Journey]) -> dict[str, float]:
@@ -127,7 +117,9 @@ def _warnings(tally: Tally, log: str) -> Iterator[str]:
         yield f"emergency stops: {stops}; see {LOG}"
 
 
-def _keep(project: Project, folder: Path, scenario: Scenario, plan: Plan | None, reports: Sequence[Report]) -> None:
+def _keep(
+    project: Project, folder: Path, scenario: Scenario, plan: Plan | None, reports: Sequence[Report]
+) -> None:
     """Put the project, the reports and the page into the user's folder."""
     table = Table(list(Report._fields), [list(report) for report in reports])
     (project.folder / REPORTS).write_bytes(csv_bytes(table))

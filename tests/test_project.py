@@ -10,7 +10,7 @@ import pytest
 
 from support import ROOT
 
-LAYERS = ["infra_specs", "plans", "compiler", "solvers", "study", "api", "commands", "cli"]
+LAYERS = ["infra_specs", "plans", "compiler", "solvers", "study", "simulation", "api", "commands", "cli"]
 # A room's sub-packages, lowest first. Those of one tier do not import each other.
 TIERS = {
     "infra_specs": [{"text", "routing"}, {"schemas"}, {"reading"}, {"tables", "importers"}],
