@@ -8,11 +8,14 @@ import typer
 
 from ..infra_specs.errors import InputError
 from ..infra_specs.problem import with_rules
+from ..infra_specs.routing.entry import under_rules
 from ..infra_specs.scenario import Rules, Scenario
 from ..plans.check import check
+from ..plans.checking.slow_tails import slow_tail_warnings
 from ..plans.decisions import time_in_words
 from ..plans.files import read_plan
 from ..plans.plan import Plan
+from ..plans.premises import as_planned
 from .common import ClockFlag, ExitCode, JsonFlag, print_json, warn
 from .inputs import read_past, read_problem, with_clock
 from .plan_summary import print_summary, summary_data
@@ -49,7 +52,7 @@ def run(
     own_rules = problem.rules if isinstance(problem, Scenario) else None
     checked = read_plan(plan, own_rules)
     if isinstance(problem, Scenario) and isinstance(checked, Plan):
-        problem = replace(problem, rules=checked.rules)
+        problem = under_rules(problem, checked.rules)
     problem = with_rules(problem, **rules)
     applied = problem.rules if isinstance(problem, Scenario) else None
     if isinstance(checked, Plan) and applied and own_rules:
@@ -61,6 +64,9 @@ def run(
         checked = replace(checked, rules=applied)
     problem = with_clock(problem, clock)
     verdict = check(problem, checked, previous=followed, now=time)
+    if verdict.ok and isinstance(problem, Scenario) and isinstance(checked, Plan):
+        for warning in slow_tail_warnings(as_planned(problem, checked), checked):
+            warn(warning)
     if as_json:
         print_json(
             {

@@ -7,6 +7,7 @@ from math import inf
 from ..infra_specs.errors import InputError
 from ..infra_specs.past import Beginning, Past
 from ..infra_specs.problem import origin_of
+from ..infra_specs.routing.entry import under_rules
 from ..infra_specs.scenario import Scenario, Train
 from .checking.reservations import reservations_along
 from .checking.route import route_faults
@@ -21,7 +22,7 @@ _ROUNDED_DIGITS = range(3, 7)
 
 def with_past(scenario: Scenario, plan: Plan, now: float) -> Scenario:
     """The scenario under the plan's rules, with its past. Raises InputError for news that contradicts it."""
-    scenario = replace(scenario, rules=plan.rules)
+    scenario = under_rules(scenario, plan.rules)
     runs = {run.id: run for run in plan.trains}
     beginnings, faults, made = {}, [], []
     for train in scenario.trains:

@@ -10,6 +10,7 @@ from ..compiler.graph.operations import Graph
 from ..infra_specs.clock import format_time
 from ..infra_specs.problem import Problem
 from ..infra_specs.scenario import Scenario
+from ..plans.checking.slow_tails import slow_tail_warnings
 from ..plans.credit import credit_lines, within_cap
 from ..plans.plan import (
     AnyPlan,
@@ -122,7 +123,7 @@ def _table(plan: Plan, clock: bool) -> str:
 def for_user(
     result: Result, problem: Problem, compiled: Compiled | None, graph: Graph | None = None
 ) -> Result:
-    """With what a result takes over from how the problem was put.
+    """With what a result takes over from how the problem was put, and warnings about its plan.
 
     Give the problem's `graph` if the result's costs are the problem's own: it may show that a cap on delay
     loses nothing.
@@ -133,6 +134,8 @@ def for_user(
         result = replace(result, plan=plan, max_delay=problem.max_delay)
     if compiled is not None and isinstance(result.plan, Plan):
         result = replace(result, plan=replace(result.plan, what_if=compiled.what_if))
+    if isinstance(problem, Scenario) and isinstance(result.plan, Plan):
+        result = replace(result, warnings=(*result.warnings, *slow_tail_warnings(problem, result.plan)))
     return replace(result, clock_times=isinstance(problem, Scenario) and problem.clock_times)
 
 

@@ -13,6 +13,7 @@ from ..infra_specs.errors import InputError
 from ..infra_specs.layout import Layout
 from ..infra_specs.load import load
 from ..infra_specs.problem import Problem, origin_of
+from ..infra_specs.routing.entry import under_rules
 from ..infra_specs.scenario import Rules, Scenario
 from ..infra_specs.text.documents import read_bytes
 from .folder import Listed, StudyFolder
@@ -33,7 +34,7 @@ def read_given(path: Path, rules: Rules) -> tuple[list[tuple[Scenario, Listed]],
         content = _load_unless_ours(file)
         if isinstance(content, Scenario):
             scenario = replace(
-                content, rules=rules, warnings=(*content.warnings, *_overruled(content, rules))
+                under_rules(content, rules), warnings=(*content.warnings, *_overruled(content, rules))
             )
             name = file.name.encode(errors="replace").decode()
             digest = digest_of(without_derived_marks(problem_to_data(scenario)))

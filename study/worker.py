@@ -15,6 +15,7 @@ from ..compiler.compile import compile_problem
 from ..compiler.compiled import Compiled
 from ..infra_specs.errors import InputError
 from ..infra_specs.reading.parse import problem_from_data
+from ..infra_specs.routing.entry import under_rules
 from ..infra_specs.scenario import Scenario
 from ..solvers.backends.registry import get_backend
 from ..solvers.backends.supervise import has_abandoned_solver
@@ -64,7 +65,7 @@ def _scenario(task: Task) -> Scenario:
     """Read afresh, so that no run's compile time gains from blocks and routes that another has derived."""
     scenario = problem_from_data(json.loads(task.scenario), f"scenario {task.number}")
     assert isinstance(scenario, Scenario)
-    return replace(scenario, rules=task.rules)
+    return under_rules(scenario, task.rules)
 
 
 def _first_chain(scenario: Scenario) -> Scenario:

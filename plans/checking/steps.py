@@ -35,7 +35,7 @@ class Step(NamedTuple):
 
 def steps_of(scenario: Scenario, train: Train, run: TrainRun) -> list[Step]:
     """Return the steps of a run, which must follow a legal route, under the scenario's rules."""
-    route, vehicle = _route_of(scenario.layout, ends_of(train), way_of(run)), _vehicle(scenario, train)
+    route, vehicle = route_of(scenario.layout, ends_of(train), way_of(run)), vehicle_of(scenario, train)
     stops = _stops_made(scenario.layout, train, run, route)
     if vehicle.rates is None and scenario.rules.clearing == "circuit":
         times = _times_by_circuit(route, vehicle)
@@ -51,8 +51,10 @@ def steps_of(scenario: Scenario, train: Train, run: TrainRun) -> list[Step]:
 
 def profile_of(scenario: Scenario, train: Train, run: TrainRun) -> Profile:
     """Return the train's speed, limits and time against distance along a run's route, which must be legal."""
-    route = _route_of(scenario.layout, ends_of(train), way_of(run))
-    return _profile(route, _vehicle(scenario, train), tuple(_stops_made(scenario.layout, train, run, route)))
+    route = route_of(scenario.layout, ends_of(train), way_of(run))
+    return _profile(
+        route, vehicle_of(scenario, train), tuple(_stops_made(scenario.layout, train, run, route))
+    )
 
 
 def fits(train: Train, length: float) -> bool:
@@ -74,7 +76,7 @@ def platform_at(layout: Layout, step: Step) -> str | None:
 
 
 @dataclass(frozen=True, eq=False)
-class _Route:
+class Route:
     """Of each circuit: its length, the facing signal, and its tracks as (metres, limit in m/s)."""
 
     ends: Ends
@@ -88,9 +90,9 @@ class _Route:
 
 
 @lru_cache(WAYS_KEPT)
-def _route_of(layout: Layout, ends: Ends, way: Way) -> _Route:
+def route_of(layout: Layout, ends: Ends, way: Way) -> Route:
     headings = iter(headings_along(layout, ends, tuple([track for _, tracks in way for track in tracks])))
-    route = _Route(ends, [], [], [])
+    route = Route(ends, [], [], [])
     for _, names in way:
         tracks, length = [], 0.0
         for heading in islice(headings, len(names)):
@@ -104,13 +106,13 @@ def _route_of(layout: Layout, ends: Ends, way: Way) -> _Route:
     return route
 
 
-def _vehicle(scenario: Scenario, train: Train) -> Vehicle:
+def vehicle_of(scenario: Scenario, train: Train) -> Vehicle:
     if scenario.rules.running == "constant" or train.acceleration is None or train.braking is None:
         return Vehicle(train.speed / KMH, train.length, None)
     return Vehicle(train.speed / KMH, train.length, (train.acceleration, train.braking))
 
 
-def _stops_made(layout: Layout, train: Train, run: TrainRun, route: _Route) -> dict[int, Stop]:
+def _stops_made(layout: Layout, train: Train, run: TrainRun, route: Route) -> dict[int, Stop]:
     """Return the train's stops by the index of their passage, up to the first that the route misses."""
     stops, first = {}, 0
     for number, stop in enumerate(train.stops):
@@ -129,7 +131,7 @@ def _stops_made(layout: Layout, train: Train, run: TrainRun, route: _Route) -> d
 
 
 @lru_cache(WAYS_KEPT)
-def _times_by_circuit(route: _Route, vehicle: Vehicle) -> list[tuple[float, float]]:
+def _times_by_circuit(route: Route, vehicle: Vehicle) -> list[tuple[float, float]]:
     """Return `run` and `clear` of each circuit, at constant speed and with the tail at its last track's."""
     times, top = [], vehicle.speed
     for tracks in route.tracks:
@@ -142,7 +144,7 @@ def _times_by_circuit(route: _Route, vehicle: Vehicle) -> list[tuple[float, floa
 
 
 @lru_cache(WAYS_KEPT)
-def _times_by_profile(route: _Route, vehicle: Vehicle, stops: tuple[int, ...]) -> list[tuple[float, float]]:
+def _times_by_profile(route: Route, vehicle: Vehicle, stops: tuple[int, ...]) -> list[tuple[float, float]]:
     """Return `run` and `clear` of each circuit, as the head goes on along its route."""
     profile = _profile(route, vehicle, stops)
     left = [profile.at(end).time for end in profile.circuit_ends]
@@ -152,7 +154,7 @@ def _times_by_profile(route: _Route, vehicle: Vehicle, stops: tuple[int, ...]) -
     ]
 
 
-def _profile(route: _Route, vehicle: Vehicle, stops: tuple[int, ...]) -> Profile:
+def _profile(route: Route, vehicle: Vehicle, stops: tuple[int, ...]) -> Profile:
     limits, ends, distance = [], [], 0.0
     for tracks in route.tracks:
         for length, limit in tracks:
