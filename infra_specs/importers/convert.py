@@ -38,7 +38,7 @@ def to_layout(network: Network, name: str, origin: str, settings: ImportSettings
     if undetected:
         cut_around_switches(graph, notes)
     cut_between_names(graph, notes)
-    cut_around_halts(graph, notes)
+    cut_around_halts(graph, notes, network.platforms)
     cut_at_speed_changes(graph, settings.speed)
     _refuse_too_many(len(graph.pieces()), origin)
     cut_bypassed_circuits(graph, notes)

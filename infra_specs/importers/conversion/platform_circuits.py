@@ -32,14 +32,14 @@ def main_piece(graph: TrackGraph, circuit_of: Mapping[Stretch, Hashable], stretc
     )
 
 
-def cut_around_halts(graph: TrackGraph, notes: Notes) -> None:
+def cut_around_halts(graph: TrackGraph, notes: Notes, platforms: list[StoppingPlace]) -> None:
     """A train stops at the far end of its platform's circuit, so that must end where the platform does."""
     circuit_of, lengths = group_pieces(graph), Counter[int]()
     for piece, circuit in circuit_of.items():
         lengths[circuit] += length_of(piece)
     halts = [
         platform
-        for platform in graph.network.platforms
+        for platform in platforms
         for middle in [middle_of(platform.stretch)]
         if any(
             lengths[circuit_of[piece]] > LONGEST_STATION_TRACK
@@ -87,11 +87,14 @@ def keep_platforms_off_switches(graph: TrackGraph, notes: Notes) -> None:
             found = _nearest_not_bypassed(graph, piece, platform.stretch)
         if not found:
             notes.add("suspect", "platforms on a switch, at which trains call by any track", platform.label)
-        elif found == piece:
+        elif found == platform.stretch:
             notes.add("assumed", "circuit borders between a platform and a switch", platform.label)
         else:
             platforms[index] = platform._replace(stretch=found)
             notes.add("moved", "platforms in a switch's circuit, to the next of their track", platform.label)
+            # That circuit may be a long one.
+            cut_around_halts(graph, notes, [platforms[index]])
+            circuit_of = group_pieces(graph)
 
 
 def _is_bypassed(graph: TrackGraph, piece: Stretch) -> bool:
@@ -116,16 +119,23 @@ def _is_bypassed(graph: TrackGraph, piece: Stretch) -> bool:
 
 
 def _nearest_not_bypassed(graph: TrackGraph, piece: Stretch, platform: Stretch) -> Stretch | None:
-    """Return the nearest piece of the same plain line that is not bypassed, within the platform's length."""
+    """Return the platform itself if its `piece` is not bypassed, or else the nearest point that is not.
+
+    That lies on the same plain line, within the platform's length. None if there is no such point.
+    """
+    if not _is_bypassed(graph, piece):
+        return platform
     reach, middle = (length_of(platform) or PLATFORM_LENGTH) // 2, middle_of(platform).at
-    near = [(0, piece)]
+    near = []
     for start in arms_of(piece):
-        behind = middle - start.at if start.up else start.at - middle
         for distance, arm in graph.along(start):
-            if (gap := distance - length_of(graph.piece(arm)) - behind) < reach:
-                near.append((max(gap, 0), graph.piece(arm)))
-    near.sort(key=lambda pair: pair[0])
-    return next((other for _, other in near if not _is_bypassed(graph, other)), None)
+            other = graph.piece(arm)
+            gap = distance - length_of(other) - abs(middle - start.at)
+            if gap < reach and not _is_bypassed(graph, other):
+                inside = min(METRE, length_of(other) // 2)
+                at = other.end - inside if arm.up else other.begin + inside
+                near.append((gap, Stretch(other.rail, at, at)))
+    return min(near)[1] if near else None
 
 
 def _cut_off_switches(graph: TrackGraph, piece: Stretch) -> None:
@@ -149,7 +159,7 @@ def cut_between_stations(graph: TrackGraph, notes: Notes) -> None:
                 # Edges that name no station are taken for parts of one platform if they are close.
                 is_named = platform.station and other.station
                 if (platform.station != other.station and gap >= 0) if is_named else gap >= NEAR_ENOUGH:
-                    graph.add_border(graph.spot_ahead(start, half + gap // 2))
+                    graph.add_border(graph.spot_ahead(start, min(half + gap // 2, distance - METRE)))
                     what = "circuit borders between the platforms of two stations"
                     notes.add("assumed", what, f"{platform.label} and {other.label}")
                     break

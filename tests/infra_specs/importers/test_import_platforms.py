@@ -19,6 +19,7 @@ from samples.imports import (
     open_end,
     passing_loop,
     plug,
+    profile,
     railml,
     signal,
     socket,
@@ -232,6 +233,15 @@ def test_a_platform_is_never_in_a_circuit_that_another_track_crosses(tmp_path, p
     layout = imported(tmp_path, near_switch(position, without)).layout
     circuit = layout.platforms["Moor/1"].circuit
     assert [name for name, part in layout.tracks.items() if part.circuit == circuit] == ["a.2"]
+
+
+def test_a_platform_that_moves_into_a_long_circuit_gets_one_of_its_own(tmp_path):
+    source = near_switch(20, without=("a690",))
+    source["detectors"][2]["position"] = 4900
+    source["track_sections"][1]["length"] = 5000
+    layout = imported(tmp_path, source).layout
+    assert [length for length, _ in profile(layout, "a")] == [100, 400, 4400, 100]
+    assert layout.platforms["Moor/1"].circuit == "a.2"
 
 
 def test_no_train_calls_at_a_closed_platform_by_the_other_track(railmilp):
