@@ -14,7 +14,10 @@ _RESPELLINGS = [
         (r"(\d\d?) ?h ?(\d\d)(?: ?m(?:in)?)?", r"\1:\2"),
         (r"(\d\d?) ?h ?(\d\d) ?(?::|m|min) ?(\d\d) ?s?", r"\1:\2:\3"),
         (r"(\d\d?) ?h", r"\1:00"),
-        (r"(\d\d?)[:.]?(\d\d) ?\xbd", r"\1:\2:30"),
+        # British working timetables write a half minute as H. A small h is for hours.
+        (r"(\d\d?)[:.]?(\d\d)(?: ?\xbd|(?-i:H))", r"\1:\2:30"),
+        (r"(\d\d?)[:.]?(\d\d) ?\xbc", r"\1:\2:15"),
+        (r"(\d\d?)[:.]?(\d\d) ?\xbe", r"\1:\2:45"),
         (r"(\d\d?)\.(\d\d)\.(\d\d)", r"\1:\2:\3"),
         (r"(\d\d?)[:.]?(\d\d) ?(?:h|hrs|uhr)", r"\1:\2"),
         (r"(\d\d?)\.?(\d\d)\s*([ap]\.?m\.?)", r"\1:\2\3"),

@@ -12,6 +12,8 @@ MAX_NESTING = 32
 TOO_DEEP = f"is nested too deeply (the limit is {MAX_NESTING} levels)"
 MAX_TIMETABLE_ROWS = 100_000
 MAX_TIMETABLE_COLUMNS = 100
+# Where the columns are trains or stations.
+MAX_SHEET_COLUMNS = 2_000
 
 MAX_TRAINS = 10_000
 MAX_STOPS = 500

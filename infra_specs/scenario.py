@@ -166,7 +166,8 @@ class Connection:
 class Conventions:
     """How a scenario says that it is written: what its spellings mean, and what fills its gaps.
 
-    `first_day` is the ordinal of the date from whose midnight its times count, if they have dates.
+    `first_day` is the ordinal of the date from whose midnight its times count, if they have dates. If they
+    have time zones too, they count in that of the earliest, which is `utc_offset` seconds ahead of UTC.
     `running` is the scenario's rule, by which missing entry times are derived.
     """
 
@@ -176,6 +177,7 @@ class Conventions:
     dwell: float = 30.0
     types: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     first_day: int | None = None
+    utc_offset: int | None = None
     running: RunningRule = "profile"
 
 

@@ -32,6 +32,7 @@ class TableOptions(NamedTuple):
     stated: Conventions
     encoding: str | None
     sheet: str | None
+    columns: Mapping[str, str]
 
 
 class Neighbours(NamedTuple):
@@ -57,7 +58,8 @@ def build_scenario(
         layout = _follow(infrastructure, ("infrastructure",), faults, neighbours and neighbours.layout)
         sources += layout.sources if layout else ()
     stated = _conventions(fields, faults)
-    options = TableOptions(layout, stated, fields.get("encoding"), fields.get("sheet"))
+    columns = {title: ours for title, ours in fields.get("columns", {}).items() if ours is not None}
+    options = TableOptions(layout, stated, fields.get("encoding"), fields.get("sheet"), columns)
     if isinstance(trains := fields.get("trains"), str):
         if found := _follow(trains, ("trains",), faults, neighbours and neighbours.timetable, options):
             timetable, sources = found[0], (*sources, found[1])
@@ -73,7 +75,7 @@ def build_scenario(
     assert layout is not None
     assert timetable is not None
 
-    stated = replace(stated, first_day=timetable.first_day)
+    stated = replace(stated, first_day=timetable.first_day, utc_offset=timetable.utc_offset)
     scenario = Scenario(
         fields.get("name", name),
         layout,

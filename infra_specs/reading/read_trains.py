@@ -17,7 +17,7 @@ from ..text.values import NullWord
 from .filling import fill_dwells, fill_type, pair_rates, without_platforms_in_the_way
 from .items import drop_unread, entries, report_repeats, stops_of
 from .link_chains import Item, link_chains
-from .settle_times import Form, Slot, settle_durations, settle_times
+from .settle_times import Dated, Form, Slot, settle_durations, settle_times
 from .train_keys import check_keys
 from .train_names import Names
 
@@ -26,16 +26,22 @@ _VALIDATOR = Validator(TRAINS)
 
 
 class Timetable(NamedTuple):
-    """`first_day` is the ordinal of the date from whose midnight the times count, if they have dates."""
+    """`first_day` and `utc_offset` say from when the times count, as in `Conventions`."""
 
     trains: tuple[Train, ...]
     clock_times: bool
     first_day: int | None = None
+    utc_offset: int | None = None
     warnings: tuple[str, ...] = ()
 
 
 def build_trains(
-    data: Any, layout: Layout | None, stated: Conventions, faults: Faults, form: Form = "list"
+    data: Any,
+    layout: Layout | None,
+    stated: Conventions,
+    faults: Faults,
+    form: Form = "list",
+    dates: Mapping[Location, Dated] | None = None,
 ) -> Timetable:
     """It has no trains if any has a fault. With no layout, the checks that need none are still made."""
     read = _VALIDATOR.read(data, faults, _AT)
@@ -45,7 +51,9 @@ def build_trains(
         for _, part in [(at, fields), *entries(fields.get("stops"), at)]:
             drop_unread(part)
     times = {at: list(_times(at, fields)) for at, fields in items}
-    settled = settle_times([slot for slots in times.values() for slot in slots], stated, faults, form)
+    settled = settle_times(
+        [slot for slots in times.values() for slot in slots], stated, faults, form, dates=dates
+    )
     settle_durations([slot for item in items for slot in _durations(*item)], stated, faults)
 
     names, left_out = Names(layout, faults) if layout else None, set[Location]()
@@ -71,7 +79,7 @@ def build_trains(
     whole = (
         tuple(trains[at] for at, _ in items) if len(trains) == len(items) and not faults.within(_AT) else ()
     )
-    return Timetable(whole, bool(settled.clock), settled.first_day)
+    return Timetable(whole, bool(settled.clock), settled.first_day, settled.utc_offset)
 
 
 def _times(at: Location, fields: dict[str, Any]) -> Iterator[Slot]:

@@ -2,11 +2,11 @@
 
 import re
 from bisect import bisect
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from ..clock import DAY, digits_as_clock, short_clock
+from ..clock import DAY, digits_as_clock, exact_clock, short_clock
 from ..limits import MAX_TIME
 from ..scenario import Conventions
 from ..text.faults import Faults, Location, shown
@@ -43,24 +43,40 @@ class Slot(NamedTuple):
         return self.value.text if isinstance(self.value, TypedTime) else f"{self.value:.15g}"
 
 
+class Dated(NamedTuple):
+    """What a timetable's Date column says of a time: the ordinals of its train's first date, and its own."""
+
+    first: int
+    own: int
+
+
 class Settled(NamedTuple):
-    """`clock` are the locations of the times of day. Dates count from `first_day`."""
+    """`clock` are the locations of the times of day. The rest is as in `Conventions`."""
 
     clock: set[Location]
     first_day: int | None
+    utc_offset: int | None
 
 
 def settle_times(
-    slots: list[Slot], stated: Conventions, faults: Faults, form: Form = "list", known: Sequence[float] = ()
+    slots: list[Slot],
+    stated: Conventions,
+    faults: Faults,
+    form: Form = "list",
+    known: Sequence[float] = (),
+    dates: Mapping[Location, Dated] | None = None,
 ) -> Settled:
     """Leaves plain seconds in the slots. `known` are times of day that were read before these."""
     typed = [slot for slot in slots if isinstance(slot.value, TypedTime)]
     dated = [slot for slot in typed if slot.value.day is not None]
     clock = [slot for slot in typed if slot.value.clock and slot.value.day is None]
     bare = [slot for slot in typed if not slot.value.clock]
-    first_day = stated.first_day
+    dates = {} if dated else dates or {}
+    days = {day for pair in dates.values() for day in pair}
+    first_day, utc_offset = min(days, default=stated.first_day), stated.utc_offset
+    _warn_of_h(typed, faults)
     if dated and first_day is None and not known:
-        first_day = min(slot.value.day for slot in dated)
+        first_day, utc_offset = _first_midnight(dated, faults)
         for slot in clock + bare:
             faults.add(slot.location, f"{shown(slot.text)} has no date, but other times have one")
     elif stated.times == "clock":
@@ -69,20 +85,61 @@ def settle_times(
     elif stated.times is None and bare:
         clock += _guess(bare, sorted([*known, *(slot.value for slot in clock)]), faults, form)
     for slot in dated:
-        if first_day is None:
-            faults.add(slot.location, f"{shown(slot.text)} has a date, but the trains' times have none")
-        elif abs(seconds := slot.value + (slot.value.day - first_day) * DAY) > MAX_TIME:
-            faults.add(slot.location, f"{shown(slot.text)} is over a century from the first date")
-        else:
-            slot.fields[slot.key] = seconds
+        try:
+            slot.fields[slot.key] = seconds_of_dated(slot.value, first_day, utc_offset)
+        except ValueError as error:
+            faults.add(slot.location, str(error))
     for slot in slots:
         slot.fields[slot.key] = float(slot.value)
-    if stated.day_begins is None and not known:
+    if stated.day_begins is None and not known and len(days) < 2:
         _warn_of_midnight(clock, faults)
     for slot in clock:
         if 0 <= slot.value < (stated.day_begins or 0):
             slot.fields[slot.key] += DAY
-    return Settled({slot.location for slot in clock + dated}, first_day)
+    for slot in slots:
+        if date := dates.get(slot.location):
+            # A train's later date says by itself that midnight has passed, as 24:05 does.
+            time = slot.value % DAY if date.own > date.first else slot.value
+            slot.fields[slot.key] = time + (date.own - min(days)) * DAY
+            if abs(slot.value) > MAX_TIME:
+                faults.add(slot.location, "its date is over a century from the first")
+    return Settled({slot.location for slot in clock + dated}, first_day, utc_offset)
+
+
+def seconds_of_dated(time: TypedTime, first_day: int | None, utc_offset: int | None) -> float:
+    """Return the seconds from that day's midnight, in that zone, to a time with a date.
+
+    A time with no zone is taken to be in that one. Raises ValueError with a cause.
+    """
+    if first_day is None or time.day is None:
+        raise ValueError(f"{shown(time.text)} has a date, but the trains' times have none")
+    if time.utc_offset is not None and utc_offset is None:
+        raise ValueError(f"{shown(time.text)} has a time zone, but the trains' times have none")
+    ahead = 0 if time.utc_offset is None else time.utc_offset - (utc_offset or 0)
+    if abs(seconds := time + ((time.day - first_day) * DAY - ahead)) > MAX_TIME:
+        raise ValueError(f"{shown(time.text)} is over a century from the first date")
+    return seconds
+
+
+def _first_midnight(dated: list[Slot], faults: Faults) -> tuple[int, int | None]:
+    """Return the date and the time zone of the earliest time. All must have a zone, or none."""
+    times = [slot.value for slot in dated]
+    first = min(times, key=lambda time: time.day * DAY + time - (time.utc_offset or 0))
+    zone = next((time.utc_offset for time in [first, *times] if time.utc_offset is not None), None)
+    for slot in dated:
+        if zone is not None and slot.value.utc_offset is None:
+            faults.add(slot.location, f"{shown(slot.text)} has no time zone, but other times have one")
+    return first.day, zone
+
+
+def _warn_of_h(typed: list[Slot], faults: Faults) -> None:
+    """0703H is half a minute past, and 0703h is hours. A file in which all or only some end so may differ."""
+    marked = [slot for slot in typed if re.fullmatch(r"\d\d?[:.]?\d\d ?[hH]", slot.text)]
+    for slot in marked:
+        if (len(marked) == len(typed)) == bool(slot.value % 60):
+            cause = f"{shown(slot.text)} is read as {exact_clock(slot.value)}"
+            rule = "only a capital H, straight after the minutes, is a half minute"
+            faults.warn(slot.location, f"{cause}: {rule}", once="half minute")
 
 
 def settle_durations(slots: list[Slot], stated: Conventions, faults: Faults) -> None:

@@ -312,5 +312,8 @@ SCENARIO = record(
             "The code page of a CSV timetable that is not Unicode, where it cannot be told.",
         ),
         "sheet": optional(_ID, "The sheet of an xlsx timetable, where several hold one."),
+        "columns": optional(
+            core_schema.dict_schema(_ID, _ID), "What a timetable's own titles stand for, as in {Zug: Train}."
+        ),
     }
 )

@@ -1,148 +1,128 @@
-"""A timetable's header: which key each title stands for, and in which unit."""
+"""A timetable's header: which key each column holds, in which unit, and of which stop."""
 
-import re
-import unicodedata
-from collections.abc import Sequence
-from functools import lru_cache
+from collections import Counter
 from typing import NamedTuple
 
 from ..scenario import RATES
-from ..text.faults import Faults, fold_key, nearest, shown
-from .table import Cell, Row, text_of
+from ..text.faults import Faults, nearest, shown
+from .shapes import Block, Heading
+from .table import text_of
+from .titles import KEY_OF, LAST_RESORTS, MISSPELT, OF_STOP, Title
 from .units import UNITS
 
-OF_TRAIN = (
-    *("id", "type", "speed", "length", "weight", "entry", "start_track", "start_towards", "originates"),
-    *("formed_from", "exit", "terminates", "forms", "entry_time", "delay", "exit_time", *RATES),
-)
-OF_STOP = ("station", "platforms", "planned", "arrival", "earliest_departure", "dwell")
-_KEYS = (*OF_TRAIN, *OF_STOP)
-_SYNONYMS = {
-    "id": "train train_id",
-    "entry": "from",
-    "exit": "to",
-    "type": "train_type",
-    "platforms": "platform",
-    "planned": "booked_platform",
-    "arrival": "booked_arrival arrival_time",
-    "earliest_departure": "departure booked_departure departure_time",
-    "dwell": "dwell_time",
-}
-# These count only where no other column has the key.
-_LAST_RESORTS = {
-    "id": "headcode train_no train_number service",
-    "entry": "origin",
-    "exit": "destination",
-    "speed": "max_speed top_speed",
-    "length": "train_length",
-    "station": "location stop",
-    "platforms": "plat",
-    "arrival": "arr arrive arrives",
-    "earliest_departure": "dep depart departs",
-    "formed_from": "formed_by",
-}
-_TITLES = {key: key for key in _KEYS} | {
-    title: key
-    for table in (_SYNONYMS, _LAST_RESORTS)
-    for key, titles in table.items()
-    for title in titles.split()
-}
-_RUN_TOGETHER = {title.replace("_", ""): title for title in _TITLES}
-_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
-# What an export of a plan adds to its timetable, and the index that pandas writes.
-_RESULTS = re.compile(
-    r"planned_(arrival|departure|platform|entry|exit)|(arrival|departure|primary|knock_on|total)_delay"
-    r"|unnamed:_\d+"
-)
-_MISSPELT = 0.75
+# Too many other words are like these for a near miss to be refused: Data, Path, Breaking.
+_NEVER_MEANT = (*RATES, "date", "pass", "sequence")
 
 
 class Column(NamedTuple):
-    """`key` is None for a column that is left out, and '' for one with no title."""
+    """`key` is None for a column that is left out, and '' for one with no title.
+
+    Where a row is a train, `stop` is the station and which call there it is. Where the sheet has a column a
+    train, `row` is the sheet's row that this stands for.
+    """
 
     key: str | None
     unit: str | None = None
+    stop: tuple[str, int] | None = None
+    row: int | None = None
 
 
-@lru_cache(maxsize=4096)
-def _title(typed: str) -> tuple[str, str | None]:
-    """A header cell's title, and the unit that it gives in brackets or as its last word."""
-    text, unit = unicodedata.normalize("NFKC", typed).strip(), None
-    if match := re.fullmatch(r"(.+?)[(\[]([^()\[\]]*)[)\]]", text, re.DOTALL):
-        text, unit = match[1], match[2].strip().lower()
-    title = fold_key(text.replace(".", " "))
-    if unit is None and (match := re.fullmatch(r"(.+?)(?:_in)?,?_/?_?([^_]+)", title)):
-        head, last = match.groups()
-        if last in UNITS.get(_TITLES.get(head, ""), ()):
-            return head, last
-    return _RUN_TOGETHER.get(title, title), unit
-
-
-def header_score(cells: Sequence[Cell]) -> int:
-    return len({_TITLES.get(_title(text_of(cell)[:200])[0]) for cell in cells if cell != ""} - {None})
-
-
-def read_header(header: Row, faults: Faults) -> list[Column]:
-    titles = [_title(text_of(cell)[:200]) for cell in header.cells]
-    keys = _keys([title for title, _ in titles])
+def read_header(block: Block, faults: Faults) -> list[Column]:
+    header, noun = block.header, "row" if block.turned else "column"
+    keys = _keys([heading.title for heading in header])
+    for index, key in enumerate(keys):
+        # "Order" or "Operating day" may head words, such as "Mon to Fri".
+        if key in ("date", "sequence"):
+            text = "".join(text_of(row.cell(index)) for row in block.rows)
+            keys[index] = key if not text or any(map(str.isdigit, text)) else None
     columns: list[Column] = []
-    unknown, misspelt = [], set()
-    for cell, (title, unit), key in zip(header.cells, titles, keys, strict=True):
-        if not title:
+    unknown, misspelt, calls = list[Heading](), set[str](), Counter[tuple[str, str | None]]()
+    for heading, key in zip(header, keys, strict=True):
+        title, row, stop = heading.title, heading.row, None
+        if title.station is not None:
+            calls[title.station, key] += 1
+            stop = (title.station, calls[title.station, key])
+        elif not title.name:
             # To the left of the table, this is a margin or a row index.
             key = "" if any(column.key for column in columns) else None
-        elif key is None and not (title in _REMARKS or title[0] == "#" or _RESULTS.fullmatch(title)):
-            taken = (*keys, *RATES)
-            lacking = [other for other, its_key in _TITLES.items() if its_key not in taken and len(other) > 3]
-            if meant := _misspelling_of(title, lacking):
-                misspelt.add(_TITLES[meant])
-                hint = f"did you mean {shown(meant)}? (a column whose title begins with # is ignored)"
-                faults.add((), f"unknown column {shown(cell)}; {hint}", header.number)
+        elif key is None and not title.ignored:
+            if meant := _misspelling_of(title.name, keys):
+                misspelt.add(KEY_OF[meant])
+                hint = f"did you mean {shown(meant)}? (a {noun} whose title begins with # is ignored)"
+                faults.add((), f"unknown {noun} {shown(heading.typed)}; {hint}", row)
             else:
-                unknown.append(shown(text_of(cell)))
+                unknown.append(heading)
         elif key in RATES and not set(RATES) <= set(keys):
-            cause = f"the column {key!r} is left out: rates need both 'acceleration' and 'braking'"
-            faults.warn((), cause, header.number)
+            faults.warn(
+                (), f"the {noun} {key!r} is left out: rates need both 'acceleration' and 'braking'", row
+            )
             key = None
-        elif key is not None and any(column.key == key for column in columns):
-            faults.add((), f"the column {key!r} is repeated", header.number)
+        elif key is not None and any((column.key, column.stop) == (key, None) for column in columns):
+            faults.add((), f"the {noun} {key!r} is repeated", row)
             key = None
-        elif key is not None and unit is not None and unit not in UNITS.get(key, ()):
-            wanted = f"may be in {', '.join(list(UNITS[key])[:4])}" if key in UNITS else "takes no unit"
-            faults.add((), f"the column {key!r} {wanted}, not {shown(unit)}", header.number)
-            unit = None
-        columns.append(Column(key, unit))
+        columns.append(
+            with_unit(Column(key, None, stop, row if block.turned else None), title.unit, row, faults)
+        )
     if unknown:
-        which = f"column {unknown[0]} is" if len(unknown) == 1 else f"columns {', '.join(unknown)} are"
-        faults.warn((), f"the unknown {which} left out; a title that begins with # says so", header.number)
+        names = ", ".join(shown(text_of(heading.typed)) for heading in unknown)
+        which = f"{noun} {names} is" if len(unknown) == 1 else f"{noun}s {names} are"
+        cause = f"the unknown {which} left out; a title that begins with # says so"
+        faults.warn(
+            (), f"{cause}, and the scenario's 'columns' can say what one means", unknown[0].row, names
+        )
     missing = [key for key in _required(keys) if key not in keys]
     for key in missing:
         if key not in misspelt:
-            faults.add((), f"the column {key!r} is missing", header.number)
+            faults.add((), f"the {noun} {key!r} is missing", header[0].row)
+    if missing and unknown:
+        fix = "the scenario can say what they stand for, as in 'columns: {Zug: Train}'"
+        faults.add((), f"these titles are not understood: {names}; {fix}", unknown[0].row)
     if missing or misspelt:
         # Every row would only repeat this.
         faults.raise_if_any()
     return columns
 
 
-def _keys(titles: list[str]) -> list[str | None]:
-    keys = [_TITLES.get(title) for title in titles]
-    for index, (title, key) in enumerate(zip(titles, keys, strict=True)):
-        if title in _LAST_RESORTS.get(key or "", "").split() and keys.count(key) > 1:
+def with_unit(column: Column, unit: str | None, row: int, faults: Faults) -> Column:
+    """Return the column in that unit, or as it is if the unit does not suit it, which is a fault."""
+    key = column.key
+    # A date's title may give its spelling, which the dates themselves tell.
+    if not key or unit is None or key == "date":
+        return column
+    if unit not in UNITS.get(key, ()):
+        wanted = f"may be in {', '.join(list(UNITS[key])[:4])}" if key in UNITS else "takes no unit"
+        faults.add((), f"the column {key!r} {wanted}, not {shown(unit)}", row)
+        return column
+    return column._replace(unit=unit)
+
+
+def _keys(titles: list[Title]) -> list[str | None]:
+    keys = [title.key for title in titles]
+    for index, title in enumerate(titles):
+        alike = [at for at, other in enumerate(titles) if other.station == title.station]
+        names, taken = [titles[at].name for at in alike], [keys[at] for at in alike]
+        last_resort = title.name in LAST_RESORTS.get(title.key or "", "").split()
+        if last_resort and title.station is None and taken.count(title.key) > 1:
             keys[index] = None
-        elif title == "platform" and "platforms" in titles and "planned" not in keys:
+        elif title.name == "platform" and "platforms" in names and "planned" not in taken:
             keys[index] = "planned"
     return keys
 
 
-def _misspelling_of(title: str, lacking: list[str]) -> str | None:
-    """A title that is a slip of the finger away: `Date` is not `delay`, nor `Actual arrival` a booked one."""
-    alike = [other for other in lacking if abs(len(other) - len(title)) <= 2 and other[0] == title[0]]
-    return nearest(title, alike, _MISSPELT)
+def _misspelling_of(title: str, present: list[str | None]) -> str | None:
+    """Return the absent title that is a slip of the finger away, as `Actual arrival` is not."""
+    alike = [
+        other
+        for other, key in KEY_OF.items()
+        if key not in (*present, *_NEVER_MEANT)
+        if len(other) > 3 and abs(len(other) - len(title)) <= 2 and other[0] == title[0]
+    ]
+    return nearest(title, alike, MISSPELT)
 
 
 def _required(keys: list[str | None]) -> list[str]:
     required = ["id"] if "type" in keys else ["id", "speed", "length"]
-    if not {"station", "platforms", "planned"}.intersection(keys):
+    if not set(OF_STOP).intersection(keys):
         required += ["exit"] if "start_track" in keys else ["exit", "entry"]
-    return required if {"arrival", "earliest_departure"}.intersection(keys) else [*required, "entry_time"]
+    timed = {"arrival", "earliest_departure", "pass"}.intersection(keys)
+    return required if timed else [*required, "entry_time"]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
 from ..errors import InputError
-from ..limits import MAX_TIMETABLE_COLUMNS, MAX_TIMETABLE_ROWS
+from ..limits import MAX_SHEET_COLUMNS, MAX_TIMETABLE_ROWS
 from ..text.faults import shown
 from ..text.objects import Frame
 from ..text.spellings import trimmed
@@ -24,53 +24,93 @@ class UnreadableCell(NamedTuple):
     cause: str
 
 
+class Quantity(SpeltNumber):
+    """A workbook's number, with the `unit` that its cell shows after it, or ''."""
+
+    unit: str
+
+    @classmethod
+    def of(cls, value: float, unit: str) -> "Quantity":
+        number = cls(value)
+        number.text, number.unit = f"{value:.15g}", unit
+        return number
+
+
+class HoursAndMinutes(str):
+    """A workbook's time, shown as H:MM. Whoever typed it may have meant minutes and seconds."""
+
+
 Cell: TypeAlias = str | SpeltNumber | UnreadableCell
 # How many of a row's cells are titles of known columns.
 HeaderScore: TypeAlias = Callable[[Sequence[Cell]], int]
 
 
 class Row(NamedTuple):
+    """`spans` are the first and last column of each cell that is merged across. It is in the first."""
+
     number: int
     cells: list[Cell]
+    spans: tuple[tuple[int, int], ...] = ()
+
+    def cell(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    def spread(self, fills: Callable[[range], bool]) -> list[Cell]:
+        """Return the cells, with a merged one in each of its columns where `fills` says so of those."""
+        cells = list(self.cells)
+        for first, last in self.spans:
+            if fills(range(first, last + 1)):
+                cells[first : last + 1] = [cells[first]] * (last + 1 - first)
+        return cells
 
 
 class Sheet(NamedTuple):
-    """The first row is the header. No row is empty, and text has no spaces around it."""
+    """The first of the `rows` is the header. No row is empty, and text has no spaces around it.
+
+    `above` are the rows before the header. `warnings` tell of what is read although the sheet hides it.
+    """
 
     rows: list[Row]
     separator: str | None = None
+    above: Sequence[Row] = ()
+    warnings: Sequence[str] = ()
 
 
 def text_of(cell: Cell) -> str:
     return cell.text if isinstance(cell, SpeltNumber) else str(cell)
 
 
-def refuse_size(origin: str, row: int, columns: int) -> None:
+def refuse_size(origin: str, row: int, columns: int, most: int = MAX_SHEET_COLUMNS) -> None:
     if row > MAX_TIMETABLE_ROWS:
         raise InputError(f"{origin}: has too many rows (the limit is {MAX_TIMETABLE_ROWS:,})")
-    if columns > MAX_TIMETABLE_COLUMNS:
-        raise InputError(f"{origin}, row {row}: has too many columns (the limit is {MAX_TIMETABLE_COLUMNS})")
+    if columns > most:
+        raise InputError(f"{origin}, row {row}: has too many columns (the limit is {most:,})")
 
 
 def csv_table(text: str, origin: str, score: HeaderScore) -> Sheet:
     """The separator is the one under which some line is most like the header."""
     lines = text.split("\n", MAX_TITLE_ROWS)
-    _, above, separator = min(
-        (-score(line[:10_000].replace('"', "").split(separator)), index, separator)
+    splits = {
+        (index, separator): line[:10_000].replace('"', "").split(separator)
         for index, line in enumerate(lines[:MAX_TITLE_ROWS])
         for separator in _SEPARATORS
+    }
+    # With no title that is known, the line with the most cells is the best guess.
+    above, separator = max(splits, key=lambda at: (known := score(splits[at]), known or len(splits[at])))
+    # A title may have a stray quotation mark, so each line above the header is read alone, and leniently.
+    loose = (
+        next(csv.reader([line[: csv.field_size_limit()]], delimiter=separator)) for line in lines[:above]
     )
+    titles = [Row(number, _tidied(record)) for number, record in enumerate(loose, 1)]
     # Strict reading notices a quote that is never closed, but would also refuse spaces after one that is.
     body = re.sub(rf'" +(?=[{re.escape(separator)}\n]|\Z)', '"', "\n".join(lines[above:]))
     reader = csv.reader(io.StringIO(body), delimiter=separator, skipinitialspace=True, strict=True)
     rows, number = [], above + 1
     try:
         for record in reader:
-            while record and not record[-1].strip():
-                record.pop()
-            if record:
-                refuse_size(origin, number, len(record))
-                rows.append(Row(number, [_unwrapped(trimmed(cell)) for cell in record]))
+            if cells := _tidied(record):
+                rows.append(Row(number, cells))
+                refuse_size(origin, number, len(cells))
             elif number > 20 * MAX_TIMETABLE_ROWS:
                 refuse_size(origin, number, 0)
             number = above + reader.line_num + 1
@@ -81,7 +121,13 @@ def csv_table(text: str, origin: str, score: HeaderScore) -> Sheet:
             else "a quotation mark is not closed at its cell's end"
         )
         raise InputError(f"{origin}, row {number}: is not valid CSV: {cause}") from None
-    return Sheet(rows, separator)
+    return Sheet(rows, separator, [row for row in titles if row.cells])
+
+
+def _tidied(record: list[str]) -> list[Cell]:
+    while record and not record[-1].strip():
+        record.pop()
+    return [_unwrapped(trimmed(cell)) for cell in record]
 
 
 def _unwrapped(cell: str) -> str:

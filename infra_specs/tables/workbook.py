@@ -4,41 +4,80 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
-from datetime import date, datetime, time, timedelta
-from itertools import islice
-from typing import Any
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+from typing import Any, NamedTuple
+from xml.etree import ElementTree
 
 import openpyxl
 from openpyxl.cell.read_only import EMPTY_CELL
-from openpyxl.utils.datetime import to_excel
+from openpyxl.utils.cell import coordinate_to_tuple, get_column_letter
+from openpyxl.worksheet.cell_range import CellRange
 
-from ..clock import DAY, exact_clock
 from ..errors import InputError
-from ..limits import MAX_TIMETABLE_COLUMNS, MAX_TIMETABLE_ROWS, MAX_VALUES, MAX_WORKBOOK_BYTES, MEGABYTE
+from ..limits import (
+    MAX_SHEET_COLUMNS,
+    MAX_TIMETABLE_COLUMNS,
+    MAX_TIMETABLE_ROWS,
+    MAX_VALUES,
+    MAX_WORKBOOK_BYTES,
+    MEGABYTE,
+)
 from ..text.faults import shown, suggestion
-from ..text.spellings import trimmed
-from ..text.values import SpeltNumber
+from .number_formats import shown_value
 from .table import MAX_TITLE_ROWS, Cell, HeaderScore, Row, Sheet, UnreadableCell, refuse_size
 
 _LAST_ROW = 2**20
 # A sheet with fewer known columns than this is taken for notes.
 _LEAST_SCORE = 3
+_MAX_LISTED = 10
+_NO_RESULT = "is a formula with no stored result; open the workbook in a spreadsheet, recalculate and save it"
+# Other archives, by a file that they hold.
+_OTHER_KINDS = {
+    "content.xml": "an OpenDocument file; save it as xlsx or CSV",
+    "xl/workbook.bin": "a binary workbook; save it as xlsx or CSV",
+    "stop_times.txt": "a GTFS feed; unpack it, and begin with its stop_times.txt",
+}
+
+
+class _Markup(NamedTuple):
+    """What openpyxl does not tell of a sheet that it streams. Rows count from 1, and columns from 0.
+
+    `formulas` are each a row and column, and the text of the stored result.
+    """
+
+    formulas: list[tuple[tuple[int, int], str]]
+    merged: list[CellRange]
+    hidden_rows: set[int]
+    hidden_columns: set[int]
 
 
 def workbook_table(raw: bytes, origin: str, score: HeaderScore, sheet_name: str | None) -> Sheet:
     try:
         with zipfile.ZipFile(io.BytesIO(raw)) as archive, warnings.catch_warnings():
             _refuse_oversized(archive, origin)
-            if "content.xml" in archive.namelist():
-                raise InputError(f"{origin}: is an OpenDocument file; save it as xlsx or CSV")
+            _refuse_other_kinds(archive, origin)
             # openpyxl warns of the styles and extensions that it leaves out, none of which matter here.
             warnings.simplefilter("ignore")
-            return _read(raw, origin, score, sheet_name)
+            return _read(archive, raw, origin, score, sheet_name)
     except InputError:
         raise
     except Exception as error:  # A damaged workbook makes openpyxl raise nearly anything.
         raise InputError(f"{origin}: is damaged, or is not an xlsx workbook: {shown(str(error))}") from None
+
+
+def _workbook_part(archive: zipfile.ZipFile) -> bytes:
+    return b"".join(archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+
+
+def _refuse_other_kinds(archive: zipfile.ZipFile, origin: str) -> None:
+    for member in _OTHER_KINDS.keys() & archive.namelist():
+        raise InputError(f"{origin}: is {_OTHER_KINDS[member]}")
+    if b"purl.oclc.org/ooxml/spreadsheetml" in _workbook_part(archive):
+        raise InputError(
+            f"{origin}: is in the format Strict Open XML; save it as a plain Excel Workbook (xlsx), or as CSV"
+        )
 
 
 def _refuse_oversized(archive: zipfile.ZipFile, origin: str) -> None:
@@ -54,31 +93,94 @@ def _refuse_oversized(archive: zipfile.ZipFile, origin: str) -> None:
         )
 
 
-def _read(raw: bytes, origin: str, score: HeaderScore, sheet_name: str | None) -> Sheet:
+def _read(archive: zipfile.ZipFile, raw: bytes, origin: str, score: HeaderScore, name: str | None) -> Sheet:
     book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True, keep_links=False)
-    sheet = _choose_sheet(book, origin, score, sheet_name)
+    sheet = _choose_sheet(book, origin, score, name)
+    markup = _markup(archive.read(sheet._worksheet_path))
+    # A program that does not calculate stores no result, or 0 and a request to calculate on opening.
+    zero_is_none = re.search(rb"fullCalcOnLoad=.(1|true)", _workbook_part(archive)) is not None
+    uncalculated = [
+        place for place, stored in markup.formulas if not stored or (zero_is_none and stored == "0")
+    ]
     rows: dict[int, list[Cell]] = {}
-    valueless = set()
+    struck = set()
     for number, cells in enumerate(_rows(sheet, origin), 1):
-        filled = [(column, cell) for column, cell in enumerate(cells) if cell is not EMPTY_CELL]
-        for column, cell in filled:
-            if cell.value is None and cell.data_type == "n":
-                valueless.add((number, column))
-            elif (value := _value(cell, book.epoch)) != "":
+        for column, cell in enumerate(cells):
+            if cell is not EMPTY_CELL and (value := shown_value(cell, book.epoch)) != "":
                 _put(rows, number, column, value, origin)
-    if valueless:
-        # A formula that no spreadsheet has calculated yet looks like an empty cell.
-        formulas = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, keep_links=False)[sheet.title]
-        for number, cells in enumerate(_rows(formulas, origin), 1):
-            for column, cell in enumerate(cells):
-                if cell.data_type == "f" and (number, column) in valueless:
-                    cause = (
-                        "is a formula with no stored result; open the workbook in a spreadsheet and save it"
-                    )
-                    _put(rows, number, column, UnreadableCell(cause), origin)
-    found = [Row(*entry) for entry in sorted(rows.items())]
+                if cell.has_style and cell.font.strike:
+                    struck.add(number)
+    for number, column in uncalculated:
+        _put(rows, number, column, UnreadableCell(_NO_RESULT), origin)
+    spans = _fill_merged(rows, markup.merged, origin)
+    found = [Row(number, cells, tuple(spans.get(number, ()))) for number, cells in sorted(rows.items())]
     scores = [score(row.cells) for row in found[:MAX_TITLE_ROWS]]
-    return Sheet(found[scores.index(max(scores)) :] if found else [])
+    header = scores.index(max(scores)) if found else 0
+    hidden_columns = [
+        get_column_letter(column + 1)
+        for column in sorted(markup.hidden_columns)
+        if any(row.cell(column) != "" for row in found[header:])
+    ]
+    unseen = (
+        ("row", sorted(markup.hidden_rows & rows.keys()), "hidden"),
+        ("column", hidden_columns, "hidden"),
+        ("row", sorted(struck), "struck through"),
+    )
+    notes = [f"{origin}: {_read_all_the_same(noun, names, how)}" for noun, names, how in unseen if names]
+    return Sheet(found[header:], None, found[:header], notes)
+
+
+def _read_all_the_same(noun: str, names: Sequence[object], how: str) -> str:
+    listed = ", ".join(map(str, names[:_MAX_LISTED])) + ", ..." * (len(names) > _MAX_LISTED)
+    which = f"{noun} {listed} is" if len(names) == 1 else f"{noun}s {listed} are"
+    return f"{which} {how}, but read all the same; delete what should not count"
+
+
+def _markup(xml: bytes) -> _Markup:
+    markup, number, column = _Markup([], [], set(), set()), 0, 0
+    for event, element in ElementTree.iterparse(io.BytesIO(xml), ("start", "end")):
+        tag, hidden = element.tag.rpartition("}")[2], element.get("hidden") in ("1", "true")
+        if (event, tag) == ("start", "row"):
+            number, column = int(float(element.get("r", number + 1))), 0
+            if hidden:
+                markup.hidden_rows.add(number)
+        elif event == "start":
+            continue
+        elif tag == "c":
+            column = coordinate_to_tuple(element.attrib["r"])[1] if "r" in element.attrib else column + 1
+            if element.find("{*}f") is not None:
+                stored = element.findtext("{*}v") or ""
+                # Empty text is a result.
+                if stored or element.get("t", "n") == "n":
+                    markup.formulas.append(((number, column - 1), stored))
+        elif tag == "row":
+            element.clear()
+        elif tag == "col" and hidden:
+            last = min(int(element.attrib["max"]), MAX_SHEET_COLUMNS)
+            markup.hidden_columns.update(range(int(element.attrib["min"]) - 1, last))
+        elif tag == "mergeCell":
+            markup.merged.append(CellRange(element.attrib["ref"]))
+    return markup
+
+
+def _fill_merged(
+    rows: dict[int, list[Cell]], merged: list[CellRange], origin: str
+) -> dict[int, list[tuple[int, int]]]:
+    """Copy each merged cell down into the rows that have anything else, and return their `Row.spans`."""
+    spans, numbers, filled = dict[int, list[tuple[int, int]]](), sorted(rows), 0
+    for area in merged:
+        first, last = area.min_col - 1, min(area.max_col, MAX_SHEET_COLUMNS) - 1
+        if (value := Row(0, rows.get(area.min_row, [])).cell(first)) == "":
+            continue
+        for number in numbers[bisect_left(numbers, area.min_row) : bisect_right(numbers, area.max_row)]:
+            if (filled := filled + 1) > MAX_VALUES:
+                raise InputError(f"{origin}: has too many merged cells (the limit is {MAX_VALUES:,})")
+            # What a merged cell covers is not shown.
+            rows[number][first + 1 : last + 1] = [""] * len(rows[number][first + 1 : last + 1])
+            _put(rows, number, first, value, origin)
+            if last > first:
+                spans.setdefault(number, []).append((first, last))
+    return spans
 
 
 def _put(rows: dict[int, list[Cell]], number: int, column: int, value: Cell, origin: str) -> None:
@@ -105,14 +207,16 @@ def _choose_sheet(book: Any, origin: str, score: HeaderScore, name: str | None) 
         if name not in sheets:
             raise InputError(f"{origin}: unknown sheet {shown(name)}{suggestion(name, sheets)}")
         return sheets[name]
-    candidates = [
-        sheet
-        for sheet in sheets.values()
-        if any(
-            score([cell.value for cell in cells if isinstance(cell.value, str)]) >= _LEAST_SCORE
+    tops = {
+        sheet: [
+            [cell.value for cell in cells if isinstance(cell.value, str)]
             for cells in islice(_rows(sheet, origin), MAX_TITLE_ROWS)
-        )
-    ]
+        ]
+        for sheet in sheets.values()
+    }
+    candidates = [sheet for sheet, rows in tops.items() if any(score(row) >= _LEAST_SCORE for row in rows)]
+    # Failing that, titles may run down the side, or be mostly the names of places.
+    candidates = candidates or [sheet for sheet, rows in tops.items() if score(list(chain(*rows))) > 1]
     candidates = [sheet for sheet in candidates if sheet.sheet_state == "visible"] or candidates
     if len(candidates) > 1:
         titles = ", ".join(shown(sheet.title) for sheet in candidates)
@@ -120,34 +224,3 @@ def _choose_sheet(book: Any, origin: str, score: HeaderScore, name: str | None) 
             f"{origin}: several sheets hold a timetable ({titles}); name one as 'sheet' in the scenario"
         )
     return (candidates or book.worksheets)[0]
-
-
-def _value(cell: Any, epoch: datetime) -> Cell:
-    value = cell.value
-    if value is None:
-        return ""
-    if cell.data_type == "e":
-        return UnreadableCell(f"holds the error {shown(value)}")
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, int | float):
-        return _number(value, cell.number_format)
-    if isinstance(value, datetime | time | timedelta):
-        # A time past midnight comes as a date in the first days of the workbook's calendar.
-        days = float(to_excel(value, epoch))
-        if isinstance(value, datetime) and days > 365:
-            return value.isoformat(" ")
-        clock = exact_clock(round(days * DAY, 3))
-        return clock if "s" in cell.number_format.lower() or not clock.endswith(":00") else clock[:-3]
-    return value.isoformat() if isinstance(value, date) else trimmed(str(value))
-
-
-def _number(value: int | float, number_format: str) -> SpeltNumber:
-    """As an id, 7 in the format 000 is 007."""
-    number = SpeltNumber(value)
-    number.text = f"{value:.15g}"
-    if digits := re.fullmatch(r"(0+)(\.0+)?", number_format):
-        padded = f"{value:0{len(number_format)}.{len(digits[2] or '.') - 1}f}"
-        if float(padded) == value:
-            number.text = padded
-    return number

@@ -55,7 +55,11 @@ def _frame(frame: Any, origin: str, depth: int) -> Frame:
         if any(name is not None and name not in frame.columns for name in frame.index.names):
             frame = frame.reset_index(allow_duplicates=True)
         rows = frame.itertuples(index=False, name=None)
-    return Frame(list(map(str, frame.columns)), [plain(row, origin, depth + 1) for row in rows])
+    # A title of several levels, such as a station above "arr", comes as a tuple.
+    titles = [
+        " ".join(map(str, title)) if isinstance(title, tuple) else str(title) for title in frame.columns
+    ]
+    return Frame(titles, [plain(row, origin, depth + 1) for row in rows])
 
 
 def _scalar(value: Any) -> Any:
@@ -64,9 +68,9 @@ def _scalar(value: Any) -> Any:
         # One gap makes floats of a column of whole numbers, and the id 7 is not the id 7.0.
         return None if number != number else int(number) if number.is_integer() else number
     if isinstance(value, datetime):
-        return f"{value:%Y-%m-%d %H:%M:%S.%f}".removesuffix(".000000")
+        return f"{value:%Y-%m-%d %H:%M:%S.%f%z}".replace(".000000", "")
     if isinstance(value, time):
-        return f"{value:%H:%M:%S.%f}".removesuffix(".000000")
+        return f"{value:%H:%M:%S.%f%z}".replace(".000000", "")
     if isinstance(value, timedelta):
         return exact_clock(value.total_seconds())
     return os.fspath(value) if isinstance(value, os.PathLike) else value

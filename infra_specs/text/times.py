@@ -11,14 +11,19 @@ _DATES = (
     re.compile(r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)\.?[ T]+(?P<time>\d.*)"),
     re.compile(r"(?P<day>\d\d?)\.(?P<month>\d\d?)\.(?P<year>\d{4}) +(?P<time>\d.*)"),
 )
+_ZONE = re.compile(r"(.*:\d\d(?:[.,]\d+)?) ?(?:Z|UTC|GMT|([+-])([01]\d):?([0-5]\d)?)", re.IGNORECASE)
 
 
 class TypedTime(float):
-    """`clock` says that `text` can only be a time of day. `day` is the ordinal of its date, if it has one."""
+    """`clock` says that `text` can only be a time of day. `day` is the ordinal of its date, if it has one.
+
+    A time with a date may have a time zone: `utc_offset` is the seconds by which that is ahead of UTC.
+    """
 
     text: str
     clock: bool
     day: int | None = None
+    utc_offset: int | None = None
 
 
 class TwoPart(float):
@@ -30,7 +35,7 @@ class TwoPart(float):
 def to_typed_time(value: object) -> float:
     if not isinstance(value, str):
         return Seconds(to_time(value)) if isinstance(value, Seconds) else to_time(value)
-    text, day = value.strip(), None
+    text, day, offset = value.strip(), None, None
     for pattern in _DATES if len(text) > 12 else ():
         if (match := pattern.fullmatch(text)) and is_clock(match["time"]):
             try:
@@ -38,8 +43,11 @@ def to_typed_time(value: object) -> float:
             except ValueError:
                 raise ValueError(f"{shown(value)} has a date that the calendar lacks") from None
             value = match["time"]
+            if zone := _ZONE.fullmatch(value):
+                value, offset = zone[1], int(zone[3] or 0) * 3600 + int(zone[4] or 0) * 60
+                offset = -offset if zone[2] == "-" else offset
     time = TypedTime(to_time(value))
-    time.text, time.clock, time.day = text, is_clock(value), day
+    time.text, time.clock, time.day, time.utc_offset = text, is_clock(value), day, offset
     return time
 
 
