@@ -1,10 +1,12 @@
 """Every way in which a train can run, and what it then holds, straight from the rules."""
 
-from itertools import groupby
+from itertools import accumulate, groupby
 from math import inf
 from typing import NamedTuple
 
 from railmilp.plans.plan import Passage, TrainRun
+
+from .integration import times_at
 
 
 def routes_of(layout, train):
@@ -122,9 +124,6 @@ class Journey:
         self.tracks = [tuple(track.id for track, _ in part) for part in self.parts]
         self.lengths = [sum(track.length for track, _ in part) for part in self.parts]
         self.signals = signals_along(scenario.layout, [part[-1] for part in self.parts])
-        self.run = [sum(track.length / self._speed(track) for track, _ in part) for part in self.parts]
-        if train.originates:
-            self.run[0] = 0.0
         self.calls = list(self._calls())
         self.is_open = (
             len(self.calls) == len(train.stops)
@@ -133,13 +132,47 @@ class Journey:
             and (former is None or self.tracks[0] in (former.tracks[-1], former.tracks[-1][::-1]))
         )
         if self.is_open:
+            self._time_the_circuits()
             self._lay_out_times()
             self.all_claims = list(self._claims())
             # An overlap of no duration holds nothing.
             self.claims = [claim for claim in self.all_claims if claim.start not in claim.ends]
 
-    def _speed(self, track):
-        return min(track.speed, self.train.speed) / 3.6
+    def _speed(self, track, towards):
+        limit = track.speed if towards == track.to_node else track.speed_back or track.speed
+        return min(limit, self.train.speed)
+
+    def _time_the_circuits(self):
+        train, rules = self.train, self.scenario.rules
+        has_rates = rules.running == "profile" and train.acceleration is not None
+        self.rates = (train.acceleration, train.braking) if has_rates else None
+        self.ends = list(accumulate(self.lengths))
+        if has_rates or rules.clearing == "route":
+            left, cleared = self.times_by_distance()
+            self.run = [leave - enter for enter, leave in zip([0.0, *left], left, strict=False)]
+            self.clear = [clear - leave for leave, clear in zip(left, cleared, strict=True)]
+        else:
+            self.run = [
+                sum(step[0].length / (self._speed(*step) / 3.6) for step in part) for part in self.parts
+            ]
+            self.clear = [train.length / (self._speed(*part[-1]) / 3.6) for part in self.parts]
+            if train.originates:
+                self.run[0] = 0.0
+
+    def times_by_distance(self):
+        """When the head, with no dwells or waits, is at each circuit's end, and a train's length beyond."""
+        train, ends = self.train, self.ends
+        times = times_at(
+            (*ends, *(end + train.length for end in ends)),
+            tuple((track.length, self._speed(track, node)) for part in self.parts for track, node in part),
+            train.speed,
+            train.length,
+            self.rates,
+            tuple(ends[i] for i in self.calls),
+            ends[0] if train.originates else 0.0,
+            not train.terminates,
+        )
+        return times[: len(ends)], times[len(ends) :]
 
     def _calls(self):
         train, number = self.train, 0
@@ -215,12 +248,11 @@ class Journey:
                 return (
                     self.arrival(-1) if train.terminates and end_of_block == last else cleared(end_of_block)
                 )
-            clear = train.length / self._speed(self.parts[i][-1][0])
             under = [
                 j for j in range(i + 1, last + 1) if round(sum(self.lengths[i + 1 : j + 1]), 6) < train.length
             ]
             j = max(under, default=i) if rules.hold_tail else i
-            return e[j + 1].plus(max(0.0, clear - sum(self.run[i + 1 : j + 1])))
+            return e[j + 1].plus(max(0.0, self.clear[i] - sum(self.run[i + 1 : j + 1])))
 
         for i, circuit in enumerate(self.circuits):
             yield Claim(

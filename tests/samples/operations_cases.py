@@ -18,25 +18,25 @@ def case(name, **rules):
     return replace(scenario, rules=replace(scenario.rules, **rules))
 
 
-def optima(*prefixes):
+def optima(*prefixes, folder=FOLDER):
     """Each scenario whose name begins so, under each of its listed rules, and the optimum: None if none."""
-    for row in _rows("expected.csv", prefixes):
+    for row in _rows(folder / "expected.csv", prefixes):
         rules = Rules(
             row["entry"], row["hold_tail"] == "true", row["overlaps"], int(row["aspects"]), row["release"]
         )
-        yield replace(load_problem(FOLDER / row["scenario"]), rules=rules), _objective(row)
+        yield replace(load_problem(folder / row["scenario"]), rules=rules), _objective(row)
 
 
 def replans(*prefixes):
     """The scenario under the old plan's rules, that plan, the time, and the optimum."""
-    for row in _rows("replans.csv", prefixes):
+    for row in _rows(FOLDER / "replans.csv", prefixes):
         previous = read_plan(FOLDER / row["plan"])
         scenario = replace(load_problem(FOLDER / row["scenario"]), rules=previous.rules)
         yield scenario, previous, float(row["now"]), _objective(row)
 
 
 def _rows(table, prefixes):
-    with (FOLDER / table).open() as stream:
+    with table.open() as stream:
         rows = [row for row in csv.DictReader(stream) if row["scenario"].startswith(prefixes)]
     assert rows
     return rows

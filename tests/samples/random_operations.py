@@ -127,7 +127,9 @@ def _stops(draw, layout, train, route, clock, turned_at):
     for circuit in passed:
         first, last = train.originates and circuit == passed[0], train.terminates and circuit == passed[-1]
         if not first:
-            clock += sum(t.length / t.speed_of(train.speed) for t, _ in route if t.circuit == circuit)
+            clock += sum(
+                t.length / (min(t.speed, train.speed) / 3.6) for t, _ in route if t.circuit == circuit
+            )
         if circuit not in called:
             continue
         others = draw.choices(list(layout.platforms), k=draw.randint(0, 3 if first or last else 2))
