@@ -3,23 +3,24 @@
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import closing
+from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, get_args
 
 import typer
 
-from ..compiler.formulated import Formulation
 from ..compiler.matrix.row_order import ROW_ORDERS
 from ..infra_specs.dump import layout_to_data
 from ..infra_specs.errors import InputError
 from ..infra_specs.load import load_layout
-from ..infra_specs.scenario import Rules, Scenario
+from ..infra_specs.problem import Problem, origin_of
+from ..infra_specs.scenario import OverlapRule, Rules, Scenario
 from ..study.cluster import ClusterExecutor
-from ..study.design import BASE_ROW_ORDER, Design
+from ..study.design import BASE_ROW_ORDER, Design, Matrix, Strategy
 from ..study.executor import Executor, LocalExecutor
 from ..study.folder import Listed, Manifest, StudyFolder, View, working_in
-from ..study.given import add_given, digest_of, read_given
+from ..study.given import add_given, digest_of, read_given, replaced_rules
 from ..study.report import write_report
 from ..study.run import RunRecord
 from ..study.runner import perform_missing
@@ -29,7 +30,7 @@ from ..study.traffic.generate import PAPER_RULES, Traffic, TrafficSource
 from . import traffic_options as options
 from .common import JsonFlag, Output, Seed, output_path, print_json, print_table, warn
 from .counter import Counter
-from .rule_options import NO_RULES, RuleValues, rule_options
+from .rule_options import NO_RULES, RuleValues, flag_of, rule_options
 
 DEFAULT_SCENARIOS = 100
 PAPER_LIMITS = (30.0, 60.0, 90.0)
@@ -41,8 +42,9 @@ def _option(help_text: str, default: str | bool = True, **more: Any) -> Any:
 
 @rule_options(PAPER_RULES)
 def run(
+    context: typer.Context,
     infra: Annotated[
-        str | None, typer.Argument(help="A layout (a file or a bundled name), or a folder of scenarios.")
+        str | None, typer.Argument(help="A layout (a file or a bundled name), or a folder of problems.")
     ] = None,
     scenarios: Annotated[
         int | None,
@@ -50,7 +52,7 @@ def run(
     ] = None,
     output: Output = None,
     solvers: Annotated[str, _option("The solvers to compare.", metavar="LIST")] = "highs,scip",
-    formulations: Annotated[str, _option("compact, paper or both.", metavar="LIST")] = "compact",
+    formulations: Annotated[str, _option("Any of compact, paper, tightened.", metavar="LIST")] = "compact",
     row_orders: Annotated[
         str,
         _option(
@@ -61,7 +63,10 @@ def run(
     ] = "block-angular,random",
     overlaps: options.Models = "off,exclusive",
     rules: RuleValues = NO_RULES,
-    strategy: Annotated[Literal["direct", "auto"], _option("direct times the solver alone.")] = "direct",
+    keep_rules: Annotated[
+        bool, typer.Option("--keep-rules", help="Solve each file of a folder under its own rules.")
+    ] = False,
+    strategy: Annotated[Strategy, _option("direct times the solver alone.")] = "direct",
     time_limit: Annotated[
         float | None, _option("Seconds for one run.", "90, or the last of --limits")
     ] = None,
@@ -116,7 +121,7 @@ def run(
         traffic=None,
         seed=seed,
         overlaps=models,
-        formulations=tuple(sorted(options.chosen("--formulations", formulations, get_args(Formulation)))),
+        formulations=tuple(sorted(options.chosen("--formulations", formulations, get_args(Matrix)))),
         solvers=tuple(sorted(names)),
         row_orders=tuple(sorted(orders, key=lambda order: (order != BASE_ROW_ORDER, order))),
         **rules,
@@ -128,25 +133,29 @@ def run(
     if Path(infra).is_dir():
         if traffic != Traffic():
             raise InputError(f"{infra}: is a folder of scenarios, so the traffic options do not apply")
-        fresh, count, supply = _given(Path(infra), design, view, scenarios)
+        if keep_rules:
+            design = _keeping_rules(context, design, "--keep-rules keeps each file's own")
+        fresh, count, supply = _given(context, Path(infra), design, view, scenarios)
+    elif keep_rules:
+        raise InputError(f"{infra}: --keep-rules needs a folder of scenarios, for a layout has no rules")
     else:
         count = scenarios or DEFAULT_SCENARIOS
         source = TrafficSource(load_layout(infra), traffic, seed, Rules(**rules, overlaps=models[0]))
-        _refuse_unfit(design, [Scenario(infra, source.layout, (), design.rules())])
+        _refuse_unfit(design, [Scenario(infra, source.layout, ())])
         design = design.model_copy(
             update={"layout": digest_of(layout_to_data(source.layout)), "traffic": traffic}
         )
         fresh = Manifest(
             design=design, view=view, source=source.layout.name or Path(infra).name, notes=source.notes
         )
-        supply = partial(_draw, source=source, count=count, patience=patience)
+        supply = partial(_draw, source=source, count=count, models=models, patience=patience)
     for note in fresh.notes:
         warn(note)
 
-    with closing(_executor(design, scheduler, workers)) as executor, working_in(path, fresh) as folder:
+    with closing(_executor(fresh.design, scheduler, workers)) as executor, working_in(path, fresh) as folder:
         try:
             supply(folder)
-            folder.revise(view=view)
+            folder.revise(view=view, notes=fresh.notes)
             _perform(folder, count, executor)
         except KeyboardInterrupt:
             print(
@@ -175,38 +184,66 @@ def _view(design: Design, reference: str, limits: tuple[float, ...]) -> View:
     return View(reference=reference, limits=limits or within)
 
 
+def _keeping_rules(context: typer.Context, design: Design, why: str) -> Design:
+    for rule in fields(Rules):
+        source = context.get_parameter_source(rule.name)
+        if source is not None and source.name != "DEFAULT":
+            raise InputError(f"{flag_of(rule.name)} does not apply: {why}")
+    return design.model_copy(update={"overlaps": ("own",)})
+
+
 def _given(
-    path: Path, design: Design, view: View, scenarios: int | None
+    context: typer.Context, path: Path, design: Design, view: View, scenarios: int | None
 ) -> tuple[Manifest, int, Callable[[StudyFolder], None]]:
-    given, passed_over = read_given(path, design.rules())
+    given, passed_over = read_given(path)
     if passed_over:
         warn(f"{path}: left out, for they are no scenarios: {', '.join(passed_over)}")
-    for scenario, _ in given:
-        for warning in scenario.warnings:
+    displib = [name for name, problem in given.items() if not isinstance(problem, Scenario)]
+    if len(displib) == len(given):
+        design = _keeping_rules(context, design, f"{path} holds only DISPLIB problems")
+    elif displib and not design.keeps_rules:
+        warn(
+            f"{path}: left out, for DISPLIB problems need --keep-rules beside scenarios: {', '.join(displib)}"
+        )
+        given = {name: problem for name, problem in given.items() if name not in displib}
+    for problem in given.values():
+        for warning in problem.warnings if isinstance(problem, Scenario) else ():
             warn(warning)
-    _refuse_unfit(design, (scenario for scenario, _ in given))
+    _refuse_unfit(design, given.values())
     count = scenarios or len(given)
     if count > len(given):
         raise InputError(f"--scenarios {count}: {path} holds only {len(given)}")
-    fresh = Manifest(design=design, view=view, source=path.resolve().name.encode(errors="replace").decode())
-    return fresh, count, partial(add_given, given=given, count=count)
+    source = path.resolve().name.encode(errors="replace").decode()
+    fresh = Manifest(design=design, view=view, source=source, notes=tuple(replaced_rules(given, design)))
+    return fresh, count, partial(add_given, problems=given, count=count)
 
 
-def _refuse_unfit(design: Design, scenarios: Iterable[Scenario]) -> None:
+def _refuse_unfit(design: Design, problems: Iterable[Problem]) -> None:
     """Before anything is drawn or run, rather than as an error in each run."""
+    if "tightened" in design.formulations and design.strategy != "direct":
+        raise InputError("--formulations tightened needs --strategy direct: the others use no whole matrix")
     if "paper" in design.formulations:
         from ..compiler.paper.scope import refuse_other_rules
 
-        for scenario in scenarios:
-            refuse_other_rules(scenario)
+        rules = design.rules()
+        for problem in problems:
+            if not isinstance(problem, Scenario):
+                raise InputError(f"{origin_of(problem)}: 'paper' takes no DISPLIB problem")
+            refuse_other_rules(replace(problem, rules=rules or problem.rules))
 
 
-def _draw(folder: StudyFolder, source: TrafficSource, count: int, patience: Patience) -> None:
+def _draw(
+    folder: StudyFolder,
+    source: TrafficSource,
+    count: int,
+    models: tuple[OverlapRule, ...],
+    patience: Patience,
+) -> None:
     """All before the first run, so that drawing disturbs no timing."""
     drawn = len(folder.manifest.scenarios)
     with Counter("drawing", count, min(drawn, count)) as counter:
         for number in range(drawn + 1, count + 1):
-            kept = draw_feasible(source, number, folder.design.overlaps, patience, counter.update)
+            kept = draw_feasible(source, number, models, patience, counter.update)
             options.warn_if_undecided(kept)
             listed = Listed(name=kept.scenario.name, infeasible=kept.infeasible, undecided=kept.undecided)
             folder.add(kept.scenario, listed)
@@ -244,7 +281,11 @@ def _report(folder: StudyFolder, view: View, as_json: bool) -> None:
     paths = {"runs_csv": str(folder.path / "runs.csv"), "report": str(folder.path / "report.html")}
     if as_json:
         counts = {"scenarios": summary.scenarios, "runs": len(folder.runs), "statuses": summary.statuses}
-        print_json(counts | {"redrawn": infeasible + undecided, "undecided": undecided} | paths)
+        print_json(
+            counts
+            | {"redrawn": infeasible + undecided, "undecided": undecided, "fastest": summary.fastest}
+            | paths
+        )
         return
     table, header = summary.run_time, BRIEF_COLUMNS
     columns = [table.header.index(title) for title in header]
@@ -253,4 +294,5 @@ def _report(folder: StudyFolder, view: View, as_json: bool) -> None:
     print(f"\nscenarios: {summary.scenarios}; runs: {statuses}")
     if folder.design.traffic:
         print(f"redrawn: {infeasible + undecided} ({infeasible} infeasible, {undecided} undecided)")
+    print(summary.fastest)
     print("wrote", " and ".join(paths.values()))

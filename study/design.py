@@ -8,7 +8,6 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
-from ..compiler.formulated import Formulation
 from ..infra_specs.scenario import (
     AspectRule,
     ClearingRule,
@@ -21,11 +20,16 @@ from ..infra_specs.scenario import (
 from .traffic.generate import Traffic
 
 BASE_ROW_ORDER = "block-angular"
-MODEL_NAMES: dict[OverlapRule, str] = {
+# A model is the study's rules with one kind of overlaps, or else each file's own rules.
+ModelRule = OverlapRule | Literal["own"]
+MODEL_NAMES: dict[ModelRule, str] = {
     "off": "original",
     "exclusive": "overlaps",
     "shared": "shared-overlaps",
+    "own": "own-rules",
 }
+Matrix = Literal["compact", "paper", "tightened"]
+Strategy = Literal["direct", "milp", "auto"]
 
 
 class Record(BaseModel):
@@ -35,9 +39,9 @@ class Record(BaseModel):
 class Setup(NamedTuple):
     """One cell of the grid. A `control` differs from its base in the solver's seed alone."""
 
-    formulation: Formulation
+    formulation: Matrix
     solver: str
-    overlaps: OverlapRule
+    overlaps: ModelRule
     row_order: str
     control: bool = False
 
@@ -47,13 +51,16 @@ class Setup(NamedTuple):
 
 
 class Task(Record):
-    """All that a worker needs for one run, so that it needs no file. `scenario` is JSON text."""
+    """All that a worker needs for one run, so that it needs no file.
+
+    `scenario` is JSON text, and `rules` replace its own unless they are None.
+    """
 
     number: int
     scenario: str
     setup: Setup
-    rules: Rules
-    strategy: Literal["direct", "auto"]
+    rules: Rules | None
+    strategy: Strategy
     time_limit: float
     threads: int
     solver_seed: int
@@ -70,8 +77,8 @@ class Design(Record):
     layout: str | None
     traffic: Traffic | None
     seed: int
-    overlaps: tuple[OverlapRule, ...]
-    formulations: tuple[Formulation, ...]
+    overlaps: tuple[ModelRule, ...]
+    formulations: tuple[Matrix, ...]
     solvers: tuple[str, ...]
     row_orders: tuple[str, ...]
     entry: EntryRule
@@ -80,11 +87,18 @@ class Design(Record):
     release: ReleaseRule = "sectional"
     running: RunningRule = "profile"
     clearing: ClearingRule = "circuit"
-    strategy: Literal["direct", "auto"]
+    strategy: Strategy
     time_limit: float
     threads: int
 
-    def rules(self, overlaps: OverlapRule | None = None) -> Rules:
+    @property
+    def keeps_rules(self) -> bool:
+        return self.overlaps == ("own",)
+
+    def rules(self, overlaps: ModelRule | None = None) -> Rules | None:
+        """Those of one model, by default the first. None if each file keeps its own."""
+        if self.keeps_rules:
+            return None
         values = {rule.name: getattr(self, rule.name) for rule in fields(Rules)}
         values["overlaps"] = overlaps or self.overlaps[0]
         return Rules(**values)
@@ -122,6 +136,8 @@ class Design(Record):
         """Each setting that is not as asked, in the words of the command line."""
         if (self.layout is None) != (asked.layout is None):
             return [f"its scenarios were {'given' if self.layout is None else 'generated'}"]
+        if self.keeps_rules != asked.keeps_rules:
+            return [f"--keep-rules was {'given' if self.keeps_rules else 'not given'}"]
         mine, theirs = self.options(), asked.options()
         found = ["its layout was another"] if self.layout != asked.layout else []
         return found + [
@@ -130,6 +146,11 @@ class Design(Record):
 
     def options(self) -> dict[str, str]:
         values = self.model_dump(exclude={"layout", "traffic"}) | (self.model_dump()["traffic"] or {})
+        if self.keeps_rules:
+            rules = {rule.name for rule in fields(Rules)}
+            values = {name: value for name, value in values.items() if name not in rules} | {
+                "keep_rules": True
+            }
         return {"--" + name.replace("_", "-"): _as_typed(value) for name, value in values.items()}
 
 

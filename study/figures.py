@@ -58,7 +58,7 @@ def performance_ratios(sample: Sample, setups: list[Setup]) -> list[list[float]]
 def performance_profile(sample: Sample) -> bytes:
     design = sample.design
     figure, panels = _panels(1, len(design.overlaps), _PANEL_INCHES * 1.2)
-    styles = list(product(("-", "--")[: len(design.formulations)], range(len(design.solvers))))
+    styles = list(product(("-", "--", ":")[: len(design.formulations)], range(len(design.solvers))))
     for axes, overlaps in zip(panels, design.overlaps, strict=True):
         setups = [base for base in design.bases() if base.overlaps == overlaps]
         curves = performance_ratios(sample, setups)

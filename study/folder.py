@@ -1,7 +1,7 @@
 """A study on disk. Every file is written whole or not at all, so a kill at any moment leaves it usable.
 
 study.json            the design, and the list of scenarios
-scenarios/NAME.json   each scenario, with its layout
+scenarios/NAME.json   each scenario, with its layout, or DISPLIB problem
 runs/*.json           each finished run
 """
 
@@ -15,7 +15,7 @@ from pydantic import ValidationError
 
 from ..infra_specs.atomic import write_text
 from ..infra_specs.errors import InputError
-from ..infra_specs.scenario import Scenario
+from ..infra_specs.problem import Problem
 from ..infra_specs.text.documents import read_text
 from .design import Design, Record, Setup, Task
 from .run import RunRecord
@@ -77,7 +77,7 @@ class StudyFolder:
     def name_of(self, number: int) -> str:
         return self.manifest.scenarios[number - 1].name
 
-    def add(self, scenario: Scenario, listed: Listed) -> None:
+    def add(self, scenario: Problem, listed: Listed) -> None:
         scenarios = (*self.manifest.scenarios, listed)
         write_scenario(scenario, self._scenario_path(len(scenarios)))
         self.revise(scenarios=scenarios)

@@ -77,12 +77,13 @@ def row_order_tests(base: Floats, permuted: Floats, control: Floats) -> tuple[fl
     then symmetric about 0, which is all that Wilcoxon's signed-rank test assumes.
     """
     by_order, by_seed = np.log(permuted / base), np.log(control / base)
-    return _signed_rank(abs(by_order) - abs(by_seed), one_sided=True), _signed_rank(
+    return signed_rank(abs(by_order) - abs(by_seed), one_sided=True), signed_rank(
         by_order - by_seed, one_sided=False
     )
 
 
-def _signed_rank(differences: Floats, one_sided: bool) -> float:
+def signed_rank(differences: Floats, one_sided: bool) -> float:
+    """The p-value of Wilcoxon's test that the differences are symmetric about 0."""
     from scipy.stats import wilcoxon
 
     differences = differences[differences != 0]

@@ -1,7 +1,9 @@
-"""Table III: how good the plan is that each solver holds at each time limit."""
+"""How good the plans are: Table III, of those held at each time limit, and the gaps that are left."""
 
 from collections.abc import Sequence
+from statistics import fmean, median
 
+from ..plans.plan import relative_gap
 from .design import Setup
 from .measures import relative_objective
 from .run import RunRecord
@@ -23,6 +25,30 @@ def quality_table(sample: Sample, limits: Sequence[float]) -> Table:
     header = (*KEY, "limit, s", "scenarios", "P_opt, %", "at optimum, %")
     counts = ("no plan", "time-outs", "unproven", "infeasible", "failed")
     return Table("quality", "Table III. Quality within a time limit", caption, (*header, *counts), rows)
+
+
+def gap_table(sample: Sample) -> Table:
+    rows = []
+    for setup in sample.design.bases():
+        runs = [run for run in sample.of(setup) if not run.failed]
+        gaps = [100 * _gap(run) for run in runs]
+        figures = [Percent(summary(gaps)) if gaps else None for summary in (fmean, median, max)]
+        no_plan = sum(run.status == "no_plan" for run in runs)
+        no_bound = sum(run.status == "feasible" and run.bound is None for run in runs)
+        counts = (sum(run.proven for run in runs), no_plan, no_bound, len(sample.numbers) - len(runs))
+        rows.append([*key_of(setup), len(sample.numbers), *figures, *counts])
+    caption = (
+        "The gap is (objective - bound) / objective, from the run's own plan and bound as it ends. It counts "
+        "as 0 for a proof that there is no plan, and as 100% where the run has no plan or no bound. Failed "
+        "runs are left out. runs.csv has each run's gap."
+    )
+    header = (*KEY, "scenarios", "mean gap, %", "median gap, %", "largest gap, %")
+    return Table("gaps", "Gaps", caption, (*header, "proven", "no plan", "no bound", "failed"), rows)
+
+
+def _gap(run: RunRecord) -> float:
+    gap = relative_gap(run.objective, run.bound)
+    return 0.0 if run.status == "infeasible" else 1.0 if gap is None else min(gap, 1.0)
 
 
 def objective_at(run: RunRecord, limit: float, time_limit: float) -> float | None:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from ..infra_specs.atomic import replacing, write_text
 from ..infra_specs.errors import InputError
 from .fact_tables import failure_table, mixed_conditions, setting_table, size_table
+from .fastest import fastest_in_words
 from .folder import StudyFolder, View
-from .quality_table import quality_table
+from .quality_table import gap_table, quality_table
 from .runs_csv import write_runs_csv
 from .sample import Sample
 from .table import Table
@@ -32,6 +33,7 @@ class Summary(NamedTuple):
     statuses: dict[str, int]
     warnings: list[str]
     run_time: Table
+    fastest: str
 
 
 def write_report(folder: StudyFolder, view: View) -> Summary:
@@ -45,6 +47,7 @@ def write_report(folder: StudyFolder, view: View) -> Summary:
     everything: list[Table | Picture] = [
         run_time,
         quality_table(sample, view.limits),
+        gap_table(sample),
         *_row_order_pictures(sample),
         row_order_table(sample),
         _profile_picture(sample),
@@ -57,7 +60,9 @@ def write_report(folder: StudyFolder, view: View) -> Summary:
     for part in everything:
         _write_part(folder, part)
     statuses: dict[str, int] = dict(Counter(run.status for run in folder.runs.values()).most_common())
-    summary = Summary(len(sample.numbers), statuses, _warnings(folder, sample), run_time)
+    summary = Summary(
+        len(sample.numbers), statuses, _warnings(folder, sample), run_time, fastest_in_words(sample)
+    )
     template = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     page = template.from_string(files(__package__).joinpath("report.html.jinja").read_text(encoding="utf-8"))
     parts = [part for part in everything if isinstance(part, Picture) or part.rows]
@@ -148,6 +153,11 @@ def _work_of_other_engines(folder: StudyFolder) -> list[str]:
         warnings.append(
             "under --strategy auto, railmilp's own engines may do most of the work, so the times are not "
             "those of the solvers; runs.csv has found_by and proven_by where a run records them"
+        )
+    if folder.design.strategy == "milp":
+        warnings.append(
+            "under --strategy milp, every bound is the solver's, but the times include railmilp's own search "
+            "for plans"
         )
     if idle := calls.count(0):
         warnings.append(f"runs that never called their solver: {idle} of {len(calls)}")

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiler.matrix.model import Floats
-from ..infra_specs.scenario import OverlapRule
-from .design import Design, Setup
+from .design import Design, ModelRule, Setup
 from .run import RunRecord
 
 # Shorter times are noise, and 0 cannot be divided by.
@@ -58,7 +57,7 @@ class Sample:
         """Scenarios on which any of these reached the limit."""
         return sum(any(self.runs[number, setup].timed_out for setup in setups) for number in self.numbers)
 
-    def optima(self, overlaps: OverlapRule) -> list[Optimum]:
+    def optima(self, overlaps: ModelRule) -> list[Optimum]:
         optima = []
         for number in self.numbers:
             runs = self._by_problem[number, overlaps]
@@ -82,8 +81,8 @@ class Sample:
         return found
 
     @cached_property
-    def _by_problem(self) -> dict[tuple[int, OverlapRule], list[RunRecord]]:
-        groups: dict[tuple[int, OverlapRule], list[RunRecord]] = {}
+    def _by_problem(self) -> dict[tuple[int, ModelRule], list[RunRecord]]:
+        groups: dict[tuple[int, ModelRule], list[RunRecord]] = {}
         for (number, setup), run in self.runs.items():
             groups.setdefault((number, setup.overlaps), []).append(run)
         return groups

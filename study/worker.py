@@ -9,20 +9,24 @@ import signal
 import sys
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from ..compiler.compile import compile_problem
 from ..compiler.compiled import Compiled
+from ..compiler.limits import ModelTooLarge
 from ..infra_specs.errors import InputError
+from ..infra_specs.problem import Problem, with_rules
 from ..infra_specs.reading.parse import problem_from_data
-from ..infra_specs.routing.entry import under_rules
 from ..infra_specs.scenario import Scenario
 from ..solvers.backends.registry import get_backend
 from ..solvers.backends.supervise import has_abandoned_solver
 from ..solvers.background import has_busy_workers
 from ..solvers.native import fill_cache
+from ..solvers.request import checked_request
 from ..solvers.result import Result
 from ..solvers.solve import solve
+from ..solvers.tighten import SEARCH_SECONDS, NoFirstPlan, tighten_problem
 from .design import Task
 from .machine import hardware, software
 from .run import RunRecord, Size
@@ -37,14 +41,15 @@ def perform(task: Task) -> Iterator[RunRecord]:
     # The first call of anything pays for imports and a licence check, which are no part of any run.
     kind = (task.setup.solver, task.setup.formulation, task.setup.overlaps)
     try:
-        if kind not in _warm and task.strategy != "direct":
+        if kind not in _warm and (task.strategy != "direct" or task.setup.formulation == "tightened"):
             # Or the first runs would be timed without them, and beside their compiler.
             fill_cache()
-        trifle = None if kind in _warm else _compile(_first_chain(_scenario(task)), task)
-        scenario = _scenario(task)
+        trifle = None if kind in _warm else _compile(_first_train(_problem(task)), task)
+        problem = _problem(task)
         began = time.perf_counter()
-        compiled = _compile(scenario, task)
-        run = run.having(compile_seconds=time.perf_counter() - began, size=_size(compiled))
+        compiled = _compile(problem, task)
+        if isinstance(compiled, Compiled):
+            run = run.having(compile_seconds=time.perf_counter() - began, size=_size(compiled))
     except Exception as error:
         yield run
         yield _failed(run, error)
@@ -61,27 +66,46 @@ def perform(task: Task) -> Iterator[RunRecord]:
     yield run
 
 
-def _scenario(task: Task) -> Scenario:
+def _problem(task: Task) -> Problem:
     """Read afresh, so that no run's compile time gains from blocks and routes that another has derived."""
-    scenario = problem_from_data(json.loads(task.scenario), f"scenario {task.number}")
-    assert isinstance(scenario, Scenario)
-    return under_rules(scenario, task.rules)
+    problem = problem_from_data(json.loads(task.scenario), f"scenario {task.number}")
+    return with_rules(problem, **vars(task.rules)) if task.rules else problem
 
 
-def _first_chain(scenario: Scenario) -> Scenario:
-    return replace(scenario, trains=scenario.chains[0], connections=())
+def _first_train(problem: Problem) -> Problem:
+    if isinstance(problem, Scenario):
+        return replace(problem, trains=problem.chains[0], connections=())
+    costs = tuple(cost for cost in problem.objective if cost.train == 0)
+    return replace(problem, trains=problem.trains[:1], objective=costs)
 
 
-def _compile(scenario: Scenario, task: Task) -> Compiled:
-    return compile_problem(scenario, task.setup.formulation, task.setup.row_order, task.row_seed)
+def _compile(problem: Problem, task: Task) -> Compiled | Problem:
+    """Return the setup's matrix; or the problem itself, if that is very large and the strategy needs none."""
+    formulation, order, seed = task.setup.formulation, task.setup.row_order, task.row_seed
+    if formulation == "tightened":
+        # By work and not by time, so that all runs of a scenario get the same matrix.
+        request = checked_request(work_limit=SEARCH_SECONDS, threads=1)
+        with suppress(NoFirstPlan):
+            return tighten_problem(problem, None, request, order, seed).compiled
+        formulation = "compact"
+    if task.strategy == "direct" or formulation == "paper":
+        return compile_problem(problem, formulation, order, seed)
+    with suppress(ModelTooLarge):
+        return compile_problem(problem, formulation, order, seed, warn=_refuse_large)
+    return problem
 
 
-def _solve(compiled: Compiled, task: Task, time_limit: float) -> Result:
+def _refuse_large(warning: str) -> None:
+    raise ModelTooLarge(warning)
+
+
+def _solve(compiled: Compiled | Problem, task: Task, time_limit: float) -> Result:
     try:
         return solve(
             compiled,
             solver=task.setup.solver,
             strategy=task.strategy,
+            row_order=None if isinstance(compiled, Compiled) else task.setup.row_order,
             time_limit=time_limit,
             threads=task.threads,
             seed=task.solver_seed,

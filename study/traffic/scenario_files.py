@@ -6,13 +6,14 @@ from typing import Any
 
 from ...infra_specs.atomic import write_text
 from ...infra_specs.dump import problem_to_data
-from ...infra_specs.scenario import Scenario
+from ...infra_specs.problem import Problem
 
 
-def write_scenario(scenario: Scenario, path: Path) -> None:
+def write_scenario(scenario: Problem, path: Path) -> None:
     data = problem_to_data(scenario)
     # The layout goes last, so that the trains are on the first screen.
-    data["infrastructure"] = data.pop("infrastructure")
+    if "infrastructure" in data:
+        data["infrastructure"] = data.pop("infrastructure")
     write_text(path, _laid_out(data, "") + "\n")
 
 

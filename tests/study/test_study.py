@@ -72,7 +72,16 @@ def test_it_studies_the_scenarios_that_generate_writes(finished, railmilp, tmp_p
 
 def test_the_report_is_complete_and_self_contained(finished):
     page = (finished / "report.html").read_text(encoding="utf-8")
-    tables = ["run-time", "quality", "row-order", "overlap-overhead", "formulations", "sizes", "settings"]
+    tables = [
+        "run-time",
+        "quality",
+        "gaps",
+        "row-order",
+        "overlap-overhead",
+        "formulations",
+        "sizes",
+        "settings",
+    ]
     figures = ["row-order-compact", "row-order-paper", "performance-profile"]
     assert set(re.findall(r'<section id="(.+?)"', page)) == {*tables, *figures}
     assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="(.*?)"', page))

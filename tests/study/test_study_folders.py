@@ -34,6 +34,6 @@ def test_given_scenarios_may_use_the_rules_of_a_working_railway(railmilp, tmp_pa
     best = railmilp("solve", given / "a.yaml", "--aspects", 2, "--json").json["objective"]
     outcome = railmilp("study", given, *ONE_RUN, *rules, "-o", "study")
     assert outcome.code == 0
-    assert "a.yaml: the study's --aspects 2 replaces its own 3" in outcome.err
+    assert "the study's aspects: 2 replaces aspects: 3 in a.yaml" in outcome.err
     (run,) = runs_in("study")
     assert (run["status"], float(run["objective"])) == ("optimal", pytest.approx(best, abs=0.01))
