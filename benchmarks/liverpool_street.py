@@ -3,8 +3,8 @@
 import argparse
 import tempfile
 from pathlib import Path
-from typing import Any
 
+import yaml
 from busy import HEADER, compare
 from harness import measured, run_railmilp, warm_kernels
 
@@ -12,10 +12,10 @@ from railmilp import api
 from railmilp.compiler.graph.alone import run_alone
 from railmilp.compiler.graph.schedule import run_cost
 from railmilp.compiler.translate import graph_of
+from railmilp.infra_specs.dump import to_yaml
 
 PEAK = ("--from", "7:30", "--until", "8:30")
 PLATFORM = "LIVST.3"
-# The imported scenario has the file's rates; these rules pass over them.
 CONSTANT_SPEED = {"running": "constant", "clearing": "circuit"}
 
 
@@ -29,15 +29,22 @@ def imported(simulation: Path, scenario: Path, seed: int, *window: str) -> Path:
     return scenario
 
 
-def cost_alone(scenario: Path, rules: dict[str, Any]) -> float:
-    graph = graph_of(api.load(scenario, **rules))
+def ignore_rates(scenario: Path) -> None:
+    """Set the rules in the file, so that every command runs and checks its trains at constant speed."""
+    data = yaml.safe_load(scenario.read_text(encoding="utf-8"))
+    data["rules"] |= CONSTANT_SPEED
+    scenario.write_text(to_yaml(data), encoding="utf-8")
+
+
+def cost_alone(scenario: Path) -> float:
+    graph = graph_of(api.load(scenario))
     return sum(run_cost(graph, run_alone(graph, chain)) for chain in range(len(graph.spans)))
 
 
-def replan_at_eight(peak: Path, plan: Path, options: list[str]) -> None:
+def replan_at_eight(peak: Path, plan: Path) -> None:
     """The closure begins a little later, for a train may stand in the platform."""
     new = plan.with_name("new.json")
-    news = ("--now", "8:00", "--close", f"{PLATFORM}=8:15-9:00", "-o", new, *options)
+    news = ("--now", "8:00", "--close", f"{PLATFORM}=8:15-9:00", "-o", new)
     first = measured("replan", peak, plan, *news, "--strategy", "fcfs")
     best = measured("replan", peak, plan, *news, "--time-limit", 10)
     run_railmilp("check", peak, new, "--previous", plan, "--now", "8:00").check_returncode()
@@ -53,19 +60,20 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0, help="of the primary delays")
     parser.add_argument("--rates", action="store_true", help="let the trains accelerate and brake")
     arguments = parser.parse_args()
-    rules = {} if arguments.rates else CONSTANT_SPEED
-    options = [f"--{rule}={value}" for rule, value in rules.items()]
     warm_kernels()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         peak = imported(arguments.simulation, folder / "peak.yaml", arguments.seed, *PEAK)
         day = imported(arguments.simulation, folder / "day.yaml", arguments.seed)
+        if not arguments.rates:
+            ignore_rates(peak)
+            ignore_rates(day)
         print(HEADER)
-        compare(peak, *options, keep=folder / "plan.json")
+        compare(peak, keep=folder / "plan.json")
         print(f"with {PLATFORM} closed from 7:45 to 8:30:")
-        compare(peak, *options, "--close", f"{PLATFORM}=7:45-8:30")
-        replan_at_eight(peak, folder / "plan.json", options)
-        best, alone = compare(day, *options, "--time-limit", 60), cost_alone(day, rules)
+        compare(peak, "--close", f"{PLATFORM}=7:45-8:30")
+        replan_at_eight(peak, folder / "plan.json")
+        best, alone = compare(day, "--time-limit", 60), cost_alone(day)
         share = (best["objective"] - alone) / (best["fcfs"] - alone)
         print(f"the day's chains cost {alone:.0f} alone; above that, `auto` has {share:.0%} of `fcfs`'s cost")
 
