@@ -10,7 +10,7 @@ import numpy as np
 from ..infra_specs.changes import WhatIf
 from ..infra_specs.dump import problem_to_data
 from ..infra_specs.problem import Problem
-from .matrix.model import Ints, Model
+from .matrix.model import Floats, Ints, Model
 
 Formulation = Literal["compact", "paper"]
 
@@ -40,11 +40,15 @@ class Steps:
 
 
 class Original(NamedTuple):
-    """A model as it was compiled. `model` is None if only a changed one was stored."""
+    """A model as it was compiled. `model` is None if only a changed one was stored.
+
+    Such a one may have come with the `cost` of each original column. It then only adds to the original.
+    """
 
     problem: Problem
     model: Model | None
     digest: int | None
+    cost: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)

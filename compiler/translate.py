@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import floor, inf
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from ..infra_specs.problem import Problem
 from ..infra_specs.routing.due import due_time
 from ..infra_specs.scenario import Chain, Scenario
-from ..plans.check import PlanRejected, require_valid
+from ..plans.check import PlanRejected, check, require_valid
 from ..plans.plan import AnyPlan, DisplibSolution, Event, Passage, Plan, TrainRun
 from .graph.delay_cap import with_delay_cap
 from .graph.exactness import DIGITS
@@ -120,10 +120,15 @@ def exits_of(scenario: Scenario, graph: Graph, chain: int, run: Run) -> dict[str
 
 
 def schedule_of_plan(problem: Problem, graph: Graph, plan: AnyPlan) -> Schedule:
-    """The earliest schedule with a plan's routes and orders. The plan must hold under the problem's rules."""
+    """The earliest schedule with a plan's routes and orders. The plan must hold under the problem's rules.
+
+    The cost that it states may be one under other weights.
+    """
     if isinstance(problem, Scenario) and isinstance(plan, Plan):
         plan = replace(plan, rules=problem.rules)
-    require_valid(problem, plan)
+    if not (verdict := check(problem, plan)).ok:
+        afresh: Any = verdict.objective
+        require_valid(problem, replace(plan, objective=afresh))
     if isinstance(problem, Scenario) and isinstance(plan, Plan):
         runs = {run.id: run for run in plan.trains}
         return schedule_of_traces(graph, [trace_of(chain, runs) for chain in problem.chains])

@@ -12,6 +12,7 @@ _ENGINE_IN_WORDS = {
     "repair": "schedule repair",
     "clause_learning": "clause learning",
     "cost_alone": "each train's cost alone",
+    "column_bounds": "the columns' bounds",
 }
 _STOP_IN_WORDS: dict[StopReason, str] = {
     "proven": "the proof was complete",

@@ -156,6 +156,28 @@ class MilpGroupParams:
 
 
 @dataclass(frozen=True)
+class ChangedParams:
+    """For a model with a user's rows. Each share is of what is left of the budget."""
+
+    # A graph that cannot say all the changes gives the bound, but its best plan may break a row.
+    relaxation_share: float = 0.3
+    # The nearest values that obey such rows come from a small matrix. With more trains than these, it leaves
+    # out their conflicts, which would make it a hard one.
+    nearest_share: float = 0.15
+    most_trains_together: int = 6
+    # The search for the least cap, and one cap within that. Most are decided at once, or not for long.
+    cap_share: float = 0.9
+    trial_share: float = 0.15
+    # Within this share of the incumbent's cap, few plans are left, so bisection gains nothing more.
+    close_enough: float = 0.01
+    # The second search on the graph. The whole matrix gets the rest, if the solver can even load it by then.
+    second_share: float = 0.6
+    loading_seconds_a_nonzero: float = 5e-6
+    # Settling passes over the matrix a few times.
+    settling_seconds_a_nonzero: float = 2e-7
+
+
+@dataclass(frozen=True)
 class Params:
     first_plan: FirstPlanParams = FirstPlanParams()
     turns: TurnParams = TurnParams()
@@ -165,3 +187,4 @@ class Params:
     neighbourhoods: NeighbourhoodParams = NeighbourhoodParams()
     learning: LearningParams = LearningParams()
     milp_groups: MilpGroupParams = MilpGroupParams()
+    changed: ChangedParams = ChangedParams()

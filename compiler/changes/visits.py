@@ -1,13 +1,14 @@
 """Every way in which a train can pass a circuit, in a model's columns."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from ...infra_specs.layout import Heading, running_time
+from ...infra_specs.layout import Heading
 from ...infra_specs.scenario import Scenario, Train
 from ..formulated import Steps
 from ..graph.operations import Graph
 from ..matrix.model import NONE
+from ..paper.passages import list_passages
 
 
 class Moment(NamedTuple):
@@ -39,7 +40,10 @@ class Visit(NamedTuple):
 
 
 class _Piece(NamedTuple):
-    """One circuit of a step. Nodes join the pieces of a chain into its routes."""
+    """One circuit of a step. Nodes join the pieces of a chain into its routes.
+
+    `arrivals` has the time of each stop that the train makes in the step.
+    """
 
     source: object
     target: object
@@ -49,6 +53,7 @@ class _Piece(NamedTuple):
     enter: Moment
     leave: Moment
     unhindered: Moment
+    arrivals: Mapping[int, Moment]
 
 
 def visits_of(scenario: Scenario, graph: Graph, steps: Steps, chain: int) -> list[Visit]:
@@ -59,14 +64,12 @@ def visits_of(scenario: Scenario, graph: Graph, steps: Steps, chain: int) -> lis
     made: dict[tuple[object, str], int] = {}
     visits = []
     for piece in pieces:
-        train, tracks = trains[piece.train], [scenario.layout.tracks[name] for name in piece.tracks]
-        circuit = tracks[0].circuit
+        train, circuit = trains[piece.train], scenario.layout.tracks[piece.tracks[0]].circuit
         first, last = (piece.source, train.id) not in made, (piece.target, train.id) not in next_track
         count = made.get((piece.source, train.id), 0)
         stop = count if _makes_stop(scenario, train, count, circuit, last) else NONE
         made[piece.target, train.id] = count + (stop != NONE)
-        run = running_time(tracks, train.speed)
-        arrive = Moment(piece.enter.column, piece.enter.offset + (0.0 if first and train.originates else run))
+        arrive = piece.arrivals.get(stop, piece.enter)
         leave, idle = piece.leave, NONE
         if last and leave != piece.unhindered and not _may_wait_at_end(scenario, train, piece, stop):
             leave, idle = piece.unhindered, leave.column
@@ -78,15 +81,21 @@ def visits_of(scenario: Scenario, graph: Graph, steps: Steps, chain: int) -> lis
 
 def _pieces(scenario: Scenario, graph: Graph, steps: Steps, chain: int) -> Iterator[_Piece]:
     assert steps.end is not None
+    passages = list_passages(scenario)[1] if steps.operation is None else None
     for step in (steps.train == chain).nonzero()[0].tolist():
         chosen, time, end = int(steps.chosen[step]), int(steps.time[step]), int(steps.end[step])
         way = steps.ways[step]
         assert isinstance(way, tuple)
-        if steps.operation is None:
+        if passages is not None:
             # The paper has a step a circuit, and its own rows say where a train may wait.
-            train = scenario.trains[chain].id
-            yield _Piece(time, end, train, chosen, way, Moment(time), Moment(end), Moment(end))
+            train, stops = scenario.trains[chain].id, scenario.trains[chain].stops
+            arrivals = {
+                stop: Moment(time, float(passages.duration[step]) - made.dwell)
+                for stop, made in enumerate(stops)
+            }
+            yield _Piece(time, end, train, chosen, way, Moment(time), Moment(end), Moment(end), arrivals)
             continue
+        assert steps.operation is not None
         operation = graph.operations[steps.operation[step]]
         entries, count = operation.entries, len(operation.entries)
         nodes = [operation.source, *((step, inner) for inner in range(1, count)), operation.target]
@@ -94,9 +103,13 @@ def _pieces(scenario: Scenario, graph: Graph, steps: Steps, chain: int) -> Itera
         for at, entry in enumerate(entries):
             leave = moments[at + 1] if at + 1 < count else Moment(end)
             train = scenario.chains[chain][entry.member].id
-            yield _Piece(
-                nodes[at], nodes[at + 1], train, chosen, entry.tracks, moments[at], leave, moments[at + 1]
-            )
+            arrivals = {
+                stop: Moment(time, offset)
+                for (member, stop), offset in operation.arrivals
+                if member == entry.member
+            }
+            times = (moments[at], leave, moments[at + 1], arrivals)
+            yield _Piece(nodes[at], nodes[at + 1], train, chosen, entry.tracks, *times)
 
 
 def _signal_passed(scenario: Scenario, train: Train, track: str, next_track: str | None) -> str | None:

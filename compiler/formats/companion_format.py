@@ -16,9 +16,10 @@ from ...infra_specs.problem import with_max_delay
 from ...infra_specs.reading.parse import problem_from_data
 from ...infra_specs.scenario import Scenario
 from ...infra_specs.text.faults import Faults
+from ..changes.additions import original_cost_to_store
 from ..compiled import Compiled, as_original
 from ..formulated import Original, Steps
-from ..matrix.model import NONE, FormedTrain, Labels, Model
+from ..matrix.model import NONE, Floats, FormedTrain, Labels, Model
 from .archive import pack, reporting_damage, unpack
 from .kinds import require_format
 
@@ -67,6 +68,8 @@ def companion_bytes(compiled: Compiled, problem: dict[str, Any], fingerprint: st
         ("step", steps, (*_STEP_PARTS, "end") if changed else _STEP_PARTS),
     ):
         arrays |= {f"{prefix}_{part}": np.asarray(getattr(table, part), np.int32) for part in parts}
+    if changed and (cost := original_cost_to_store(compiled)) is not None:
+        arrays["original_cost"] = cost
     return pack(version, arrays)
 
 
@@ -115,10 +118,19 @@ class Companion:
                 header["formulation"],
                 header["row_order"],
                 header["seed"],
-                Original(problem, None, None),
+                Original(problem, None, None, self._original_cost(width)),
                 WhatIf.from_data(what_if, Faults(str(self.path), what_if)),
             )
             return compiled if changed else as_original(compiled)
+
+    def _original_cost(self, width: int) -> Floats | None:
+        """A changed model may have it. Without it, only the whole matrix can prove a bound."""
+        if "original_cost" not in self._arrays:
+            return None
+        cost = self._arrays["original_cost"].astype(np.float64, casting="equiv")
+        if cost.ndim != 1 or len(cost) > width or not np.isfinite(cost).all():
+            raise ValueError("original_cost does not fit the model")
+        return cost
 
     def _labels(self, prefix: str, count: int, header: dict[str, Any]) -> Labels:
         families = tuple(header[f"{prefix}_families"])

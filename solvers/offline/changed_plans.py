@@ -26,7 +26,8 @@ from ..backends.registry import get_backend
 from ..backends.supervise import run_backend
 from ..proof import EXACT, Conclusion, Noise, conclude
 
-_SECONDS = 60.0
+# With routes and orders fixed, a solver needs a moment. This limit only keeps a fault from hanging the run.
+SETTLING_SECONDS = 60.0
 
 
 class Settled(NamedTuple):
@@ -73,7 +74,7 @@ def _solved(model: Model) -> Floats | None:
     if not len(model.cost):
         return np.zeros(0)
     highs = get_backend("highs")
-    settings = Settings(_SECONDS, gap=0.0, options=getattr(highs, "precise_options", {}))
+    settings = Settings(SETTLING_SECONDS, gap=0.0, options=getattr(highs, "precise_options", {}))
     return run_backend(highs, model, settings, watched=False).values
 
 

@@ -1,7 +1,6 @@
 """A changed model is what gets solved, written and decoded, and its rows hold in the plan."""
 
 from dataclasses import replace
-from time import perf_counter
 
 import highspy
 import numpy as np
@@ -12,8 +11,8 @@ from scipy.sparse import csr_array, hstack, vstack
 from railmilp import api
 from railmilp.compiler.formats.archive import unpack
 from railmilp.plans.calls import calls
-from railmilp.solvers import changed
 from railmilp.solvers.backends.highs import Highs
+from railmilp.solvers.params import ChangedParams, Params
 
 IC, STOPPER, FREIGHT = "IC 912", "R 4821", "Freight 4410"
 FORMULATIONS = pytest.mark.parametrize("formulation", ["compact", "paper"])
@@ -218,22 +217,18 @@ def test_a_start_counts_only_if_it_obeys_the_rows(problem, free):
         api.solve(held, strategy="fcfs")
 
 
-def test_the_solver_leaves_time_to_settle_its_solution(problem, free, monkeypatch):
-    limits, solve, settle, skipped = [], Highs.solve, changed.settle, [0.0]
+def test_the_solver_leaves_time_to_settle_its_solution(problem, monkeypatch):
+    limits, solve = [], Highs.solve
 
     def noting(self, model, settings, *others):
         limits.append(settings.time_limit)
         return solve(self, model, settings, *others)
 
-    def slowly(*arguments):
-        skipped[0] += 100
-        return settle(*arguments)
-
-    monkeypatch.setattr(Highs, "solve", noting)
-    monkeypatch.setattr(changed, "settle", slowly)
-    monkeypatch.setattr("railmilp.solvers.budget.perf_counter", lambda: perf_counter() + skipped[0])
     compiled = api.compile(problem)
-    result = api.solve(compiled.with_costs(2 * compiled.model.cost), start=free.plan, time_limit=1000)
+    slow = Params(changed=ChangedParams(settling_seconds_a_nonzero=200 / compiled.model.matrix.nnz))
+    monkeypatch.setattr(Highs, "solve", noting)
+    monkeypatch.setattr(Params, "__init__", lambda self: vars(self).update(vars(slow)))
+    result = api.solve(compiled.with_costs(2 * compiled.model.cost), strategy="direct", time_limit=1000)
     assert result.status == "optimal"
     assert 500 < max(limits) <= 800
 

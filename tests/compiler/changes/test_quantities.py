@@ -1,6 +1,7 @@
 """A quantity is what the plan shows, on every route, whether it is pushed up or down."""
 
 import random
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -45,6 +46,32 @@ def quantities(compiled):
                 circuit = scenario.layout.platforms[platform].circuit
                 yield compiled.uses(name, platform), of_run(name, runs_over(circuit))
                 yield compiled.uses(name, platform, at), of_call(name, at, stands_in(circuit))
+
+
+def test_a_time_at_a_circuit_or_signal_is_the_plans():
+    """Each is pushed up and down, on a way that the train takes in some plan."""
+    checked = 0
+    for seed in range(6):
+        scenario, draw = operations_scenario(seed, 2), random.Random(seed)
+        compiled, run = api.compile(scenario), draw.choice(api.solve(scenario).plan.trains)
+        circuit = draw.choice(run.passages).circuit
+        times = [(compiled.enters(run.id, circuit), circuit, "enter")]
+        for passage, onward in pairwise(run.passages):
+            ahead = scenario.layout.tracks[onward.tracks[0]]
+            for signal in scenario.layout.signals.values():
+                if signal.track == passage.tracks[-1] and signal.node in (ahead.from_node, ahead.to_node):
+                    times[1:] = [(compiled.passes(run.id, signal.id), passage.circuit, "leave")]
+        for (time, circuit, field), factor in product(times, (1, -1)):
+            result = api.solve(compiled.with_costs(factor * time), strategy="direct")
+            (there,) = [
+                passage
+                for own in result.plan.trains
+                for passage in own.passages
+                if (own.id, passage.circuit) == (run.id, circuit)
+            ]
+            assert result.objective == pytest.approx(factor * getattr(there, field), abs=1e-3)
+            checked += field == "leave"
+    assert checked
 
 
 def assert_exact(compiled, factors):
