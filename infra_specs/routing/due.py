@@ -8,6 +8,7 @@ from ..layout import Layout
 from ..scenario import Chain, Rules, Scenario, Train
 from .booked import timed_itinerary
 from .profiles import with_profiles
+from .routes import Itinerary
 
 _known: WeakKeyDictionary[Scenario, dict[str, float]] = WeakKeyDictionary()
 
@@ -50,22 +51,26 @@ def earliest_exits(layout: Layout, chain: Chain, origin: int = 0, rules: Rules |
 
     Where its entry time is derived, it keeps to its booked platforms if it can.
     """
-    stages = with_profiles(timed_itinerary(layout, chain), rules or Rules(), chain).stages
-    reached = [ready_time(chain[0], origin)] + [inf] * len(stages)
-    exits = [inf] * len(chain)
-    for time_there, legs in zip(reached, stages, strict=False):
+    itinerary = with_profiles(timed_itinerary(layout, chain), rules or Rules(), chain)
+    return [times[-1] for times in earliest_times(itinerary, chain, origin)]
+
+
+def earliest_times(itinerary: Itinerary, chain: Chain, origin: int = 0) -> list[list[float]]:
+    """Return each train's earliest arrival at each of its stops, and last its earliest exit."""
+    reached = [ready_time(chain[0], origin)] + [inf] * len(itinerary.stages)
+    earliest = [[inf] * (len(train.stops) + 1) for train in chain]
+    for time_there, legs in zip(reached, itinerary.stages, strict=False):
         for leg in legs:
-            block, stops, onward, member, _, _ = leg
-            train, time, arrival = chain[member], time_there, inf
+            train, times, time, arrival = chain[leg.member], earliest[leg.member], time_there, inf
             for index, run in enumerate(leg.run_times(train.speed)):
                 time = arrival = time + run
-                if index in stops:
-                    stop = train.stops[stops[index]]
+                if (number := leg.stops.get(index)) is not None:
+                    stop, times[number] = train.stops[number], min(times[number], arrival)
                     time += stop.dwell
                     if stop.earliest_departure is not None:
                         time = max(time, seconds_since(origin, stop.earliest_departure))
-            if block.onward is None:
-                exits[member] = min(exits[member], arrival if train.terminates else time)
-            if onward is not None and time < reached[onward]:
-                reached[onward] = time
-    return exits
+            if leg.block.onward is None:
+                times[-1] = min(times[-1], arrival if train.terminates else time)
+            if leg.onward is not None and time < reached[leg.onward]:
+                reached[leg.onward] = time
+    return earliest
