@@ -1,18 +1,20 @@
 """What a checked plan decides, in plain words."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from ..infra_specs.clock import format_time
-from ..infra_specs.scenario import Scenario
-from .calls import Call, Transfer, calls, transfers_between
-from .delays import detours
-from .plan import Plan
-from .waits import Wait, waits
+from .calls import Call, Transfer
+from .delays import Delay, Running
+from .obstacles import Obstacle
+from .places import Places
+from .waits import Wait
 
-Kind = Literal["wait", "closure", "connection held", "connection broken", "platform change", "detour"]
-# Seconds. A route that loses less is as good as the fastest.
-_LEAST_DETOUR = 0.5
+Kind = Literal[
+    "wait", "closure", "connection held", "connection broken", "platform change", "detour", "late vehicles"
+]
+# Seconds. A route that loses less is as good as the fastest, and a turnaround as good as on time.
+_LEAST_LOSS = 0.5
 
 
 class Decision(NamedTuple):
@@ -26,37 +28,42 @@ class Decision(NamedTuple):
     seconds: float = 0.0
 
 
-def decisions(scenario: Scenario, plan: Plan) -> list[Decision]:
+def decisions_of(
+    runs: Mapping[str, Running],
+    delays: Mapping[str, Delay],
+    transfers: Sequence[Transfer],
+    places: Places,
+    clock: bool,
+) -> list[Decision]:
     """In order of time. A wait for the timetable is no decision, nor a connection that needs no wait."""
-    return decisions_given(scenario, plan, calls(scenario, plan))
-
-
-def decisions_given(scenario: Scenario, plan: Plan, made: list[Call]) -> list[Decision]:
-    """Return the `decisions` of a plan whose `calls` are known already."""
-    found = [_platform_change(call) for call in made if call.platform_changed]
-    found += [_broken(each) for each in transfers_between(scenario, made) if not each.held]
-    found += _detours(scenario, plan, made)
-    found += [
-        wait_decision(wait, clock=scenario.clock_times)
-        for wait in waits(scenario, plan)
-        if not wait.timetable
-    ]
+    found = [_broken(each) for each in transfers if not each.held]
+    for name, run in runs.items():
+        found += [
+            _platform_change(call, run.moved.get(call.stop)) for call in run.calls if call.platform_changed
+        ]
+        found += _other_losses(delays[name])
+        found += [
+            wait_decision(wait, str, places.circuit_ahead, clock) for wait in run.waits if not wait.timetable
+        ]
     return sorted(found, key=lambda decision: decision.time)
 
 
-def wait_decision(wait: Wait, label: Callable[[str], str] = str, clock: bool = False) -> Decision:
+def wait_decision(
+    wait: Wait, label: Callable[[str], str], name_circuit: Callable[[str], str] = str, clock: bool = False
+) -> Decision:
     """`label` gives the name that a reader sees for a train's id."""
     kind: Kind = "wait"
     if wait.connection is not None:
         kind, cause = "connection held", f" to hold the connection from {label(wait.connection.feeder)}"
-    elif wait.closure is not None:
-        kind, cause = (
-            "closure",
-            f" for {wait.circuit}, which is closed until {time_in_words(wait.closure.end, clock)}",
-        )
-    elif wait.for_train is not None:
-        holder = "whose overlap holds" if wait.overlap else "which holds"
-        cause = f" for {label(wait.for_train)}, {holder} {wait.circuit}"
+    elif wait.obstacles:
+        *earlier, last = wait.obstacles
+        # Among trains that pass in turn, only the last is named; a closure always is.
+        named = [*(each for each in earlier if each.closure), last]
+        reasons = [_awaited(each, label, name_circuit(each.circuit), clock) for each in named]
+        if count := len({each.train for each in earlier} - {None, last.train}):
+            reasons.insert(-1, f"for {count} other trains" if count > 1 else "for another train")
+        kind = "closure" if any(each.closure for each in named) else "wait"
+        cause = " " + ", then ".join(reasons)
     else:
         cause = ", while the track just ahead is free"
     if wait.look_ahead:
@@ -65,13 +72,20 @@ def wait_decision(wait: Wait, label: Callable[[str], str] = str, clock: bool = F
     return Decision(wait.start, wait.train, text, wait.passage, kind, wait.seconds)
 
 
-def _platform_change(call: Call) -> Decision:
+def _awaited(obstacle: Obstacle, label: Callable[[str], str], circuit: str, clock: bool) -> str:
+    if obstacle.closure:
+        return f"for {circuit}, which is closed until {time_in_words(obstacle.closure.end, clock)}"
+    holder = "whose overlap holds" if obstacle.overlap else "which holds"
+    return f"for {label(str(obstacle.train))}, {holder} {circuit}"
+
+
+def _platform_change(call: Call, obstacle: Obstacle | None) -> Decision:
     verb = "leaves from" if call.originates else "arrives at" if call.terminates else "calls at"
-    text = (
-        f"{call.train} {verb} platform {call.platform}{at_station(call)} instead of {call.booked_platform}."
-    )
+    text = f"{call.train} {verb} platform {call.platform}{at_station(call)} instead of {call.booked_platform}"
+    if obstacle is not None:
+        text += ", which is closed" if obstacle.closure else f", which {obstacle.train} holds"
     time = call.departure if call.originates else call.arrival
-    return Decision(time, call.train, text, call.passage, "platform change")
+    return Decision(time, call.train, f"{text}.", call.passage, "platform change")
 
 
 def _broken(transfer: Transfer) -> Decision:
@@ -83,20 +97,15 @@ def _broken(transfer: Transfer) -> Decision:
     return Decision(taker.departure, taker.train, text, taker.passage, "connection broken")
 
 
-def _detours(scenario: Scenario, plan: Plan, made: list[Call]) -> Iterator[Decision]:
-    """A train that keeps to its booked platforms has made no detour by them."""
-    calls_of: dict[str, list[Call]] = {run.id: [] for run in plan.trains}
-    for call in made:
-        calls_of[call.train].append(call)
-    lost = detours(scenario, plan)
-    for run in plan.trains:
-        own, seconds = calls_of[run.id], lost[run.id]
-        if seconds >= _LEAST_DETOUR and not (
-            own and all(call.platform == call.booked_platform for call in own)
-        ):
-            by = f", by platform {own[0].platform}," if len(own) == 1 else ""
-            text = f"{run.id} takes a route{by} that is {duration(seconds)} slower than its fastest."
-            yield Decision(run.passages[0].enter, run.id, text, None, "detour", seconds)
+def _other_losses(delay: Delay) -> Iterator[Decision]:
+    """Yield a train's slower routes, and its vehicles' late arrival if that makes it late."""
+    left = dict(delay.causes)
+    for loss in delay.losses:
+        kind: Kind = "detour" if loss.kind == "route" else "late vehicles"
+        seconds = loss.seconds if loss.kind == "route" else left.get(loss, 0.0)
+        if loss.kind in ("route", "vehicles") and seconds >= _LEAST_LOSS:
+            text = f"{loss.train} {loss.text}, and loses {duration(seconds)}."
+            yield Decision(loss.time, loss.train, text, None, kind, seconds)
 
 
 def at_station(call: Call) -> str:

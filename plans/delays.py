@@ -1,94 +1,280 @@
-"""How late each train of a checked plan is, and how much of that is its own."""
+"""How late each train of a checked plan is, split into causes that add up.
 
-from dataclasses import replace
-from typing import NamedTuple
+A train gathers losses as it runs. Wherever it has a booked time, its lateness there is put down to the latest
+of them: slack has made up the older ones. Lateness beyond all its losses was booked too tight.
+"""
 
-from ..infra_specs.routing.due import earliest_exit, earliest_exits, stated_exit
-from ..infra_specs.scenario import Chain, Scenario, Stop
-from .checking.steps import steps_of
-from .plan import Plan
-from .premises import as_planned
+from bisect import bisect_right
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
+
+from ..infra_specs.routing.booked import by_booked_platforms
+from ..infra_specs.routing.due import earliest_times, stated_exit
+from ..infra_specs.routing.profiles import with_profiles
+from ..infra_specs.routing.routes import itinerary_of
+from ..infra_specs.scenario import Chain, Closure, Scenario, Train
+from .calls import Call
+from .checking.steps import Step, exit_of
+from .obstacles import NOTICEABLE, Obstacle
+from .places import Places
+from .waits import Wait
+
+Kind = Literal["primary", "too tight", "vehicles", "wait", "connection", "closure", "route", "unexplained"]
 
 
-class Delay(NamedTuple):
-    """Seconds by which a train exits after its `booked_exit`, by cause.
+@dataclass(frozen=True, eq=False)
+class Loss:
+    """Seconds that a train has lost by `time`, for one reason, which `text` gives to follow its name.
 
-    `primary` is the train's `delay`, of which it has `made_up` some by its exit. `too_tight` is what it would
-    lose besides on an empty railway, as its booking asks the impossible. `knock_on` comes from other trains,
-    the one that forms it included, and from closures.
+    It lost them to a `closure` or to the train `other`, if to either; `other` freed the way at `freed`.
     """
 
     train: str
-    booked_exit: float
+    kind: Kind
+    time: float
+    seconds: float
+    text: str
+    other: str | None = None
+    freed: float = 0.0
+    closure: Closure | None = None
+
+    @property
+    def middle(self) -> float:
+        """A time at which it can be seen: for a wait, while the train stands."""
+        return self.time - self.seconds / 2 * (self.kind in ("wait", "connection", "closure", "unexplained"))
+
+    @property
+    def knock_on(self) -> bool:
+        return self.kind not in ("primary", "too tight")
+
+
+class Cause(NamedTuple):
+    """So much of a loss as is not made up."""
+
+    loss: Loss
+    seconds: float
+
+
+@dataclass(eq=False)
+class Delay:
+    """A train's greatest lateness at a stop or its exit: `event` says where, and `causes` why, oldest first.
+
+    `booked_exit` is the timetable's, if it gives one. `losses` are all that it had, made up or not.
+    """
+
+    train: str
     exit: float
-    primary: float
-    made_up: float
-    too_tight: float
-    knock_on: float
+    booked_exit: float | None
+    event: str = ""
+    causes: tuple[Cause, ...] = ()
+    losses: list[Loss] = field(default_factory=list)
+    history: list[tuple[float, tuple[Cause, ...]]] = field(default_factory=list)
 
     @property
     def total(self) -> float:
-        return round(self.primary - self.made_up + self.too_tight + self.knock_on, 3)
+        return _sum(self.causes)
+
+    @property
+    def primary(self) -> float:
+        return _sum(loss for loss in self.losses if loss.kind == "primary")
+
+    @property
+    def made_up(self) -> float:
+        """Of its primary delay, by the time of its greatest lateness."""
+        return round(self.primary - self._of_kind("primary"), 3)
+
+    @property
+    def too_tight(self) -> float:
+        return self._of_kind("too tight")
+
+    @property
+    def knock_on(self) -> float:
+        return _sum(cause for cause in self.causes if cause.loss.knock_on)
+
+    def behind_at(self, time: float) -> tuple[Cause, ...]:
+        """Return the losses that it had not made up by then."""
+        count = bisect_right(self.history, time, key=lambda entry: entry[0])
+        return self.history[count - 1][1] if count else ()
+
+    def _of_kind(self, kind: Kind) -> float:
+        return _sum(cause for cause in self.causes if cause.loss.kind == kind)
 
 
-def delays(scenario: Scenario, plan: Plan) -> list[Delay]:
-    """In the plan's order."""
-    scenario = as_planned(scenario, plan)
-    exits = {run.id: run.exit for run in plan.trains}
-    found = {}
-    for chain in scenario.chains:
-        undelayed = (replace(chain[0], delay=0.0), *chain[1:])
-        # What a formed train inherits is not its own.
-        alone = [earliest_exit(scenario, chain[0]), *_exits(scenario, undelayed)[1:]]
-        punctual = _exits(scenario, _never_early(undelayed))
-        for train, own_exit, punctual_exit in zip(chain, alone, punctual, strict=True):
-            stated = stated_exit(train)
-            booked, primary = punctual_exit if stated is None else stated, max(0.0, round(train.delay, 3))
-            total = max(0.0, round(exits[train.id] - booked, 3))
-            own = min(total, max(0.0, round(own_exit - booked, 3)))
-            made_up, too_tight, knock_on = (
-                max(0.0, round(part, 3)) for part in (primary - own, own - primary, total - own)
-            )
-            found[train.id] = Delay(train.id, booked, exits[train.id], primary, made_up, too_tight, knock_on)
-    return [found[train] for train in exits]
+def _sum(parts: Iterable[Cause | Loss]) -> float:
+    return round(sum((part.seconds for part in parts), 0.0), 3)
 
 
-def _exits(scenario: Scenario, chain: Chain) -> list[float]:
-    """The earliest, of a chain that may differ from the scenario's, whose own are known already."""
-    if chain == scenario.chain_of[chain[0].id]:
-        return [earliest_exit(scenario, train) for train in chain]
-    return earliest_exits(scenario.layout, chain)
+class Running(NamedTuple):
+    """What one train does. `moved` has what is on the booked platform of a changed call, by its stop."""
+
+    steps: Sequence[Step]
+    calls: Sequence[Call]
+    waits: Sequence[Wait]
+    moved: Mapping[int, Obstacle]
 
 
-def _never_early(chain: Chain) -> Chain:
-    """Where an arrival is booked but no departure, the timetable runs on from that arrival."""
-
-    def booked(stop: Stop, leaves_as: Stop) -> Stop:
-        if stop.arrival is None or leaves_as.earliest_departure is not None:
-            return stop
-        return replace(stop, earliest_departure=stop.arrival + stop.dwell)
-
-    trains = []
-    for train, successor in zip(chain, [*chain[1:], None], strict=True):
-        leaving = (*train.stops[:-1], successor.stops[0]) if successor else train.stops
-        trains.append(replace(train, stops=tuple(map(booked, train.stops, leaving))))
-    return tuple(trains)
+def chain_delays(
+    scenario: Scenario, chain: Chain, runs: Mapping[str, Running], places: Places
+) -> Iterator[Delay]:
+    """Yield the delay of each train of a chain that is among the `runs`."""
+    ledger = _Ledger(scenario, places, due=chain[0].entry_time)
+    for train, fastest in zip(chain, _fastest_stretches(scenario, chain, runs), strict=True):
+        if train.id in runs:
+            yield ledger.follow(train, runs[train.id], fastest)
 
 
-def detours(scenario: Scenario, plan: Plan) -> dict[str, float]:
-    """By train id: how much later than on its fastest route it exits on this one, if nothing hinders it."""
-    scenario = as_planned(scenario, plan)
-    runs = {run.id: run for run in plan.trains}
-    found = {}
-    for chain in scenario.chains:
-        time, inherited = chain[0].ready_time, 0.0
-        for train in chain:
-            for step in steps_of(scenario, train, runs[train.id]):
-                time = arrival = time + step.run
-                if step.stop is not None:
-                    time += step.stop.dwell
-                    if step.stop.earliest_departure is not None:
-                        time = max(time, step.stop.earliest_departure)
-            lost = (arrival if train.terminates else time) - earliest_exit(scenario, train)
-            found[train.id], inherited = max(0.0, lost - inherited), lost
+def _fastest_stretches(scenario: Scenario, chain: Chain, runs: Mapping[str, Running]) -> list[list[float]]:
+    """Return each train's running time to each stop and to its exit, alone and by its booked platforms.
+
+    Where no route has them all, those count that the plan keeps.
+    """
+
+    def as_kept(train: Train) -> Train:
+        calls = runs[train.id].calls if train.id in runs else ()
+        kept = {call.stop: call.booked_platform for call in calls if not call.platform_changed}
+        stops = (replace(stop, planned=kept.get(number)) for number, stop in enumerate(train.stops))
+        return replace(train, stops=tuple(stops))
+
+    layout, chain = scenario.layout, (replace(chain[0], delay=0.0), *chain[1:])
+    itinerary = (
+        by_booked_platforms(layout, chain)
+        or by_booked_platforms(layout, tuple(map(as_kept, chain)))
+        or itinerary_of(layout, *chain)
+    )
+    found, left = [], chain[0].entry_time
+    for train, times in zip(
+        chain, earliest_times(with_profiles(itinerary, scenario.rules, chain), chain), strict=True
+    ):
+        running = []
+        for stop, arrival in zip(train.stops, times, strict=False):
+            running.append(arrival - left)
+            left = arrival + stop.dwell
+            if stop.earliest_departure is not None:
+                left = max(left, stop.earliest_departure)
+        found.append([*running, times[-1] - left])
     return found
+
+
+class _Ledger:
+    """Follows a chain. `due` is when it should have left its last stop, and `open` is not made up yet."""
+
+    def __init__(self, scenario: Scenario, places: Places, due: float) -> None:
+        self.formation_time, self.places, self.due = scenario.layout.formation_time, places, due
+        self.open: tuple[Cause, ...] = ()
+
+    def follow(self, train: Train, run: Running, fastest: Sequence[float]) -> Delay:
+        """Return the delay of the chain's next train. `fastest` are its least running times between stops."""
+        steps = run.steps
+        self.delay = Delay(train.id, exit_of(train, steps), stated_exit(train))
+        self.waits = deque(wait for wait in run.waits if not wait.timetable)
+        self._begin(train, steps[0].enter)
+        self._wait(before=0)
+        first = 0
+        for call, stop, running in zip(run.calls, train.stops, fastest, strict=False):
+            platform = self.places.platform(call.platform)
+            self._run(run, steps[first : call.passage + 1], running, call.stop, platform)
+            self._wait(before=call.passage)
+            self._time(call.arrival, call.booked_arrival, f"arriving at {platform}", call.terminates)
+            self._wait(before=call.passage + 1)
+            self.due += stop.dwell
+            self._time(call.departure, call.booked_departure, f"leaving {platform}")
+            first = call.passage + 1
+        if not train.terminates:
+            self._run(run, steps[first:], fastest[-1], len(run.calls), str(train.exit))
+            self._wait(before=len(steps))
+            self._time(self.delay.exit, train.exit_time, f"at its exit, {train.exit}", is_exit=True)
+        return self.delay
+
+    def _begin(self, train: Train, enter: float) -> None:
+        if train.formed_from is None:
+            self._lose(Loss(train.id, "primary", train.ready_time, train.delay, "has a primary delay"))
+            return
+        # A booking that is too tight is no train's hindrance, so it passes on as it is.
+        inherited = _sum(cause for cause in self.open if cause.loss.kind != "too tight")
+        self.open = tuple(cause for cause in self.open if cause.loss.kind == "too tight")
+        text = f"is formed from {train.formed_from}, which arrives late"
+        self._lose(Loss(train.id, "vehicles", enter, inherited, text, train.formed_from, enter))
+
+    def _run(self, run: Running, stretch: Sequence[Step], fastest: float, stop: int, end: str) -> None:
+        """Account for the route to stop number `stop`, or to the exit."""
+        self.due += fastest
+        slower = sum(step.run for step in stretch) - fastest
+        if slower < 0:
+            self._regain(-slower)
+        elif stretch:
+            loss = Loss(self.delay.train, "route", stretch[0].enter, slower, f"takes a slower route to {end}")
+            if obstacle := run.moved.get(stop) or run.moved.get(stop - 1):
+                why = "is closed" if obstacle.closure else f"is held by {obstacle.train}"
+                text = f"{loss.text}, as {self.places.circuit_ahead(obstacle.circuit)} {why}"
+                loss = replace(
+                    loss, text=text, other=obstacle.train, freed=loss.time, closure=obstacle.closure
+                )
+            self._lose(loss)
+
+    def _regain(self, seconds: float) -> None:
+        """A route that is faster here pays back what it was slower before."""
+        kept = []
+        for loss, left in self.open:
+            regained = min(seconds, left) if loss.kind == "route" else 0.0
+            seconds -= regained
+            if left - regained > NOTICEABLE:
+                kept.append(Cause(loss, left - regained))
+        self.open = tuple(kept)
+
+    def _wait(self, before: int) -> None:
+        """Account for the waits outside, and on the passages before that one."""
+        while self.waits and (self.waits[0].passage is None or self.waits[0].passage < before):
+            for loss in self._losses_of(self.waits.popleft()):
+                self._lose(loss)
+
+    def _losses_of(self, wait: Wait) -> Iterator[Loss]:
+        train, waits, since = wait.train, f"waits at {wait.place}", wait.start
+        if connection := wait.connection:
+            text, arrived = (
+                f"{waits} for the connection from {connection.feeder}",
+                wait.end - connection.transfer,
+            )
+            yield Loss(train, "connection", wait.end, wait.seconds, text, connection.feeder, arrived)
+        elif not wait.obstacles:
+            text = f"{waits}, while the track just ahead is free"
+            yield Loss(train, "unexplained", wait.end, wait.seconds, text)
+        for each in wait.obstacles:
+            end = wait.end if each is wait.obstacles[-1] else each.end + self.formation_time
+            if each.closure:
+                text = f"{waits} for {self.places.circuit_ahead(each.circuit)} to reopen"
+                yield Loss(train, "closure", end, end - since, text, closure=each.closure)
+            else:
+                yield Loss(train, "wait", end, end - since, f"{waits} for {each.train}", each.train, each.end)
+            since = end
+
+    def _lose(self, loss: Loss) -> None:
+        if loss.seconds > NOTICEABLE:
+            self.delay.losses.append(loss)
+            self.open += (Cause(loss, loss.seconds),)
+        self._note(loss.time)
+
+    def _time(self, time: float, booked: float | None, event: str, is_exit: bool = False) -> None:
+        """Put the lateness of an event down to its causes. Only an exit is late without a booked time."""
+        if booked is not None:
+            self.due = booked
+        elif not is_exit:
+            return
+        late, kept = time - self.due, []
+        for loss, seconds in reversed(self.open):
+            if late > NOTICEABLE:
+                kept.append(Cause(loss, min(seconds, late)))
+                late -= seconds
+        if late > NOTICEABLE:
+            tight = Loss(self.delay.train, "too tight", time, late, f"is booked too tight {event}")
+            self.delay.losses.append(tight)
+            kept.append(Cause(tight, late))
+        self.open = tuple(reversed(kept))
+        self._note(time)
+        if _sum(self.open) > self.delay.total + NOTICEABLE:
+            self.delay.event, self.delay.causes = event, self.open
+
+    def _note(self, time: float) -> None:
+        history = self.delay.history
+        history.append((max(time, history[-1][0]) if history else time, self.open))

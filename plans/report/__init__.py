@@ -8,13 +8,14 @@ from ...infra_specs.errors import InputError
 from ...infra_specs.layout import Layout
 from ...infra_specs.problem import Problem
 from ..plan import AnyPlan, Provenance
-from .choices import Diagram, Window
+from .choices import Diagram, Simulated, Window
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 __all__ = [
     "Diagram",
+    "Simulated",
     "Window",
     "check_report_path",
     "draw_schematic",
@@ -39,6 +40,7 @@ def write_report(
     window: Window | None = None,
     clock: bool | None = None,
     stops: bool = False,
+    simulated: Simulated | None = None,
 ) -> None:
     """Check the plan, then write the page (.html), one `diagram` (.svg, .png) or a timetable (.csv, .xlsx).
 
@@ -49,7 +51,7 @@ def write_report(
     path = Path(path)
     suffix = check_report_path(path, diagram, stops=stops, station=station)
     refuse_overwriting(path, problem.sources)
-    views = Views(problem, plan, provenance, window, clock)
+    views = Views(problem, plan, provenance, window, clock, simulated)
     if stops or suffix == ".xlsx":
         content = views.stops(train, suffix)
     elif suffix == ".csv":
@@ -75,19 +77,22 @@ def figure_of(
     station: str | None = None,
     window: Window | None = None,
     clock: bool | None = None,
+    simulated: Simulated | None = None,
 ) -> "Figure":
     """Check the plan, then draw one diagram.
 
     `train` is the one to follow, `station` the one whose platforms are charted, and `window` the time to
     show. `clock` chooses between H:MM:SS and seconds, which the scenario does otherwise. `provenance` tells
-    how the plan was found, which a DISPLIB solution cannot.
+    how the plan was found, which a DISPLIB solution cannot. The train graph draws `simulated` times beside
+    the planned ones, at the circuits of the planned routes.
     """
     from .figure import house_style, settled
     from .views import Views
 
     _check_diagram(diagram, station)
     with house_style():
-        return settled(Views(problem, plan, provenance, window, clock).figure(diagram, train, station))
+        views = Views(problem, plan, provenance, window, clock, simulated)
+        return settled(views.figure(diagram, train, station))
 
 
 def stop_records(problem: Problem, plan: AnyPlan) -> list[dict[str, str | float | None]]:

@@ -28,12 +28,14 @@ def booked_path(train: Train, steps: Sequence[Step], start: float) -> list[Booke
                 arrival = train.exit_time
             elif departure is None:
                 departure = train.exit_time
-        # A time before the train's previous one is a loose bound, and no booking.
-        if arrival is None or arrival < start:
+        if arrival is None:
             arrival = start + running
-        if departure is None or departure < start:
+        if departure is None:
             departure = arrival + dwell
-        pace = (min(arrival, departure) - start) / running if running else 0.0
+        arrival = min(arrival, departure)
+        pace = (arrival - start) / running if running else 0.0
+        if not running:
+            start = min(start, arrival)
         for step in stretch:
             end = start + step.run * pace
             path.append(Booked(start, end, end))

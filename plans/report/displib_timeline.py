@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from ...infra_specs.displib import DisplibOperation, DisplibProblem
 from ..decisions import wait_decision
+from ..obstacles import Obstacle
 from ..plan import DisplibSolution, Event, Provenance
 from ..waits import Wait
 from .timeline import Hold, Journey, Timeline
@@ -84,7 +85,7 @@ def _waits(
                 if end <= latest:
                     break
                 if train != event.train:
-                    latest, wait = end, wait._replace(for_train=str(train), circuit=resource)
+                    latest, wait = end, wait._replace(obstacles=(Obstacle(resource, ready, end, str(train)),))
         if latest > ready:
             yield wait._replace(seconds=latest - ready)
         if event.time > latest:

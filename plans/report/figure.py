@@ -17,7 +17,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
 from ...infra_specs.clock import format_time
-from .style import CLOSED, GRID, INK, MUTED
+from .style import ALERT, CLOSED, GRID, INK, MUTED
 from .timeline import Timeline
 
 # Left, right, and the two ends along y.
@@ -100,6 +100,27 @@ def time_axis(axis: Axis, timeline: Timeline, span: float) -> None:
         axis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{round(seconds)}"))
         axis.set_label_text("Time (s)")
     axis.grid(True)
+    if timeline.now is not None:
+        _mark_now(axis, timeline.now)
+
+
+def _mark_now(axis: Axis, now: float) -> None:
+    """Shade what has happened, and rule it off from what is planned. The axis must have its limits."""
+    axes, (first, last) = axis.axes, sorted(axis.get_view_interval())
+    across = axis is axes.xaxis
+    shade, rule = (axes.axvspan, axes.axvline) if across else (axes.axhspan, axes.axhline)
+    if now > first:
+        shade(first, min(now, last), color=INK, alpha=0.07, linewidth=0, zorder=2.8)
+    if first <= now <= last:
+        rule(now, color=ALERT, linewidth=1.1, zorder=2.9)
+        style: Any = {"color": ALERT, "size": 8, "weight": "bold", "textcoords": "offset points"}
+        if across:
+            style |= {"xy": (now, 1), "xycoords": axes.get_xaxis_transform(), "va": "bottom"}
+            axes.annotate("happened ◂ now", xytext=(10, 2), ha="right", **style)
+            axes.annotate("▸ planned", xytext=(13, 2), ha="left", **style)
+        else:
+            style |= {"xy": (1, now), "xycoords": axes.get_yaxis_transform(), "ha": "right"}
+            axes.annotate("now", xytext=(-2, 2), **style)
 
 
 def spaced(positions: Sequence[float], least: float, preferred: Iterable[int] = ()) -> list[int]:

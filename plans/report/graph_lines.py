@@ -1,14 +1,17 @@
 """The train graph's geometry: one train's route is the line, and every train is projected onto it."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import accumulate, pairwise
-from math import inf
+from math import ceil, copysign, inf
 from typing import NamedTuple, TypeAlias
 
-from .stations import place_of
+from ..calls import Call, Passing
+from ..checking.profile import Profile
+from ..places import place_of
 from .timeline import Journey, Lock, Timeline
 from .wording import short
 
@@ -23,22 +26,40 @@ _ALONGSIDE = 0.1
 # Among more than a few trains, those that use less than this share of the line are left out.
 _FEW_TRAINS, _BRIEF = 30, 0.15
 _UNSEEN_SECONDS = 0.2
+# Metres a second. A curve is drawn in straight pieces, over each of which the speed changes by no more.
+_SPEED_STEP = 2.0
 
 
 class Mark(NamedTuple):
-    """A station, or an end of the line."""
+    """A station, whose platform reaches `half` its length to either side, or an end of the line."""
 
     name: str
     distance: float
     station: bool
+    half: float = 0.0
+
+
+class Halt(NamedTuple):
+    """Where on the line a train stops or passes, from when until when."""
+
+    call: Call | Passing
+    start: float
+    end: float
+    distance: float
 
 
 class Trace(NamedTuple):
-    """One train. `elsewhere` is how it comes from another line, and leaves for one."""
+    """One train. `elsewhere` is how it comes from another line, and leaves for one.
+
+    `booked` has only the times that its timetable gives, and `due` joins them by running times.
+    """
 
     journey: Journey
     planned: Path
+    due: Path
     booked: Path
+    simulated: Path
+    halts: list[Halt]
     elsewhere: list[Path]
 
     @property
@@ -47,16 +68,15 @@ class Trace(NamedTuple):
 
 
 class _Placing(NamedTuple):
-    """Where on the line each point of a train's path lies, and which of them are really on it."""
+    """How a route maps onto the line, and from where to where along the route it is really on it.
 
-    distances: list[float]
-    on_line: slice
+    `share` is the metres of the line that it uses; endless if it uses no other.
+    """
 
-    @property
-    def share(self) -> float:
-        """Metres of the line that a train uses; endless if it uses no other."""
-        used = self.distances[self.on_line]
-        return inf if len(used) == len(self.distances) else max(used) - min(used)
+    anchors: list[_Anchor]
+    first: float
+    last: float
+    share: float
 
 
 @dataclass(frozen=True)
@@ -73,7 +93,7 @@ class Line:
 
     @property
     def length(self) -> float:
-        return self.marks[-1].distance
+        return self.marks[-1].distance + self.marks[-1].half
 
     def closed(self, closures: Iterable[Lock]) -> list[tuple[float, float, float, float]]:
         """From when until when, and from where to where."""
@@ -118,9 +138,8 @@ def line_along(timeline: Timeline, journey: Journey) -> Line:
 class _Route:
     def __init__(self, journey: Journey) -> None:
         ends = _ends(journey)
-        first, last = _run(journey, ends)
-        self.length = last - first
-        along = [end - first if journey.rightward else last - end for end in ends]
+        self.length = ends[-1]
+        along = [end if journey.rightward else self.length - end for end in ends]
         self.circuits: dict[str, tuple[float, float]] = {}
         self.nodes: dict[str, float] = {}
         self.marks: list[Mark] = []
@@ -128,9 +147,9 @@ class _Route:
             self.circuits[hold.circuit] = (min(start, end), max(start, end))
             self.nodes.update(zip(hold.way or (), (start, end), strict=False))
             if hold.station is not None:
-                self.marks.append(Mark(hold.station, (start + end) / 2, True))
+                self.marks.append(Mark(hold.station, (start + end) / 2, True, hold.length / 2))
         passed = Counter(mark.name for mark in self.marks)
-        self.stations = {mark.name: mark.distance for mark in self.marks if passed[mark.name] == 1}
+        self.stations = {mark.name: mark for mark in self.marks if passed[mark.name] == 1}
         self._placings: dict[Hashable, _Placing | None] = {}
         self.own_stations = [mark.distance for mark in self.marks]
         self.boundaries: dict[float, dict[str, None]] = {}
@@ -150,10 +169,10 @@ class _Route:
         anchors, first, last = self._anchors(journey, ends)
         if not anchors:
             return None
-        start, end = _run(journey, ends)
+        start, end = ends[0], ends[-1]
         onward = 1 if journey.rightward else -1
         stations = [
-            (hold.station, (left + right) / 2)
+            (hold.station, (left + right) / 2, hold.length / 2)
             for hold, (left, right) in zip(journey.holds, pairwise(ends), strict=True)
             if hold.station is not None
         ]
@@ -161,24 +180,23 @@ class _Route:
             distance, alongside = self._beyond(anchors, start, -onward)
             anchors = [(start, distance), *anchors]
             boundary = None if journey.inside else journey.origin
-            if alongside and all(at > first for _, at in stations) and self._admit(boundary, distance):
+            if alongside and all(at > first for _, at, _ in stations) and self._admit(boundary, distance):
                 first = start
         if end > anchors[-1][0]:
             distance, alongside = self._beyond(anchors[::-1], end, onward)
             anchors = [*anchors, (end, distance)]
             boundary = None if journey.terminates else journey.destination
-            if alongside and all(at < last for _, at in stations) and self._admit(boundary, distance):
+            if alongside and all(at < last for _, at, _ in stations) and self._admit(boundary, distance):
                 last = end
-        for station, at in stations:
+        for station, at, half in stations:
             # The line may pass a station on a track that has no platform.
             if first < at < last and all(mark.name != station for mark in self.marks):
-                self.stations[station] = _projected(anchors, at)
-                self.marks.append(Mark(station, self.stations[station], True))
-        own = [at for _, at in _head(journey, ends, journey.booked)]
-        on_line = [index for index, at in enumerate(own) if first <= at <= last]
-        if len(on_line) < 2:
+                self.stations[station] = Mark(station, _projected(anchors, at), True, half)
+                self.marks.append(self.stations[station])
+        used = [_projected(anchors, at) for at in ends if first <= at <= last]
+        if len(used) < 2:
             return None
-        return _Placing([_projected(anchors, at) for at in own], slice(on_line[0], on_line[-1] + 1))
+        return _Placing(anchors, first, last, inf if len(used) == len(ends) else max(used) - min(used))
 
     def _admit(self, boundary: str | None, distance: float) -> bool:
         """Adds a name to an end of the line, unless it tells of another place, as `Ely.up` does at Bow."""
@@ -192,17 +210,22 @@ class _Route:
     def _anchors(self, journey: Journey, ends: list[float]) -> tuple[list[_Anchor], float, float]:
         """The nodes and stations that a route has in common with the line, and the stretch that they span."""
         anchors: dict[float, float] = {}
-        span: list[float] = []
+        platforms: list[tuple[float, float, Mark]] = []
         stations = dict(self.stations)
         for hold, start, end in zip(journey.holds, ends, ends[1:], strict=False):
             for node, at in zip(hold.way or (), (start, end), strict=False):
                 if node in self.nodes:
                     anchors[at] = self.nodes[node]
-                    span.append(at)
             if hold.station in stations:
-                anchors[(start + end) / 2] = stations.pop(hold.station)
-                span += [start, end]
-        return sorted(anchors.items()), min(span, default=0.0), max(span, default=0.0)
+                platforms.append((start, end, stations.pop(hold.station)))
+                anchors[(start + end) / 2] = platforms[-1][2].distance
+        rough = sorted(anchors.items())
+        # Each platform of a station is drawn as long as the line's own, so that all trains stop at its edges.
+        for start, end, mark in platforms:
+            rise = _projected(rough, end) - _projected(rough, start) or (1 if journey.rightward else -1)
+            anchors.setdefault(start, mark.distance - copysign(mark.half, rise))
+            anchors.setdefault(end, mark.distance + copysign(mark.half, rise))
+        return sorted(anchors.items()), min(anchors, default=0.0), max(anchors, default=0.0)
 
     def _beyond(self, anchors: list[_Anchor], at: float, guess: int) -> tuple[float, bool]:
         """Where a route ends that runs on past `anchors[0]`, and whether it keeps beside the line."""
@@ -217,15 +240,49 @@ class _Route:
 
 
 def _trace(journey: Journey, placing: _Placing) -> Trace:
-    def path(times: Iterable[tuple[float, float, float]]) -> Path:
-        head = _head(journey, ends, times)
-        return [(time, at) for (time, _), at in zip(head, placing.distances, strict=True)]
+    anchors, first, last, _ = placing
 
-    ends, on_line = _ends(journey), placing.on_line
-    planned = path((hold.enter, hold.arrive, hold.leave) for hold in journey.holds)
-    stretches = (planned[: on_line.start + 1], planned[on_line.stop - 1 :])
-    elsewhere = [_thinned(stretch) for stretch in stretches if stretch[0][1] != stretch[-1][1]]
-    return Trace(journey, _thinned(planned[on_line]), _thinned(path(journey.booked)[on_line]), elsewhere)
+    def drawn(path: Iterable[tuple[float, float]], start: float = first, end: float = last) -> Path:
+        return [(time, _projected(anchors, at)) for time, at in path if start <= at <= end]
+
+    ends = _ends(journey)
+    planned = list(_head(journey, ends, ((hold.enter, hold.arrive, hold.leave) for hold in journey.holds)))
+    stretches = (drawn(planned, -inf, first), drawn(planned, last, inf))
+    halts = [
+        Halt(call, hold.arrive, hold.leave, _projected(anchors, ends[call.passage + 1]))
+        for call in journey.calls_and_passes
+        if call.passage is not None and first <= ends[call.passage + 1] <= last
+        for hold in [journey.holds[call.passage]]
+    ]
+    return Trace(
+        journey,
+        planned=_thinned(drawn(planned)),
+        due=_thinned(drawn(_head(journey, ends, journey.booked))),
+        booked=drawn(_booked_points(journey, ends)),
+        simulated=drawn(_simulated_points(journey, ends)),
+        halts=halts,
+        elsewhere=[_thinned(each) for each in stretches if each and each[0][1] != each[-1][1]],
+    )
+
+
+def _booked_points(journey: Journey, ends: list[float]) -> list[tuple[float, float]]:
+    """Return each time that the timetable gives, with the metres along the route."""
+    points = [(None if journey.originates else journey.booked_entry, 0.0), (journey.booked_exit, ends[-1])]
+    for call in journey.calls_and_passes:
+        if call.passage is not None:
+            times = (
+                [call.booked] if isinstance(call, Passing) else [call.booked_arrival, call.booked_departure]
+            )
+            points += [(time, ends[call.passage + 1]) for time in times]
+    return sorted({(time, at) for time, at in points if time is not None})
+
+
+def _simulated_points(journey: Journey, ends: list[float]) -> list[tuple[float, float]]:
+    places = {} if journey.terminates else {journey.destination: ends[-1]}
+    places |= {
+        hold.circuit: max(at, ends[journey.originates]) for hold, at in zip(journey.holds, ends, strict=False)
+    }
+    return sorted((time, places[name]) for name, time in journey.simulated.items() if name in places)
 
 
 def _common_name(boundaries: list[str]) -> str:
@@ -238,26 +295,42 @@ def _ends(journey: Journey) -> list[float]:
     return list(accumulate((hold.length for hold in journey.holds), initial=0.0))
 
 
-def _run(journey: Journey, ends: list[float]) -> tuple[float, float]:
-    """From where to where along its route a train is drawn."""
-    first = (ends[0] + ends[1]) / 2 if journey.originates else ends[0]
-    return first, (ends[-2] + ends[-1]) / 2 if journey.terminates else ends[-1]
-
-
 def _head(
     journey: Journey, ends: list[float], times: Iterable[tuple[float, float, float]]
 ) -> Iterator[tuple[float, float]]:
-    """A stop is drawn in the middle of its platform, so that both directions stand on the station's rule."""
-    for index, (hold, (enter, arrive, leave)) in enumerate(zip(journey.holds, times, strict=True)):
-        if not index and not journey.originates:
-            yield enter, 0.0
-        at = ends[index + 1]
-        if hold.platform is not None:
-            at = (ends[index] + at) / 2
-        yield arrive, at
-        yield leave, at
-        if hold.platform is not None and index == len(journey.holds) - 1 and not journey.terminates:
-            yield leave, ends[-1]
+    """Yield when the head is how far along its route, given when it enters, ends and leaves each circuit."""
+    assert journey.profile is not None
+    for index, ((enter, arrive, leave), bends) in enumerate(zip(times, _bends(journey.profile), strict=True)):
+        if not index:
+            yield enter, ends[journey.originates]
+        yield from ((enter + share * (arrive - enter), at) for share, at in bends)
+        yield arrive, ends[index + 1]
+        yield leave, ends[index + 1]
+
+
+def curve_of(profile: Profile) -> list[float]:
+    """Return distances at which to draw a profile, so close that straight lines between them will do."""
+    distances = [profile.points[0].distance]
+    for (start, before, _), (end, after, _) in pairwise(profile.points):
+        pieces = ceil(abs(after - before) / _SPEED_STEP) if start < end else 0
+        for piece in range(1, pieces):
+            speed = before + (after - before) * piece / pieces
+            distances.append(start + (end - start) * (speed**2 - before**2) / (after**2 - before**2))
+        distances.append(end)
+    return distances
+
+
+@lru_cache(maxsize=1024)
+def _bends(profile: Profile) -> list[list[tuple[float, float]]]:
+    """Return the bends inside each circuit: the share of its running time, and the metres along the route."""
+    distances, bends = sorted(set(curve_of(profile))), []
+    for start, end in pairwise([0.0, *profile.circuit_ends]):
+        inside = distances[bisect_right(distances, start) : bisect_left(distances, end)]
+        enter, leave = profile.at(start).time, profile.at(end).time
+        bends.append(
+            [((profile.at(at).time - enter) / (leave - enter), at) for at in inside if enter < leave]
+        )
+    return bends
 
 
 def _projected(anchors: list[_Anchor], at: float) -> float:

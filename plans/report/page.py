@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from jinja2 import Environment, StrictUndefined
 
-from ..calls import Call
+from ..calls import Passing
 from ..costs import Costs
 from ..credit import credit_lines, within_cap
 from ..decisions import duration
@@ -20,7 +20,17 @@ from .stays import platform_chart
 from .timeline import Journey, Timeline
 from .wording import delay_parts, number, printable, working
 
-_SCRIPTS = ("chart", "blocking", "occupation", "train_graph", "platforms", "schematic", "page")
+_SCRIPTS = (
+    "chart",
+    "blocking",
+    "occupation",
+    "train_graph",
+    "platforms",
+    "schematic",
+    "lists",
+    "causes",
+    "page",
+)
 
 
 class _Fact(NamedTuple):
@@ -35,8 +45,10 @@ class _StopRow(NamedTuple):
     """`events` are the arrival and the departure: as booked, as planned, and how late."""
 
     time: float
-    call: Call
+    train: str
     station: str
+    platforms: tuple[str, str]
+    changed: bool
     events: list[tuple[str, str, str]]
     working: str
 
@@ -72,6 +84,7 @@ def render_page(
         credit=credit_lines(timeline.provenance, _status(plan, bound)),
         any_too_tight=any(each.too_tight for each in journeys),
         longest_delay=max([1.0, *(max(each.total_delay, each.delay) for each in journeys)]),
+        roots=timeline.origins.ranked() if timeline.origins else [],
         lines=lines,
         chart=chart,
         stops=sorted(_stop_rows(timeline), key=lambda row: row.time),
@@ -126,7 +139,7 @@ def _punctuality(timeline: Timeline) -> Iterator[_Fact]:
         remarks.append(f"late at {count:,} of {len(calls):,} stops")
     if count := sum(each.primary > 0 for each in journeys):
         remarks.append(f"{count:,} with a primary delay")
-    yield _Fact("Trains that finish late", share(late), remarks or ["all on time"])
+    yield _Fact("Late trains", share(late), remarks or ["all on time"])
     if parts := delay_parts(journeys):
         yield _Fact("Total delay", duration(sum(each.total_delay for each in late)) if late else "0 s", parts)
     if booked := [call for call in calls if call.booked_platform is not None]:
@@ -138,24 +151,35 @@ def _punctuality(timeline: Timeline) -> Iterator[_Fact]:
 
 
 def _stop_rows(timeline: Timeline) -> Iterator[_StopRow]:
-    def event(booked: float | None, planned: float, late: float | None) -> tuple[str, str, str]:
+    def event(booked: float | None, planned: float | None, late: float | None) -> tuple[str, str, str]:
         return (
             "" if booked is None else timeline.time(booked),
-            timeline.time(planned),
+            "" if planned is None else timeline.time(planned),
             f"+{number(late, 0)}" if late and round(late) else "",
         )
 
     for journey in timeline.journeys:
-        for hold in journey.holds:
-            if call := hold.call:
-                arrival = event(call.booked_arrival, call.arrival, call.arrival_delay)
-                departure = event(call.booked_departure, call.departure, call.departure_delay)
-                events = [
-                    ("", "", "") if call.originates else arrival,
-                    ("", "", "") if call.terminates else departure,
-                ]
-                time = call.departure if call.originates else call.arrival
-                yield _StopRow(time, call, call.station or str(hold.station), events, working(journey, call))
+        for call in journey.calls_and_passes:
+            if isinstance(call, Passing):
+                events = [("", "", ""), event(call.booked, call.planned, call.delay)]
+                time = call.booked if call.planned is None else call.planned
+                yield _StopRow(time, call.train, call.station, ("", ""), False, events, "passes")
+                continue
+            events = [
+                event(call.booked_arrival, None if call.originates else call.arrival, call.arrival_delay),
+                event(
+                    call.booked_departure, None if call.terminates else call.departure, call.departure_delay
+                ),
+            ]
+            yield _StopRow(
+                call.departure if call.originates else call.arrival,
+                call.train,
+                call.station or str(journey.holds[call.passage].station),
+                (call.booked_platform or "", call.platform),
+                call.platform_changed,
+                events,
+                working(journey, call),
+            )
 
 
 def _method(timeline: Timeline, plan: AnyPlan) -> str:

@@ -1,16 +1,17 @@
 """What the page's scripts draw. Ids become numbers, so that no id is ever a key or a selector in the page."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from operator import sub
 from typing import Any
 
 from ..decisions import duration
+from ..delays import Loss
 from . import style
 from .graph_lines import Line, Path
 from .scene import Scene
 from .stays import Bar, Part, PlatformChart
 from .timeline import Hold, Journey, Period, Timeline
-from .wording import awaited, delay_parts, distance, graph_label, printable, short, working
+from .wording import awaited, call_text, delay_parts, distance, graph_label, printable, short
 
 # A chart opens on so many trains' time at most, for more would not be legible.
 _TRAINS_AT_FIRST = 90
@@ -28,6 +29,11 @@ def page_data(
 
     sections: dict[tuple[Any, ...], int] = {}
 
+    losses: dict[Loss, int] = {}
+
+    def loss_number(loss: Loss) -> int:
+        return losses.setdefault(loss, len(losses))
+
     def hold_data(hold: Hold) -> list[int]:
         """Its section's number, then in hundredths of a second its start and the length of each phase."""
         section = (hold.circuit, hold.length, hold.tracks, hold.way, hold.signal, hold.platform)
@@ -36,9 +42,13 @@ def page_data(
 
     def train_data(journey: Journey) -> dict[str, Any]:
         return {
+            "id": printable(journey.id),
             "name": short(journey.label),
             "tag": graph_label(journey),
             "summary": _summary(timeline, journey),
+            "verdict": _verdict(journey),
+            "causes": list(_causes_data(timeline, journey, loss_number)),
+            "moment": round(_moment(journey), 2),
             "colour": colours[journey],
             "delay": round(journey.total_delay),
             "line": line_of.get(journey, 0),
@@ -67,12 +77,17 @@ def page_data(
         "clock": timeline.clock,
         "displib": timeline.displib,
         "period": timeline.period,
+        "now": timeline.now,
         "window": timeline.window and timeline.shown(),
         "opening": _opening(timeline, chosen),
         "chosen": trains[chosen.id],
         "circuits": [short(name, 18) for name in circuits],
         "signals": [short(name, 18) for name in signals],
         "trains": [train_data(journey) for journey in timeline.journeys],
+        "losses": [
+            [trains[loss.train], round(loss.middle, 2), printable(f"{loss.train} {loss.text}")]
+            for loss in losses
+        ],
         "sections": [
             {
                 "circuit": circuits[circuit],
@@ -119,10 +134,44 @@ def _best_lines(lines: list[Line]) -> dict[Journey, int]:
     return {journey: -fit[-1] for fit, journey in sorted(fits, key=lambda each: each[0])}
 
 
+def _lateness(journey: Journey) -> str:
+    late = journey.total_delay
+    return "on time" if late < 0.05 else f"{duration(late)} late {printable(journey.event)}"
+
+
 def _summary(timeline: Timeline, journey: Journey) -> str:
     lines = [short(journey.label), f"{short(journey.origin)} → {short(journey.destination)}"]
-    late = "on time" if journey.total_delay < 0.05 else f"{duration(journey.total_delay)} late"
-    return "\n".join([*lines, f"ends {late}, at {timeline.time(journey.exit)}", *delay_parts([journey])])
+    return "\n".join(
+        [*lines, f"ends at {timeline.time(journey.exit)}", _lateness(journey), *delay_parts([journey])]
+    )
+
+
+def _verdict(journey: Journey) -> str:
+    made_up = f" It has made up {duration(journey.made_up)} of primary delay." * (journey.made_up >= 0.5)
+    return f"{short(journey.label)} is {_lateness(journey)}.{made_up}"
+
+
+def _causes_data(
+    timeline: Timeline, journey: Journey, number: Callable[[Loss], int]
+) -> Iterator[dict[str, Any]]:
+    """Yield each cause of a train's delay, with the numbers of the losses that lead back to its main root."""
+    for loss, seconds in journey.causes:
+        assert timeline.origins is not None
+        trail, root = timeline.origins.trail(loss)
+        yield {
+            "duration": duration(seconds),
+            "trail": [number(each) for each in trail],
+            "root": printable(root.text) if loss.knock_on else None,
+        }
+
+
+def _moment(journey: Journey) -> float:
+    """Return the time to show of a train: its longest wait, or else the middle of its run."""
+    if wait := max(
+        (each for each in journey.waits if not each.timetable), key=lambda each: each.seconds, default=None
+    ):
+        return wait.start + wait.seconds / 2
+    return ((journey.holds[0].leave if journey.originates else journey.ready) + journey.exit) / 2
 
 
 def _line_data(timeline: Timeline, line: Line, trains: dict[str, int]) -> dict[str, Any]:
@@ -131,13 +180,22 @@ def _line_data(timeline: Timeline, line: Line, trains: dict[str, int]) -> dict[s
 
     return {
         "length": line.length,
-        "marks": [[short(name), at, station, distance(at, line.length)] for name, at, station in line.marks],
+        "marks": [
+            [short(name), at, station, distance(at, line.length), half]
+            for name, at, station, half in line.marks
+        ],
         "closed": line.closed(timeline.closures),
         "traces": [
             {
                 "train": trains[trace.journey.id],
                 "planned": points(trace.planned),
+                "due": points(trace.due),
                 "booked": points(trace.booked),
+                "simulated": points(trace.simulated),
+                "halts": [
+                    [*_rounded(place), call_text(timeline, trace.journey, call)]
+                    for call, *place in trace.halts
+                ],
                 "elsewhere": [points(path) for path in trace.elsewhere],
             }
             for trace in line.traces
@@ -150,12 +208,13 @@ def _platform_data(timeline: Timeline, chart: PlatformChart, trains: dict[str, i
         return _rounded(whole)
 
     def part_data(part: Part) -> dict[str, Any]:
+        assert part.hold.call is not None
         return {
             "train": trains[part.journey.id],
             "stands": bar(part.stands),
-            "booked": bar(part.booked),
+            "booked": bar(part.booked) if part.timed else None,
             "colour": style.lateness_colour(part.late),
-            "text": _stop_text(timeline, part),
+            "text": call_text(timeline, part.journey, part.hold.call),
         }
 
     return {
@@ -177,18 +236,3 @@ def _platform_data(timeline: Timeline, chart: PlatformChart, trains: dict[str, i
             for stay in chart.stays
         ],
     }
-
-
-def _stop_text(timeline: Timeline, part: Part) -> str:
-    call = part.hold.call
-    assert call is not None
-    lines = [f"{short(part.journey.label)} · platform {short(call.platform)}"]
-    if call.platform_changed:
-        lines.append(f"booked at platform {short(str(call.booked_platform))}")
-    for verb, planned, booked, happens in (
-        ("arrives", call.arrival, part.booked.start, not call.originates),
-        ("departs", call.departure, part.booked.end, not call.terminates),
-    ):
-        if happens:
-            lines.append(f"{verb} {timeline.time(planned)}, booked {timeline.time(booked)}")
-    return "\n".join([*lines, printable(working(part.journey, call))]).rstrip()

@@ -1,6 +1,6 @@
 """The timeline of a plan for a scenario."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate
 from math import isinf
@@ -8,38 +8,35 @@ from math import isinf
 from ...infra_specs.clock import DAY
 from ...infra_specs.layout import Heading, Layout
 from ...infra_specs.scenario import Chain, Scenario, Train
-from ..calls import calls_along, transfers_between
+from ..account import Account
 from ..checking.reservations import reservations_along
 from ..checking.route import ends_of, headings_along
-from ..checking.steps import Step, steps_of
-from ..decisions import decisions
-from ..delays import delays
+from ..checking.steps import Step, profile_of
 from ..plan import Plan, Provenance, TrainRun
-from ..waits import Wait, waits
 from .booked import booked_path
+from .choices import Simulated
 from .schematic import Schematic
 from .stations import natural_order, stations_of
 from .timeline import Hold, Journey, Lock, Platform, Timeline
 
 
 def scenario_timeline(
-    scenario: Scenario, plan: Plan, provenance: Provenance, schematic: Schematic
+    scenario: Scenario, plan: Plan, provenance: Provenance, schematic: Schematic, simulated: Simulated
 ) -> Timeline:
     """`scenario` is the one under which the plan was made."""
-    layout = scenario.layout
+    layout, account = scenario.layout, Account(scenario, plan)
     circuits = _left_to_right(layout, schematic)
     platforms = _platforms(layout, stations_of(scenario, plan), circuits)
-    maker = _JourneyMaker(scenario, plan, schematic, platforms)
+    maker = _JourneyMaker(account, schematic, platforms, simulated)
     made = {journey.id: journey for chain in scenario.chains for journey in maker.journeys(chain)}
-    journeys = [made[train.id] for train in scenario.trains]
-    calls = [hold.call for journey in journeys for hold in journey.holds if hold.call]
+    journeys = [made[train.id] for train in scenario.trains if train.id in made]
     connections = [
         (
             made[each.feeder.train].holds[each.feeder.passage],
             made[each.taker.train].holds[each.taker.passage],
             each.held,
         )
-        for each in transfers_between(scenario, calls)
+        for each in account.transfers
     ]
     timeline = Timeline(
         scenario.name,
@@ -47,10 +44,11 @@ def scenario_timeline(
         circuits,
         plan.objective,
         provenance,
-        decisions(scenario, plan),
+        account.decisions,
         scenario.clock_times,
         platforms=platforms,
         connections=connections,
+        origins=account.origins,
     )
     # An endless closure reaches past both edges of any picture.
     first, last = timeline.period[0] - DAY, timeline.period[1] + DAY
@@ -65,25 +63,24 @@ def scenario_timeline(
 
 class _JourneyMaker:
     def __init__(
-        self, scenario: Scenario, plan: Plan, schematic: Schematic, platforms: list[Platform]
+        self, account: Account, schematic: Schematic, platforms: list[Platform], simulated: Simulated
     ) -> None:
-        self.scenario, self.layout, self.schematic = scenario, scenario.layout, schematic
+        self.account, self.schematic, self.simulated = account, schematic, simulated
+        self.scenario = scenario = account.scenario
+        self.layout = scenario.layout
         self.sectional = replace(scenario, rules=replace(scenario.rules, release="sectional"))
-        self.runs = {run.id: run for run in plan.trains}
-        self.delays = {delay.train: delay for delay in delays(scenario, plan)}
+        self.runs = {run.id: run for run in account.plan.trains}
         self.station_on = {platform.circuit: platform.station for platform in platforms}
-        self.waits: dict[str, list[Wait]] = {name: [] for name in self.runs}
-        for wait in waits(scenario, plan):
-            self.waits[wait.train].append(wait)
         # What a train has always held is drawn from here.
         self.beginning = min((chain[0].ready_time for chain in scenario.chains), default=0.0)
         self.beginning -= self.layout.formation_time
 
     def journeys(self, chain: Chain) -> Iterator[Journey]:
-        booked_start = chain[0].entry_time
-        for train, successor in zip(chain, [*chain[1:], None], strict=True):
-            run, delay = self.runs[train.id], self.delays[train.id]
-            steps = steps_of(self.scenario, train, run)
+        booked_start, chain = chain[0].entry_time, tuple(train for train in chain if train.id in self.runs)
+        for train, successor in zip(chain, [*chain[1:], None], strict=False):
+            run, delay = self.runs[train.id], self.account.delays[train.id]
+            steps, _, waits, _ = self.account.runs[train.id]
+            entry_booked = train.formed_from is None and not train.entry_time_derived
             tracks = [track for passage in run.passages for track in passage.tracks]
             headings = headings_along(self.layout, ends_of(train), tuple(tracks))
             holds, overlaps = self._holds(train, run, steps, headings, forms=successor is not None)
@@ -96,7 +93,7 @@ class _JourneyMaker:
                 exit=run.exit,
                 delay=run.exit_delay,
                 holds=holds,
-                waits=self.waits[train.id],
+                waits=list(waits),
                 overlaps=overlaps,
                 origin=str(holds[0].station) if train.originates else train.entry or steps[0].circuit,
                 inside=train.entry is None,
@@ -106,7 +103,14 @@ class _JourneyMaker:
                 made_up=delay.made_up,
                 too_tight=delay.too_tight,
                 knock_on=delay.knock_on,
+                event=delay.event,
+                causes=delay.causes,
                 booked=booked,
+                booked_entry=train.entry_time if entry_booked else None,
+                booked_exit=delay.booked_exit,
+                calls_and_passes=self.account.calls_and_passes(train.id),
+                profile=profile_of(self.scenario, train, run),
+                simulated=self.simulated.get(train.id, {}),
                 originates=train.originates,
                 terminates=train.terminates,
                 formed_from=train.formed_from,
@@ -115,7 +119,7 @@ class _JourneyMaker:
             )
 
     def _holds(
-        self, train: Train, run: TrainRun, steps: list[Step], headings: list[Heading], forms: bool
+        self, train: Train, run: TrainRun, steps: Sequence[Step], headings: list[Heading], forms: bool
     ) -> tuple[list[Hold], tuple[Lock, ...]]:
         """In a turnaround the platform passes from one train to the other, with no release or formation."""
         layout = self.layout
@@ -123,7 +127,7 @@ class _JourneyMaker:
         if self.scenario.rules.release != "sectional":
             by_section = reservations_along(self.sectional, train, steps)
         reserved = [(each, own) for each, own in zip(held, by_section, strict=True) if not each.overlap]
-        calls = {call.passage: call for call in calls_along(layout, train, steps)}
+        calls = {call.passage: call for call in self.account.runs[train.id].calls}
         ahead, holds = iter(headings), []
         for index, (step, (reservation, own)) in enumerate(zip(steps, reserved, strict=True)):
             start, end = max(reservation.start, self.beginning), reservation.end

@@ -4,16 +4,14 @@ import re
 from collections.abc import Iterable
 
 from ...infra_specs.scenario import Scenario
+from ..places import Places
 from ..plan import Plan
 
 
 def stations_of(scenario: Scenario, plan: Plan) -> dict[str, str]:
-    """By platform: the layout's word, or else a stop's, or else `K1` of `K1.2`, or else its own numbers."""
-    platforms = scenario.layout.platforms
+    """By platform: the station that `Places` knows, or else a name made of its own numbers."""
+    platforms, found = scenario.layout.platforms, dict(Places(scenario).stations)
     stops = [stop for train in scenario.trains for stop in train.stops]
-    found = {name: place for name in platforms if (place := place_of(name))}
-    found |= {name: stop.station for stop in stops if stop.station is not None for name in stop.platforms}
-    found |= {name: each.station for name, each in platforms.items() if each.station is not None}
     rest = [name for name in platforms if name not in found]
     circuits = {platforms[name].circuit for name in rest}
     if any(sum(passage.circuit in circuits for passage in run.passages) > 1 for run in plan.trains):
@@ -24,12 +22,6 @@ def stations_of(scenario: Scenario, plan: Plan) -> dict[str, str]:
     for group in groups:
         found |= dict.fromkeys(group, _name(sorted(group, key=natural_order)))
     return found
-
-
-def place_of(name: str) -> str | None:
-    """`K1` of `K1.2`. A plain number such as `1.2` names no place."""
-    place = name.rpartition(".")[0]
-    return place if re.search(r"[^\d.]", place) else None
 
 
 def natural_order(name: str) -> list[tuple[str, int, str]]:

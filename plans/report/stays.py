@@ -18,13 +18,17 @@ class Bar(NamedTuple):
 
 
 class Part(NamedTuple):
-    """One train's share of a stay. `late` is at its departure, or at its arrival if it terminates."""
+    """One train's share of a stay. `booked` spans its booked times, if it is `timed` by any.
+
+    `late` is the greater of its delays at those times; without any, it is against the train's due path.
+    """
 
     journey: Journey
     hold: Hold
     stands: Bar
     booked: Bar
     late: float
+    timed: bool
 
     @property
     def changed(self) -> bool:
@@ -94,7 +98,7 @@ def platform_chart(timeline: Timeline, station: str | None = None) -> PlatformCh
     stays = [
         Stay(
             Bar(row_of[visits[0][1].circuit], visits[0][1].times[0], visits[-1][1].times[-1]),
-            [_part(visit, row_of) for visit in visits],
+            [_part(visit, visits, row_of) for visit in visits],
         )
         for visits in _stops(timeline)
         if visits[0][1].circuit in row_of
@@ -130,14 +134,21 @@ def _stops(timeline: Timeline) -> Iterator[list[_Visit]]:
             yield visits
 
 
-def _part(visit: _Visit, row_of: dict[str, int]) -> Part:
-    journey, hold, booked = visit
-    row = row_of[hold.circuit]
-    ends_here = journey.terminates and hold is journey.holds[-1]
+def _part(visit: _Visit, stay: list[_Visit], row_of: dict[str, int]) -> Part:
+    journey, hold, due = visit
+    call, row = hold.call, row_of[hold.circuit]
+    assert call is not None
+    calls = [each.call for _, each, _ in stay if each.call]
+    times = [
+        time for each in calls for time in (each.booked_arrival, each.booked_departure) if time is not None
+    ]
+    delays = [delay for delay in (call.arrival_delay, call.departure_delay) if delay is not None]
+    booked_row = row_of.get(hold.booked_circuit or hold.circuit, row)
     return Part(
         journey,
         hold,
         Bar(row, hold.arrive, hold.leave),
-        Bar(row_of.get(hold.booked_circuit or hold.circuit, row), booked.arrive, booked.leave),
-        hold.arrive - booked.arrive if ends_here else hold.leave - booked.leave,
+        Bar(booked_row, min(times, default=hold.arrive), max(times, default=hold.arrive)),
+        max(delays, default=min(hold.leave - due.leave, journey.total_delay)),
+        bool(times),
     )

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
 from ...infra_specs.clock import looks_wrapped
-from ...infra_specs.scenario import Scenario, Train
-from ..calls import Call
+from ...infra_specs.scenario import RATES, Scenario, Train
+from ..calls import Call, Passing
 from .timeline import Journey, Timeline
 
 Record: TypeAlias = dict[str, str | float | None]
@@ -34,11 +34,14 @@ _TITLES = {
     "booked_departure": "Booked departure",
     "planned_departure": "Planned departure",
     "departure_delay": "Departure delay (s)",
+    "pass": "Pass",
+    "planned_pass": "# Planned pass",
     "primary_delay": "Primary delay (s)",
     "made_up": "# Made up (s)",
     "too_tight": "# Booked too tight (s)",
     "knock_on_delay": "Knock-on delay (s)",
     "total_delay": "Total delay (s)",
+    "causes": "# Causes",
     "formed_from": "Formed from",
     "entry_time": "Entry time",
     "delay": "Delay (s)",
@@ -47,14 +50,16 @@ _TITLES = {
     "planned_exit": "Planned exit",
     "speed": "Speed (km/h)",
     "length": "Length (m)",
+    "acceleration": "Acceleration",
+    "braking": "Braking",
     "weight": "Weight",
     "platforms": "Platforms",
     "dwell": "Dwell (s)",
     "start_track": "Start track",
     "start_towards": "Start towards",
 }
-_BOOKED_TIMES = ("booked_arrival", "booked_departure", "entry_time", "exit_time")
-_PLANNED_TIMES = ("planned_arrival", "planned_departure", "planned_entry", "planned_exit")
+_BOOKED_TIMES = ("booked_arrival", "booked_departure", "pass", "entry_time", "exit_time")
+_PLANNED_TIMES = ("planned_arrival", "planned_departure", "planned_pass", "planned_entry", "planned_exit")
 _DELAYS = (
     "arrival_delay",
     "departure_delay",
@@ -64,7 +69,7 @@ _DELAYS = (
     "knock_on_delay",
     "total_delay",
 )
-_ONLY_IF_USED = ("formed_from", "exit_time", "start_track", "start_towards")
+_ONLY_IF_USED = ("pass", "planned_pass", *RATES, "formed_from", "exit_time", "start_track", "start_towards")
 
 
 def stop_records(timeline: Timeline) -> list[Record]:
@@ -127,28 +132,44 @@ def _delays(journey: Journey) -> Record:
 
 def _rows(train: Train, journey: Journey) -> Iterator[Record]:
     """What is said of the whole train stands once, so that a column can be summed."""
-    rows: list[Record] = [
-        _stop(journey, call)
-        | {"booked_arrival": stop.arrival, "platforms": "|".join(stop.platforms), "dwell": stop.dwell}
-        for stop, call in zip(train.stops, _calls(journey), strict=True)
-    ] or [{"train": train.id}]
+
+    def row(call: Call | Passing) -> Record:
+        if isinstance(call, Passing):
+            return {
+                "train": train.id,
+                "station": call.station,
+                "pass": call.booked,
+                "planned_pass": call.planned,
+            }
+        stop = train.stops[call.stop]
+        booked: Record = {
+            "booked_arrival": stop.arrival,
+            "platforms": "|".join(stop.platforms),
+            "dwell": stop.dwell,
+        }
+        return _stop(journey, call) | booked
+
+    rows = [row(call) for call in journey.calls_and_passes] or [{"train": train.id}]
+    rows[0] |= {rate: getattr(train, rate) for rate in RATES}
     rows[0] |= {"speed": train.speed, "length": train.length, "weight": train.weight}
     rows[0] |= {"formed_from": train.formed_from, "exit_time": train.exit_time}
     if train.formed_from is None:
         rows[0] |= {
-            "entry_time": train.entry_time,
+            "entry_time": journey.booked_entry,
             "delay": train.delay,
             "planned_entry": journey.holds[0].enter,
         }
     if train.start is not None:
         rows[0] |= {"start_track": train.start.track, "start_towards": train.start.towards}
-    rows[-1] |= _delays(journey) | {"planned_exit": journey.exit}
+    causes = "; ".join(f"{loss.text} ({seconds:.0f} s)" for loss, seconds in journey.causes if seconds >= 0.5)
+    rows[-1] |= _delays(journey) | {"planned_exit": journey.exit, "causes": causes or None}
     return (row | {"from": train.entry, "to": train.exit} for row in rows)
 
 
 def _has_wrapped_time(train: Train) -> bool:
     times = [
         train.exit_time,
+        *(each.time for each in train.passes),
         *(time for stop in train.stops for time in (stop.arrival, stop.earliest_departure)),
     ]
     return any(time is not None and looks_wrapped(time, train.entry_time) for time in times)

@@ -11,6 +11,7 @@ OTHER_TRAIN = "#d5d9de"
 AWAITED_TRAIN = "#f1c9c4"
 ROUTE = "#9cc7f0"
 STRIPE = "#f6f7f9"
+PLATFORM_BAND = "#f7f3e8"
 CHANGE = "#7a3fb0"
 CLOSED = "#a33a3a"
 

@@ -1,7 +1,7 @@
 """What every view shows, the same for a scenario and for a DISPLIB problem."""
 
-from collections.abc import Collection, Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cached_property
 from itertools import cycle
@@ -10,9 +10,12 @@ from typing import NamedTuple, TypeAlias
 
 from ...infra_specs.clock import format_time
 from ...infra_specs.errors import InputError
-from ..calls import Call
+from ..calls import Call, Passing
+from ..checking.profile import Profile
 from ..decisions import Decision
+from ..delays import Cause
 from ..plan import Provenance
+from ..roots import Origins
 from ..waits import Wait
 from .booked import Booked
 from .style import TRAIN_COLOURS
@@ -85,7 +88,7 @@ class Journey:
 
     `delay` is what the objective counts at the exit: for a DISPLIB train, its cost. `booked` has an entry for
     each hold. The parts of its delay, from `primary` on, are those of `Delay`. `rightward` is the way that it
-    runs in the schematic.
+    runs in the schematic. `booked_entry` and `booked_exit` are None unless the timetable gives them.
     """
 
     id: str
@@ -104,7 +107,14 @@ class Journey:
     made_up: float = 0.0
     too_tight: float = 0.0
     knock_on: float = 0.0
+    event: str = ""
+    causes: Sequence[Cause] = ()
     booked: Sequence[Booked] = ()
+    booked_entry: float | None = None
+    booked_exit: float | None = None
+    calls_and_passes: Sequence[Call | Passing] = ()
+    profile: Profile | None = None
+    simulated: Mapping[str, float] = field(default_factory=dict)
     originates: bool = False
     terminates: bool = False
     formed_from: str | None = None
@@ -150,7 +160,8 @@ class Journey:
 class Timeline:
     """`circuits` are in an order in which trains pass them. `window` is the time that was asked for.
 
-    `connections` have the two trains' holds, and whether the connection is held.
+    `connections` have the two trains' holds, and whether the connection is held. What lies before `now` has
+    happened.
     """
 
     name: str
@@ -165,14 +176,19 @@ class Timeline:
     closures: Sequence[Lock] = ()
     connections: Sequence[tuple[Hold, Hold, bool]] = ()
     window: Period | None = None
+    origins: Origins | None = None
+    now: float | None = None
 
     @cached_property
     def period(self) -> Period:
-        """Of everything that is planned or booked."""
-        holds = [hold for journey in self.journeys for hold in journey.holds]
-        booked = [journey.booked[0].enter for journey in self.journeys if journey.booked]
-        start = min([*booked, *(hold.times[0] for hold in holds)], default=0.0)
-        return start, max([start + 1, *(hold.times[-1] for hold in holds)])
+        """Of everything that is planned, booked or simulated."""
+        times = [
+            time for each in self.journeys for hold in each.holds for time in (hold.times[0], hold.times[-1])
+        ]
+        times += [time for journey in self.journeys for time in journey.simulated.values()]
+        due = [min(each) for journey in self.journeys for each in journey.booked]
+        start = min([*due, *times], default=0.0)
+        return start, max([start + 1, *times])
 
     def shown(self, chosen: Journey | None = None) -> Period:
         """The window, as far as the plan or the chosen train goes."""

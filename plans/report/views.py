@@ -14,7 +14,7 @@ from ..check import require_valid
 from ..costs import costs
 from ..plan import AnyPlan, DisplibSolution, Plan, Provenance
 from ..premises import as_planned
-from .choices import Diagram, Window
+from .choices import Diagram, Simulated, Window
 from .displib_timeline import displib_timeline
 from .graph_lines import line_along, lines_of
 from .scenario_timeline import scenario_timeline
@@ -39,6 +39,7 @@ class Views:
         provenance: Provenance | None = None,
         window: Window | None = None,
         clock: bool | None = None,
+        simulated: Simulated | None = None,
     ) -> None:
         require_valid(problem, plan)
         if isinstance(problem, Scenario) and isinstance(plan, Plan):
@@ -46,7 +47,7 @@ class Views:
             shown = problem if clock is None else replace(problem, clock_times=clock)
             self._schematic = schematic_of(problem.layout)
             provenance = provenance or plan.provenance or Provenance()
-            self._timeline = scenario_timeline(shown, plan, provenance, self._schematic)
+            self._timeline = scenario_timeline(shown, plan, provenance, self._schematic, simulated or {})
             self._bound = plan.bound
         else:
             assert isinstance(problem, DisplibProblem) and isinstance(plan, DisplibSolution)
@@ -92,7 +93,7 @@ class Views:
 
     def figure(self, diagram: Diagram, train: str | None, station: str | None) -> "Figure":
         """Call it within `house_style`."""
-        from .plots import blocking, delays, occupation, platforms, progress, schematic, train_graph
+        from .plots import blocking, delays, occupation, platforms, progress, schematic, speed, train_graph
 
         timeline = self._timeline
         chosen = None if train is None else timeline.journey(train)
@@ -113,6 +114,9 @@ class Views:
             case "platforms":
                 self._scenario("platform chart")
                 return platforms.plot_platforms(timeline, platform_chart(timeline, station), chosen)
+            case "speed":
+                self._scenario("speed diagram")
+                return speed.plot_speed(timeline, timeline.journey(train))
             case "progress":
                 if not timeline.provenance.incumbents:
                     cause = "the plan does not record its search, so there is none to draw"

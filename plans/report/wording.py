@@ -2,7 +2,7 @@
 
 import re
 
-from ..calls import Call
+from ..calls import Call, Passing
 from ..decisions import duration
 from ..waits import Wait
 from .timeline import Journey, Timeline
@@ -14,8 +14,8 @@ def awaited(timeline: Timeline, wait: Wait) -> str:
     """The end of a label that begins "waits 95 s"."""
     if wait.connection is not None:
         return f" for the connection from {short(wait.connection.feeder)}"
-    if wait.closure is not None:
-        return f" for {short(str(wait.circuit))} to reopen"
+    if wait.obstacles and wait.obstacles[-1].closure:
+        return " for a closure to end"
     return "" if wait.for_train is None else f" for {short(timeline.journey(wait.for_train).label)}"
 
 
@@ -26,6 +26,29 @@ def working(journey: Journey, call: Call) -> str:
     if call.terminates:
         return "terminates" if journey.forms is None else f"forms {journey.forms}"
     return ""
+
+
+def call_text(timeline: Timeline, journey: Journey, call: Call | Passing) -> str:
+    """Return the lines shown on pointing at a stop or pass: its planned times, and those that are booked."""
+    name, remark = short(journey.label), ""
+    events: list[tuple[str, float | None, float | None]]
+    if isinstance(call, Passing):
+        lines, events = [f"{name} · {short(call.station)}"], [("passes", call.planned, call.booked)]
+    else:
+        station = journey.holds[call.passage].station
+        at = "" if call.station is None or station is None else f"{short(station)}, "
+        lines, remark = [f"{name} · {at}platform {short(call.platform)}"], printable(working(journey, call))
+        if call.platform_changed:
+            lines.append(f"booked at platform {short(str(call.booked_platform))}")
+        events = [
+            ("arrives", None if call.originates else call.arrival, call.booked_arrival),
+            ("departs", None if call.terminates else call.departure, call.booked_departure),
+        ]
+    for verb, planned, booked in events:
+        if planned is not None:
+            booking = "" if booked is None else f", booked {timeline.time(booked)}"
+            lines.append(f"{verb} {timeline.time(planned)}{booking}")
+    return "\n".join([*lines, remark]).rstrip()
 
 
 def delay_parts(journeys: list[Journey]) -> list[str]:

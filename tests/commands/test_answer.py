@@ -31,7 +31,7 @@ def test_a_late_train_is_late_though_it_costs_nothing(railmilp):
         assert "600 s primary - 32.3 s made up + 0 s knock-on = 567.7 s in total" in out
         assert rows(out, "R1") == [
             ["1", "7:11:58", "7:12:28", "7:03:00"],
-            ["7:14:20", "7:04:52", "600", "32.3", "0", "567.7"],
+            ["7:14:20", "600", "32.3", "0", "567.7", "leaving platform 1"],
         ]
 
 
@@ -40,7 +40,7 @@ def test_booking_costs_and_decisions(railmilp):
     name = scenario_file({"id": "R1", "entry_time": "7:00", "stops": [stop]}, closures=[{"platforms": [1]}])
     out = railmilp("solve", name).out
     assert rows(out, "R1")[0][:4] == ["2", "1", "7:02:17", "7:02:00"]
-    assert "R1 calls at platform 2 instead of 1." in out and "60 for platform changes" in out
+    assert "R1 calls at platform 2 instead of 1, which is closed." in out and "60 for platform changes" in out
     result = railmilp("solve", name, "--json").json
     assert sum(result["costs"].values()) == pytest.approx(result["objective"])
     assert result["costs"]["stop_delay"] == pytest.approx(16.56)
@@ -86,12 +86,12 @@ def test_the_readers_warnings_are_printed_once(railmilp, command):
 def test_a_booking_that_is_too_tight_is_no_primary_delay(railmilp, tmp_path):
     scenario, what_if = CASES / "operations" / "crossing-turnaround.json", ("--delay", "T1=100")
     assert (
-        "100 s primary + 10 s booked too tight + "
+        "100 s primary + 20 s booked too tight + "
         in railmilp("solve", scenario, *what_if, "-o", "p.json").out
     )
     delay = railmilp("check", scenario, "p.json", "--json").json["delay"]
-    assert (delay["primary"], delay["made_up"], delay["too_tight"]) == (100, 0, 10)
-    for name, words in (("r.html", "booked too tight 10 s"), ("r.svg", "booked too tight")):
+    assert (delay["primary"], delay["made_up"], delay["too_tight"]) == (100, 0, 20)
+    for name, words in (("r.html", "booked too tight 20 s"), ("r.svg", "booked too tight")):
         diagram = ("--diagram", "delays") if name.endswith("svg") else ()
         assert railmilp("report", scenario, "p.json", "-o", name, *diagram).code == 0
         assert words in (tmp_path / name).read_text(encoding="utf-8")

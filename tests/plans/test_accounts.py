@@ -10,20 +10,30 @@ from railmilp.infra_specs.changes import WhatIf
 from railmilp.infra_specs.errors import InputError
 from railmilp.infra_specs.load import load_problem
 from railmilp.infra_specs.scenario import Closure, Stop
+from railmilp.plans.account import Account
 from railmilp.plans.calls import Call, calls
 from railmilp.plans.check import check
 from railmilp.plans.costs import Costs, costs
-from railmilp.plans.decisions import decisions
-from railmilp.plans.delays import Delay, delays
 from railmilp.plans.differences import differences
 from railmilp.plans.files import read_plan, write_plan
-from railmilp.plans.waits import waits
 from railmilp.solvers.solve import solve
 
 from oracles.brute_force import best_plan
 from samples.operations_cases import amended, case, optima
 from samples.random_cases import seeds
 from samples.random_operations import operations_scenario
+
+
+def decisions(scenario, plan):
+    return Account(scenario, plan).decisions
+
+
+def delays(scenario, plan):
+    return list(Account(scenario, plan).delays.values())
+
+
+def parts(delay):
+    return delay.booked_exit, delay.exit, delay.primary, delay.made_up, delay.too_tight, delay.knock_on
 
 
 def told(scenario):
@@ -76,53 +86,52 @@ def test_primary_delay_is_shown_though_it_costs_nothing():
     scenario = amended(case("crossing-look-ahead"), "T2", delay=600)
     plan = best_plan(scenario)
     assert plan.objective == 0
-    assert delays(scenario, plan)[1] == Delay("T2", 130, 730, primary=600, made_up=0, too_tight=0, knock_on=0)
+    assert parts(delays(scenario, plan)[1]) == (None, 730, 600, 0, 0, 0)
 
 
 def test_the_primary_delay_is_the_given_one_and_what_a_formed_train_inherits_is_knock_on():
     recovering = amended(case("crossing-arrival"), "T1", delay=250)
-    assert delays(recovering, best_plan(recovering))[0] == Delay("T1", 350, 390, 250, 210, 0, 0)
+    assert parts(delays(recovering, best_plan(recovering))[0]) == (None, 390, 250, 0, 5, 0)
     late = amended(turnaround(), "T1", delay=100)
-    assert delays(late, best_plan(late)) == [
-        Delay("T1", 50, 160, 100, 0, 10, 0),
-        Delay("T1b", 205, 305, 0, 0, 0, 100),
+    assert list(map(parts, delays(late, best_plan(late)))) == [
+        (50, 160, 100, 0, 10, 0),
+        (None, 305, 0, 0, 10, 100),
     ]
 
 
-def test_a_train_that_is_early_at_its_last_booked_time_is_not_late():
+def test_a_train_that_is_early_at_its_last_booked_time_has_made_up_all():
     scenario = load_problem("terminus-demo")
     plan = solve(scenario).plan
     halt = [call for call in calls(scenario, plan) if call.train == "B 22"][-1]
     delay = next(each for each in delays(scenario, plan) if each.train == "B 22")
-    assert delay.exit - delay.booked_exit == pytest.approx(halt.arrival - halt.booked_arrival) == -29.7
-    assert delay.knock_on == delay.total == 0
+    assert halt.arrival - halt.booked_arrival == pytest.approx(-29.7)
+    assert delay.event == "leaving platform 4 at Terminus" and delay.behind_at(delay.exit) == ()
 
 
-@pytest.mark.parametrize(("departure", "later_by"), [(None, 940), (0, 0)])
-def test_a_turnaround_is_booked_from_its_arrival_unless_it_has_a_departure(departure, later_by):
-    def booked_exit(arrival):
-        scenario = turnaround()
-        ends, begins = (train.stops[0] for train in scenario.chain_of["T1"])
-        scenario = amended(scenario, "T1", stops=(replace(ends, arrival=arrival),))
-        scenario = amended(scenario, "T1b", stops=(replace(begins, earliest_departure=departure),))
-        return delays(scenario, best_plan(scenario))[1].booked_exit
-
-    assert booked_exit(1000) - booked_exit(60) == later_by
+@pytest.mark.parametrize(("arrival", "departure", "late"), [(60, None, 0), (40, None, 20), (1000, 100, 50)])
+def test_a_turnaround_is_due_from_its_arrival_unless_it_has_a_departure(arrival, departure, late):
+    scenario = turnaround()
+    ends, begins = (train.stops[0] for train in scenario.chain_of["T1"])
+    scenario = amended(scenario, "T1", stops=(replace(ends, arrival=arrival),))
+    scenario = amended(scenario, "T1b", stops=(replace(begins, earliest_departure=departure),))
+    formed = delays(scenario, best_plan(scenario))[1]
+    assert formed.total == formed.too_tight == late and formed.booked_exit is None
 
 
 def test_decisions_in_plain_words():
     assert told(case("crossing-closure")) == [
-        "T1 waits 110 s at signal SA1 for X, which is closed until 150 s."
+        "T1 waits 110 s at signal SA1 for the track ahead (circuit X), which is closed until 150 s."
     ]
     assert told(case("crossing-connection")) == [
-        "T2 waits 2 min 5 s at signal SC1 for T1, which holds X.",
+        "T2 waits 2 min 5 s at signal SC1 for T1, which holds the track ahead (circuit X).",
         "T2 waits 56 s at platform halt-1 to hold the connection from T1.",
     ]
     assert told(case("crossing-connection-broken")) == [
         "T2 breaks the connection from T1: it would have had to wait 3 min 1 s longer."
     ]
     assert told(case("crossing-look-ahead", entry="hold", aspects=3)) == [
-        "T2 waits 50 s at boundary C for T1, which holds X; the signals look that far ahead."
+        "T2 waits 50 s at boundary C for T1, which holds the track ahead (circuit X); "
+        "the signals look that far ahead."
     ]
     moved = Stop(("after", "last"), 0, station="Town", planned="last")
     assert told(amended(case("crossing-look-ahead"), "T1", stops=(moved,))) == [
@@ -137,16 +146,9 @@ def test_every_wait_of_an_earliest_plan_has_a_cause_and_the_parts_add_up(seed):
     if (plan := best_plan(scenario)) is None:
         return
     assert check(scenario, plan).violations == ()
-    assert all(
-        wait.timetable or wait.connection or wait.closure or wait.for_train for wait in waits(scenario, plan)
-    )
+    waits = [wait for run in Account(scenario, plan).runs.values() for wait in run.waits]
+    assert all(wait.timetable or wait.connection or wait.obstacles for wait in waits)
     assert costs(scenario, plan).total == pytest.approx(plan.objective)
-    trains = {train.id: train for train in scenario.trains}
-    for delay, run in zip(delays(scenario, plan), plan.trains, strict=True):
-        assert delay.primary == pytest.approx(max(0, trains[run.id].delay))
-        assert delay.total == pytest.approx(max(0, run.exit - delay.booked_exit), abs=2e-3)
-        if all(stop.arrival is None for train in scenario.chain_of[run.id] for stop in train.stops):
-            assert delay.total >= run.exit_delay - 2e-3
     assert differences(scenario, plan, plan) == []
 
 

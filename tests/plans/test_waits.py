@@ -3,15 +3,22 @@ from dataclasses import replace
 import pytest
 
 from railmilp.infra_specs.scenario import Rules, Stop
+from railmilp.plans.account import Account
 from railmilp.plans.check import require_valid
 from railmilp.plans.checking.steps import steps_of
-from railmilp.plans.waits import Wait, waits
+from railmilp.plans.obstacles import Obstacle
+from railmilp.plans.waits import Wait
 
 from oracles.brute_force import best_plan
 from samples.random_cases import random_scenario
 from samples.reported_cases import crossing, run_of
 
 EXPRESS, FREIGHT = "IC 912", "freight 4410"
+FREIGHT_ON_X = (Obstacle("X", 40, 195, FREIGHT),)
+
+
+def waits(scenario, plan):
+    return [wait for run in Account(scenario, plan).runs.values() for wait in run.waits]
 
 
 def with_express(plan, times, rules=None):
@@ -23,7 +30,7 @@ def with_express(plan, times, rules=None):
 def test_a_wait_names_the_signal_the_train_and_the_circuit():
     scenario, plan = crossing()
     require_valid(scenario, plan)
-    assert waits(scenario, plan) == [Wait(EXPRESS, 110, 95, "signal SC1", 0, False, FREIGHT, "X")]
+    assert waits(scenario, plan) == [Wait(EXPRESS, 110, 95, "signal SC1", 0, False, FREIGHT_ON_X)]
 
 
 def test_what_no_train_explains_is_blamed_on_none():
@@ -39,7 +46,7 @@ def test_an_overlap_holds_a_train_at_its_boundary_under_the_plans_own_rules():
     scenario, plan = crossing()
     plan = with_express(plan, [205, 255, 260, 310], Rules("hold", True, "exclusive"))
     require_valid(scenario, plan)
-    assert waits(scenario, plan) == [Wait(EXPRESS, 60, 145, "boundary C", None, False, FREIGHT, "X")]
+    assert waits(scenario, plan) == [Wait(EXPRESS, 60, 145, "boundary C", None, False, FREIGHT_ON_X)]
 
 
 def test_the_timetable_is_a_cause():
@@ -57,7 +64,7 @@ def test_in_an_earliest_plan_every_second_of_waiting_has_a_cause():
             continue
         found = waits(scenario, plan)
         assert all(wait.timetable or wait.for_train not in (None, wait.train) for wait in found), seed
-        causes |= {(wait.timetable, wait.overlap) for wait in found}
+        causes |= {(wait.timetable, any(each.overlap for each in wait.obstacles)) for wait in found}
         for train, run in zip(scenario.trains, plan.trains, strict=True):
             steps = steps_of(scenario, train, run)
             busy = sum(step.run for step in steps) + sum(stop.dwell for stop in train.stops)

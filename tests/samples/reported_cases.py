@@ -84,4 +84,4 @@ def csv_rows(path):
 
 
 def timeline_of(scenario, plan):
-    return scenario_timeline(scenario, plan, Provenance(), schematic_of(scenario.layout))
+    return scenario_timeline(scenario, plan, Provenance(), schematic_of(scenario.layout), {})

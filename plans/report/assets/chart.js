@@ -104,7 +104,7 @@ class Chart {
     };
     svg.onclick = (event) => {
       const target = dragged < 4 && this.targetAt(event);
-      if (target) choose?.(target.train);
+      if (target) choose?.(target.train, this.pointAt(event)[timeAxis], this);
     };
   }
 
@@ -126,9 +126,10 @@ class Chart {
     this.draw();
   }
 
-  // Moves only if the time is out of view.
+  // Moves only if the time is out of view, or at its edge.
   reveal(time) {
-    if (!this.shows(time, time)) this.centreOn(time);
+    const edge = this.spans()[this.timeAxis] / 20;
+    if (!this.shows(time + edge, time - edge)) this.centreOn(time);
   }
 
   shows(start, end) {
@@ -201,6 +202,18 @@ class Chart {
     return this.timeAxis ? `M${first} ${at}H${last}` : `M${at} ${first}V${last}`;
   }
 
+  // Shades what has happened, and rules it off from what is planned.
+  paintNow() {
+    const past = this.view.with(this.timeAxis, [-Infinity, plan.now]);
+    this.fill([this.box(...past.flat())], { class: "past", fill: "var(--ink)", opacity: 0.07 });
+    add(this.plot, "path", { class: "now-line", d: this.timeLine(plan.now), stroke: "var(--alert)", "stroke-width": 1.4 });
+    const at = this.pixel(this.timeAxis, plan.now);
+    for (const [text, side] of [["happened", -1], ["planned", 1]]) {
+      const [x, y] = this.timeAxis ? [this.area[0][1] - 4, at + 4 + 9 * side] : [at + 5 * side, this.area[1][0] + 12];
+      add(this.plot, "text", { class: "halo now", x, y, "text-anchor": this.timeAxis || side < 0 ? "end" : "start" }, text);
+    }
+  }
+
   showTime(time) {
     this.time = time;
     if (time !== undefined) this.cursor.setAttribute("d", this.timeLine(time));
@@ -232,6 +245,7 @@ class Chart {
     }
     this.targets = [];
     this.paint();
+    if (plan.now !== null) this.paintNow();
     this.cursor = add(this.plot, "path", { class: "cursor" });
     this.showTime(this.time);
     add(svg, "rect", { class: "frame", ...rectangle });

@@ -1,4 +1,4 @@
-// Ties the views together: one chosen train, and one moment.
+// Ties the views together: one chosen train, and one moment. The address keeps both, so Back and links work.
 
 const byId = (id) => document.getElementById(id);
 const blocking = new BlockingChart(byId("blocking"));
@@ -7,26 +7,45 @@ const graph = byId("train-graph") && new TrainGraph(byId("train-graph"), choose)
 const platforms = byId("platforms") && new PlatformChart(byId("platforms"), choose);
 const overviews = [graph, platforms, occupation].filter(Boolean);
 const schematic = byId("schematic") && new SchematicView(byId("schematic"), choose);
+const causes = byId("causes") && new CausesView(byId("causes"), choose);
+const lists = [...document.querySelectorAll("section:has(.finder)")].map((section) => new TrainList(section, chooseRow));
 let now = plan.period[0];
 let playing = false;
 
-function choose(train) {
-  const index = plan.trains.indexOf(train);
-  byId("train").selectedIndex = index;
-  document.querySelector(".chosen-name").textContent = train.name;
-  for (const row of document.querySelectorAll("[data-train]")) {
-    row.classList.toggle("chosen", Number(row.dataset.train) === index);
-  }
-  for (const view of [blocking, ...overviews, schematic]) view?.follow(train);
+// `source` is the view in which the choice was made, which stays where it is.
+function choose(train, time = train.moment, source = null) {
+  const address = `#${new URLSearchParams({ train: train.id, time: time.toFixed(2) })}`;
+  if (address !== location.hash) history.pushState(null, "", address);
+  show(train, time, source);
 }
 
-// Goes to the train's longest wait, or else to the middle of its run.
-function visit(train, [first, last] = [-Infinity, Infinity]) {
-  choose(train);
-  const longest = [...train.waits].sort((a, b) => b.end - b.start - (a.end - a.start))[0];
-  const [start, end] = longest ? [longest.start, longest.end] : train.period;
-  const middle = (start + end) / 2;
-  goTo(first <= middle && middle <= last ? middle : (first + last) / 2);
+// A row with a time, such as a decision, is also brought up in the diagrams.
+function chooseRow(row, list) {
+  const train = plan.trains[row.dataset.train];
+  if (row.dataset.time === undefined) return choose(train, train.moment, list);
+  const time = Number(row.dataset.time) + 0.02;
+  choose(train, time, list);
+  blocking.closeIn(time);
+  (byId("train-graph") ?? byId("blocking")).scrollIntoView({ block: "nearest" });
+}
+
+function show(train, time, source = null) {
+  byId("train").selectedIndex = plan.trains.indexOf(train);
+  document.querySelector(".chosen-name").textContent = train.name;
+  for (const view of [blocking, ...overviews, schematic, causes, ...lists]) view?.follow(train);
+  for (const view of [...overviews, schematic, ...lists]) if (view !== source) view?.reveal(clamp(time, ...plan.period));
+  showTime(time);
+}
+
+// With no train in the address, the one that the page was written for, within its window.
+function showAddress() {
+  const asked = new URLSearchParams(location.hash.slice(1));
+  const named = plan.trains.find((train) => train.id === asked.get("train"));
+  const train = named ?? plan.trains[plan.chosen];
+  const [first, last] = (!named && plan.window) || [-Infinity, Infinity];
+  const time = parseFloat(asked.get("time"));
+  const moment = first <= train.moment && train.moment <= last ? train.moment : (first + last) / 2;
+  show(train, named && Number.isFinite(time) ? time : moment);
 }
 
 function goTo(time) {
@@ -60,21 +79,13 @@ function play(on) {
   playing = requestAnimationFrame(step);
 }
 
-byId("train").onchange = (event) => visit(plan.trains[event.target.selectedIndex]);
-for (const row of document.querySelectorAll("[data-train]")) {
-  row.onclick = () => {
-    const train = plan.trains[row.dataset.train];
-    if (row.dataset.time === undefined) return visit(train);
-    choose(train);
-    goTo(Number(row.dataset.time) + 0.02);
-    blocking.closeIn(Number(row.dataset.time));
+byId("train").onchange = (event) => choose(plan.trains[event.target.selectedIndex]);
+for (const link of document.querySelectorAll("nav a")) {
+  // Following it would take the train out of the address.
+  link.onclick = (event) => {
+    event.preventDefault();
+    byId(link.hash.slice(1)).scrollIntoView();
   };
-}
-for (const box of document.querySelectorAll(".only-chosen")) {
-  box.onchange = () => box.closest("section").classList.toggle("filtered", box.checked);
-}
-for (const list of document.querySelectorAll(".scroll")) {
-  list.onscroll = () => list.scrollTop + 2 * list.clientHeight >= list.scrollHeight && list.classList.add("whole");
 }
 if (schematic) {
   // The earliest wait may be outside, before anything is reserved.
@@ -84,4 +95,5 @@ if (schematic) {
   byId("play").onclick = () => play(!playing);
 }
 addEventListener("resize", () => [blocking, ...overviews].forEach((chart) => chart.draw()));
-visit(plan.trains[plan.chosen], plan.window ?? undefined);
+addEventListener("popstate", showAddress);
+showAddress();

@@ -15,7 +15,7 @@ class PlatformChart extends Chart {
   // A stop with no dwell still shows.
   bar([row, start, end], [top, bottom] = PLANNED_LANE) {
     const box = this.box(start, Math.max(end, start + 0.01), row + top, row + bottom);
-    return box && [box[0], Math.max(box[1], box[0] + 1), box[2], box[3]];
+    return box && [box[0], Math.max(box[1], box[0] + 2), box[2], box[3]];
   }
 
   paint() {
@@ -29,7 +29,7 @@ class PlatformChart extends Chart {
     const parts = stays.flatMap((stay) => stay.parts);
     const here = stays.filter((stay) => this.shows(stay.held[1], stay.held[2]));
     for (const [changed, fill] of [[false, "var(--muted)"], [true, "var(--change)"]]) {
-      const booked = parts.filter((part) => (part.booked[0] !== part.stands[0]) === changed);
+      const booked = parts.filter((part) => part.booked && (part.booked[0] !== part.stands[0]) === changed);
       this.fill(booked.map((part) => this.bar(part.booked, BOOKED_LANE)), { class: "booked", fill });
     }
     if (here.length <= 250) for (const stay of here) if (stay.change) this.paintChange(...stay.change);
@@ -42,7 +42,7 @@ class PlatformChart extends Chart {
     outline(here.filter((stay) => stay.change).map((stay) => stay.stands), "var(--change)", here.length <= 250 ? 1.8 : 0.8);
     outline(parts.filter((part) => plan.trains[part.train] === this.train).map((part) => part.stands), "var(--ink)", 2.4);
     for (const { train, text, stands, booked } of parts) {
-      const boxes = [this.bar(booked, BOOKED_LANE), this.bar(stands)].filter(Boolean);
+      const boxes = [booked && this.bar(booked, BOOKED_LANE), this.bar(stands)].filter(Boolean);
       this.targets.push(...boxes.map((box) => ({ train: plan.trains[train], text, box })));
     }
     for (const transfer of transfers) this.paintTransfer(...transfer);

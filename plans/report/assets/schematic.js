@@ -4,6 +4,10 @@ class SchematicView {
   constructor(section, choose) {
     this.find = (selector) => section.querySelector(selector);
     this.choose = choose;
+    this.find("#fit").onclick = ({ target }) => {
+      target.setAttribute("aria-pressed", this.find(".wide").classList.toggle("fitted"));
+      this.find(".wide").scrollIntoView({ block: "nearest" });
+    };
     this.tracks = [...this.find("#tracks").children];
     this.lamps = [...this.find("#lamps").children];
     this.tracksOf = plan.circuits.map(() => []);
@@ -24,7 +28,15 @@ class SchematicView {
   }
 
   follow(train) {
+    this.train = train;
     this.find("#ribbon").setAttribute("d", this.outline(train.holds.flatMap((hold) => hold.tracks)));
+  }
+
+  // Scrolls sideways to where the chosen train is.
+  reveal(time) {
+    const hold = this.train.holds.find((each) => time < each.leave) ?? this.train.holds.at(-1);
+    const [frame, track] = [this.find(".wide"), this.path(hold.tracks.at(-1))].map((each) => each.getBoundingClientRect());
+    if (track.left < frame.left || frame.right < track.right) this.find(".wide").scrollLeft += (track.left + track.right - frame.left - frame.right) / 2;
   }
 
   showTime(time) {
@@ -92,7 +104,7 @@ class SchematicView {
     const [tip, behind, ahead] = [pointAt(along), pointAt(along - 0.5), pointAt(along + 0.5)];
     const angle = (Math.atan2(ahead.y - behind.y, ahead.x - behind.x) * 180) / Math.PI;
     const group = add(this.find("#heads"), "g", { opacity: time < hold.enter ? 0.65 : 1 });
-    group.onpointerdown = () => this.choose(train);
+    group.onpointerdown = () => this.choose(train, time, this);
     const transform = `translate(${tip.x} ${tip.y}) rotate(${angle})`;
     add(group, "path", { d: "M1 0l-12 -7v14z", transform, fill: train.colour, stroke: "white" });
     const half = train.name.length * 4.2 + 5;

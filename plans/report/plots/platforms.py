@@ -68,9 +68,9 @@ def _frame(axes: Axes, timeline: Timeline, chart: PlatformChart, period: Period)
 
 
 def _booked(axes: Axes, stays: list[Stay], period: Period) -> None:
-    parts = [part for stay in stays for part in stay.parts if _shows(part.booked, period)]
+    parts = [part for stay in stays for part in stay.parts if part.timed and _shows(part.booked, period)]
     colours = [CHANGE if part.changed else MUTED for part in parts]
-    add_boxes(axes, _boxes((part.booked for part in parts), _BOOKED), color=colours, linewidths=0.3)
+    add_boxes(axes, _boxes((part.booked for part in parts), _BOOKED), color=colours, linewidths=0.9)
     for booked, planned in (stay.change for stay in stays if stay.change and _shows(stay.stands, period)):
         time = max(planned.start, period[0] + (period[1] - period[0]) / 200)
         edge = planned.row + _PLANNED[booked.row > planned.row]

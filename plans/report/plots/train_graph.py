@@ -10,15 +10,15 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ..figure import add_closures, add_legend, closure_key, spaced, time_axis
+from ..figure import add_boxes, add_closures, add_legend, closure_key, spaced, time_axis
 from ..graph_lines import Line, Path, Trace
-from ..style import BASELINE, INK, MUTED, OTHER_TRAIN
+from ..style import BASELINE, INK, MUTED, OTHER_TRAIN, PLATFORM_BAND
 from ..timeline import Journey, Period, Timeline
 from ..wording import distance, graph_label, short
 from .panels import WIDTH, new_panels, periods_of
 
 _TRAINS_A_PANEL = 60
-_DASHES = (0, (3, 2.2))
+_DASHES, _DOTS = (0, (3, 2.2)), (0, (1, 1.2))
 # Inches.
 _LETTER, _LINE = 0.068, 0.11
 
@@ -36,19 +36,22 @@ def plot_train_graph(timeline: Timeline, line: Line, chosen: Journey | None) -> 
     for axes, shown in zip(panels, periods, strict=True):
         _frame(axes, timeline, line, shown, height)
         add_closures(axes, closed)
-        traces = [
-            trace for trace in line.traces if _shows(trace.planned, shown) or _shows(trace.booked, shown)
-        ]
+        traces = [trace for trace in line.traces if _shows(trace.planned, shown) or _shows(trace.due, shown)]
         tints = [colours[trace.journey] for trace in traces]
         widths = [2.6 if trace.journey is chosen else 1.3 for trace in traces]
         elsewhere = [path for trace in traces for path in trace.elsewhere]
-        booked, planned = [trace.booked for trace in traces], [trace.planned for trace in traces]
+        due, planned = [trace.due for trace in traces], [trace.planned for trace in traces]
+        simulated = [trace.simulated for trace in traces if trace.simulated]
         for paths in (
             LineCollection(elsewhere, colors=OTHER_TRAIN, linewidths=0.7),
-            LineCollection(booked, colors=tints, linewidths=0.8, linestyles=[_DASHES], alpha=0.65),
+            LineCollection(due, colors=tints, linewidths=0.8, linestyles=[_DASHES], alpha=0.65),
             LineCollection(planned, colors=tints, linewidths=widths, joinstyle="round"),
+            LineCollection(simulated, colors=INK, linewidths=1.1, linestyles=[_DOTS]),
         ):
             axes.add_collection(paths, autolim=False)
+        if booked := [(*point, colours[trace.journey]) for trace in traces for point in trace.booked]:
+            times, places, edges = zip(*booked, strict=True)
+            axes.scatter(times, places, 11, "white", edgecolors=edges, linewidths=0.8, zorder=2.1)
         traces.sort(key=lambda trace: (trace.journey is not chosen, -trace.journey.total_delay))
         _name_trains(axes, traces, colours, ((WIDTH - 1.5) / (shown[1] - shown[0]), height / line.length))
     add_legend(figure, _legend(line, bool(closed)))
@@ -71,7 +74,10 @@ def _frame(axes: Axes, timeline: Timeline, line: Line, period: Period, height: f
     axes.tick_params(axis="y", length=0)
     for label, mark in zip(axes.get_yticklabels(), marks, strict=True):
         label.set(color=INK if mark.station else MUTED, weight="bold" if mark.station else "normal")
-    axes.hlines([mark.distance for mark in line.marks], *period, colors=BASELINE, linewidths=0.6, zorder=0.7)
+    edges = [mark.distance + side * mark.half for mark in line.marks for side in (-1, 1)]
+    axes.hlines(edges, *period, colors=BASELINE, linewidths=0.6, zorder=0.7)
+    platforms = [(*period, mark.distance - mark.half, mark.distance + mark.half) for mark in line.marks]
+    add_boxes(axes, platforms, facecolors=PLATFORM_BAND, zorder=0.3)
     right = axes.secondary_yaxis("right")
     right.set_yticks(places, [distance(place, line.length) for place in places], fontsize=8)
     right.tick_params(length=0)
@@ -114,26 +120,34 @@ def _name_trains(
 
 
 def _label_places(path: Path) -> Iterator[tuple[float, float, float, float]]:
-    """A time, a distance, the seconds a metre there, and the metres to the path's nearest bend."""
+    """A time, a distance, the seconds a metre there, and the metres to where it stands or ends."""
     first, last = path[0][1], path[-1][1]
+    stands = [first, last, *(low for (_, low), (_, high) in pairwise(path) if low == high)]
     for share in (0.55, 0.8, 0.3, 0.92, 0.12, 0.68, 0.42):
         at = first + (last - first) * share
         for (start, low), (end, high) in pairwise(path):
             if low != high and min(low, high) <= at <= max(low, high):
                 pace = (end - start) / (high - low)
-                yield start + (at - low) * pace, at, pace, min(abs(at - low), abs(at - high))
+                yield start + (at - low) * pace, at, pace, min(abs(at - stand) for stand in stands)
                 break
 
 
 def _legend(line: Line, closed: bool) -> list[Artist]:
     legend: list[Artist] = [
         Line2D([], [], color=INK, linewidth=1.3, label="planned"),
-        Line2D([], [], color=MUTED, linewidth=0.9, linestyle=_DASHES, label="booked"),
+        Line2D([], [], color=MUTED, linewidth=0.9, linestyle=_DASHES, label="if on time"),
     ]
+    if any(trace.booked for trace in line.traces):
+        ring = Line2D(
+            [], [], color=MUTED, linewidth=0, marker="o", markersize=4, fillstyle="none", label="booked"
+        )
+        legend.append(ring)
+    if any(trace.simulated for trace in line.traces):
+        legend.append(Line2D([], [], color=INK, linewidth=1.1, linestyle=_DOTS, label="simulated"))
     if any(trace.elsewhere for trace in line.traces):
         legend.append(Line2D([], [], color=OTHER_TRAIN, label="on another line"))
     if closed:
         legend.append(closure_key())
     if any(graph_label(trace.journey) != short(trace.journey.label) for trace in line.traces):
-        legend.append(Line2D([], [], linewidth=0, label="(+5) minutes late at the end of its run"))
+        legend.append(Line2D([], [], linewidth=0, label="(+5) minutes late at worst"))
     return legend

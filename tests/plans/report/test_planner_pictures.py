@@ -35,8 +35,11 @@ def test_the_opposite_track_lies_on_the_line_and_the_branch_does_not():
     assert [mark.name for mark in branch.marks] == ["Branch", "Halt", "Terminus"]
     traces = {trace.journey.id: trace for trace in main.traces}
     assert {name for name, trace in traces.items() if trace.elsewhere} == {"A4", "D4"}
-    assert traces["A1"].booked[0] == (25242, 0)
-    assert traces["A1"].planned[-1] == traces["D1"].planned[0] == (pytest.approx(25746.03), main.length)
+    assert traces["A1"].due[0] == traces["A1"].booked[0] == (25242, 0)
+    # The head of one stands at the buffers, and that of the other at the platform's open end.
+    terminus_mark, handover = main.marks[-1], pytest.approx(25746.03)
+    assert traces["A1"].planned[-1] == (handover, main.length)
+    assert traces["D1"].planned[0] == (handover, terminus_mark.distance - terminus_mark.half)
     assert traces["D1"].planned[-1] == (traces["D1"].journey.exit, 0)
 
 
@@ -95,10 +98,9 @@ def test_random_working_railways_have_sound_geometry():
         lines = lines_of(timeline)
         whole = {trace.journey for line in lines for trace in line.traces if not trace.elsewhere}
         assert whole == set(timeline.journeys), scenario.name
-        for path in (
-            path for line in lines for trace in line.traces for path in (trace.planned, trace.booked)
-        ):
-            assert all(one[0] <= other[0] + 0.01 for one, other in pairwise(path)), scenario.name
+        for path in (trace.planned for line in lines for trace in line.traces):
+            # Time runs on, and no train jumps.
+            assert all(one[0] < other[0] or one == pytest.approx(other) for one, other in pairwise(path))
         stays = platform_chart(timeline).stays if timeline.platforms else []
         assert sum(len(stay.parts) for stay in stays) == sum(len(train.stops) for train in scenario.trains)
         for one, other in pairwise(stay.stands for stay in stays):

@@ -7,7 +7,7 @@ import pytest
 from railmilp.infra_specs.displib import DelayCost, DisplibOperation, DisplibProblem
 from railmilp.infra_specs.errors import InputError
 from railmilp.infra_specs.scenario import Rules
-from railmilp.plans.delays import detours
+from railmilp.plans.account import Account
 from railmilp.plans.files import write_plan
 from railmilp.plans.plan import DisplibSolution, EngineUse, Event, Progress, Provenance
 from railmilp.plans.report import write_report
@@ -47,7 +47,7 @@ def test_the_phases_of_a_blocking_time():
 
 def test_decisions_in_plain_words():
     assert [decision.text for decision in timeline_of(*crossing()).decisions] == [
-        "IC 912 waits 95 s at signal SC1 for freight 4410, which holds X."
+        "IC 912 waits 95 s at signal SC1 for freight 4410, which holds the track ahead (circuit X)."
     ]
 
 
@@ -64,9 +64,10 @@ def test_random_plans_have_ordered_phases_and_their_delay_is_explained(tmp_path)
             if train.exit_time is None and not any(
                 stop.earliest_departure is not None for stop in train.stops
             ):
-                explained = detours(scenario, plan)[train.id] + sum(wait.seconds for wait in journey.waits)
+                losses = Account(scenario, plan).delays[train.id].losses
+                explained = sum(loss.seconds for loss in losses if loss.knock_on)
                 assert explained == pytest.approx(journey.delay, abs=0.02), seed
-        slower += any("slower than its fastest" in decision.text for decision in timeline.decisions)
+        slower += any("takes a slower route" in decision.text for decision in timeline.decisions)
     assert slower
 
 

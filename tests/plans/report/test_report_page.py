@@ -121,7 +121,7 @@ def test_a_name_stays_text(show, name):
     ):
         assert name in texts(page, place), place
     assert texts(page, "#decisions li span") == [
-        f"IC 912 waits 95 s at signal SC1 for {name}, which holds X."
+        f"IC 912 waits 95 s at signal SC1 for {name}, which holds the track ahead (circuit X)."
     ]
 
 
@@ -140,7 +140,7 @@ def test_a_working_railway_is_shown_against_its_booking(show):
     page = show(*terminus())
     facts = " | ".join(texts(page, ".facts span"))
     assert "platform changes 20 | broken connections 400" in facts
-    assert "primary 5 min | made up 45 s | knock-on 6 min 19 s" in facts
+    assert "primary 5 min | made up 5 s | knock-on 6 min 16 s" in facts
     assert texts(page, "#delays tbody tr:nth-child(2) > *")[:9] == [
         *("A1", "In → Terminus", "1", "7:08:06", "240", "0", "64", "304", "64")
     ]

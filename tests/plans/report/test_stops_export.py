@@ -33,7 +33,7 @@ def test_booked_stands_beside_planned(tmp_path):
     assert delays == [["240", "64", "304"], ["0", "311", "311"]]
     record = stop_records(*terminus())[6]
     assert (record["booked_arrival"], record["planned_arrival"]) == (25831, pytest.approx(25845.6))
-    assert (record["primary_delay"], record["made_up"], record["total_delay"]) == (60, 45.4, 14.6)
+    assert (record["primary_delay"], record["made_up"], record["total_delay"]) == (60, 5.3, 54.7)
 
 
 @pytest.mark.parametrize("name", ["a.csv", "a.xlsx"])

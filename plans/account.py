@@ -1,0 +1,68 @@
+"""All that is told of a checked plan. The terminal, the page and the exports read it here, and so agree."""
+
+from collections import defaultdict
+from functools import cached_property
+
+from ..infra_specs.scenario import Scenario
+from .calls import Call, Passing, calls_along, passings_along, transfers_between
+from .checking.reservations import reservations_along
+from .checking.steps import steps_of
+from .decisions import Decision, decisions_of
+from .delays import Running, chain_delays
+from .obstacles import Obstacles
+from .places import Places
+from .plan import Plan
+from .premises import as_planned
+from .roots import Origins
+from .waits import waits_along
+
+
+class Account:
+    """`runs` and `delays` are by train, in the plan's order. `scenario` is as the plan was made under it."""
+
+    def __init__(self, scenario: Scenario, plan: Plan) -> None:
+        self.scenario = scenario = as_planned(scenario, plan)
+        self.plan, self.places = plan, Places(scenario)
+        layout, known = scenario.layout, {train.id: train for train in scenario.trains}
+        self.trains = trains = {run.id: known[run.id] for run in plan.trains}
+        steps = {run.id: steps_of(scenario, trains[run.id], run) for run in plan.trains}
+        calls = {name: calls_along(layout, train, steps[name]) for name, train in trains.items()}
+        self.calls = [call for own in calls.values() for call in own]
+        self.transfers = transfers_between(scenario, self.calls)
+        taken = defaultdict(list)
+        for transfer in self.transfers:
+            if transfer.held:
+                taken[transfer.taker.train].append(transfer)
+        held = {name: reservations_along(scenario, train, steps[name]) for name, train in trains.items()}
+        obstacles = Obstacles(scenario, held)
+        self.runs = {}
+        for name, train in trains.items():
+            waits = list(waits_along(scenario, train, steps[name], taken[name], obstacles, self.places))
+            changed = (call for call in calls[name] if call.platform_changed)
+            moved = {call.stop: found for call in changed if (found := obstacles.at_booked_platform(call))}
+            self.runs[name] = Running(steps[name], calls[name], waits, moved)
+        chains = (chain for chain in scenario.chains if chain[0].id in trains)
+        late = {
+            each.train: each
+            for chain in chains
+            for each in chain_delays(scenario, chain, self.runs, self.places)
+        }
+        self.delays = {name: late[name] for name in trains}
+
+    @cached_property
+    def decisions(self) -> list[Decision]:
+        return decisions_of(self.runs, self.delays, self.transfers, self.places, self.scenario.clock_times)
+
+    @cached_property
+    def origins(self) -> Origins:
+        moved = ((name, each) for name, run in self.runs.items() for each in run.moved.values())
+        return Origins(self.delays, {name: each.closure for name, each in moved if each.closure}, self.places)
+
+    def calls_and_passes(self, train: str) -> list[Call | Passing]:
+        """Return both, in running order."""
+        run = self.runs[train]
+        stations = [self.places.station_on(step.circuit) for step in run.steps]
+        merged: list[Call | Passing] = list(run.calls)
+        for passing in reversed(passings_along(self.trains[train], run.steps, stations)):
+            merged.insert(passing.stops_before, passing)
+        return merged
