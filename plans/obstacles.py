@@ -53,10 +53,12 @@ class Obstacles:
             for obstacle in self._meeting(needed._replace(start=start + NOTICEABLE, end=end))
             if obstacle.end <= end + NOTICEABLE
         ]
-        in_turn, until = [], end + NOTICEABLE
+        in_turn: list[Obstacle] = []
+        until = end + NOTICEABLE
         while until > start + NOTICEABLE and (found := [each for each in found if each.start < until]):
             last = max(found, key=lambda each: (round(min(each.end, until), 2), -each.start))
-            in_turn.append(last._replace(end=min(last.end, until)))
+            if not in_turn or (last.train, last.closure) != (in_turn[-1].train, in_turn[-1].closure):
+                in_turn.append(last._replace(end=min(last.end, until)))
             until = last.start
         return in_turn[::-1]
 

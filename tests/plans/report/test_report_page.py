@@ -152,7 +152,9 @@ def test_a_working_railway_is_shown_against_its_booking(show):
         "7:06:59",
         "7:06:46",
     ]
-    assert "A3 arrives at platform 2 at Terminus instead of 1." in texts(page, "#decisions li span")
+    assert "A3 arrives at platform 2 at Terminus instead of 1, which A2 holds." in texts(
+        page, "#decisions li span"
+    )
     assert {"A1 → D1", "Terminus 3", "Halt"} <= set(texts(page, "#platforms text"))
     counts = [page.locator(f"#platforms path.{kind}").count() for kind in ("change", "closed", "transfer")]
     assert counts == [1, 1, 2]
