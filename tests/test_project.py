@@ -16,7 +16,7 @@ TIERS = {
     "infra_specs": [{"text", "routing"}, {"schemas"}, {"reading"}, {"tables", "importers"}],
     "plans": [{"checking"}, {"report"}],
     "compiler": [{"matrix"}, {"graph"}, {"compact", "paper"}, {"changes"}, {"formats"}],
-    "solvers": [{"backends", "native"}, {"exact", "learning", "search", "offline"}],
+    "solvers": [{"backends", "native"}, {"exact", "learning", "search", "offline"}, {"changed"}],
 }
 SETUPTOOLS = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
 
