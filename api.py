@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from .compiler.changes.quantity import Quantity
 from .compiler.changes.ties import tied
+from .compiler.compact.cuts import cuts_named
 from .compiler.compile import compile_problem
 from .compiler.compiled import Compiled
 from .compiler.formulated import Formulation
@@ -183,6 +184,7 @@ def compile(
     seed: int = 0,
     extra_horizon: float = 0.0,
     max_delay: float | str | None = None,
+    cuts: str | Sequence[str] = "auto",
 ) -> Compiled:
     """Build the whole matrix of `problem`, which comes from `load`.
 
@@ -191,7 +193,7 @@ def compile(
     goes to the row order, and changes nothing else. `extra_horizon` widens the matrix's horizon, and every
     window with it, by so many seconds: rows of your own that hold trains back may need that.
     `max_delay` is as for `solve`, and makes the matrix far smaller. A Python warning comes before a very
-    large one is built.
+    large one is built. `cuts` is "auto", "all", "none", or some of "knock_on", "no_pass" and "surely_late".
     """
     require(problem, "problem", *_PROBLEM)
     require(seed, "seed", Integral)
@@ -209,6 +211,7 @@ def compile(
         seed,
         extra_horizon=ceil(extra_horizon),
         warn=warnings.warn,
+        cuts=cuts_named(cuts),
     )
 
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from ..compiler.compact.cuts import cuts_named
 from ..compiler.compile import compile_problem
 from ..compiler.formats.companion import companion_path, write_compiled
 from ..compiler.formats.dec import write_decomposition
@@ -35,7 +36,7 @@ from .common import (
     warn,
 )
 from .inputs import read_problem
-from .model_options import FormulationOption, MaxDelay, RowOrder, Start, read_start
+from .model_options import CutsOption, FormulationOption, MaxDelay, RowOrder, Start, read_start
 from .option_groups import option_group
 from .rule_options import NO_RULES, RuleValues, rule_options
 from .what_if_options import WhatIfOptions
@@ -52,6 +53,7 @@ def run(
     output: Output = None,
     formulation: FormulationOption = None,
     row_order: RowOrder = None,
+    cuts: CutsOption = "auto",
     seed: Seed = 0,
     rules: RuleValues = NO_RULES,
     max_delay: MaxDelay = None,
@@ -92,6 +94,7 @@ def run(
     for flag, value in (("--time-limit", time_limit), ("--threads", threads)):
         if value is not None and not tighten:
             raise InputError(f"{flag} needs --tighten: nothing else here searches")
+    families = cuts_named(cuts)
     start_format = start_format or ("highs" if tighten else None)
     problem = with_rules(read_problem(scenario), **rules)
     what_if = asked.read_for(problem)
@@ -118,16 +121,18 @@ def run(
     try:
         if tighten:
             seconds = SEARCH_SECONDS if time_limit is None else time_limit
-            request = checked_request(time_limit=seconds, threads=threads, seed=seed)
+            request = checked_request(time_limit=seconds, threads=threads, seed=seed, cuts=cuts)
             compiled, values, found = tighten_problem(problem, known, request, order, seed)
             proved = {
                 "search": {key: getattr(found, key) for key in ("status", "objective", "bound", "max_delay")}
             }
         elif start_format is not None:
-            compiled, values = compile_with_start(problem, known, formulation or "compact", order, seed, warn)
+            compiled, values = compile_with_start(
+                problem, known, formulation or "compact", order, seed, warn, families
+            )
         else:
             compiled, values = (
-                compile_problem(problem, formulation or "compact", order, seed, warn=warn),
+                compile_problem(problem, formulation or "compact", order, seed, warn=warn, cuts=families),
                 None,
             )
     except NoFirstPlan as error:

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from ..compiler.compact.cuts import FAMILIES
 from ..infra_specs.changes import WhatIf
 from ..infra_specs.problem import Problem
 from ..infra_specs.scenario import Scenario
@@ -24,6 +25,10 @@ RowOrder = Annotated[
 MaxDelay = Annotated[
     str | None,
     typer.Option(metavar="DURATION", help="The most that a train may lose beyond its run alone, as 15min."),
+]
+CutsOption = Annotated[
+    str,
+    typer.Option("--cuts", help=f"The optional rows: auto, all, none, or some of {','.join(FAMILIES)}."),
 ]
 Start = Annotated[Path | None, typer.Option(metavar="PLAN", help="A plan to begin from.")]
 

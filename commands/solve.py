@@ -52,6 +52,7 @@ def run(
             "--report": options.report,
             "--formulation": options.formulation,
             "--row-order": options.row_order,
+            "--cuts": None if options.cuts == "auto" else options.cuts,
         }
         _refuse_for_matrix(path, given | {flag_of(rule): value for rule, value in rules.items()})
         _solve_matrix(solving, path, subject)
@@ -110,8 +111,9 @@ def _refuse_changes(
         or stored.what_if.then(what_if) != stored.what_if
         or options.formulation not in (None, stored.formulation)
         or options.row_order not in (None, stored.row_order)
+        or options.cuts != "auto"
     ):
         raise InputError(
-            f"{path}: a compiled model keeps its rules, delays, closures, formulation and row order; "
+            f"{path}: a compiled model keeps its rules, delays, closures, formulation, cuts and row order; "
             "compile the scenario again to change them"
         )

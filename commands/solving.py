@@ -21,7 +21,7 @@ from ..solvers.result import Result
 from . import stopping
 from .common import ClockFlag, JsonFlag, Output, Seed, solution_path
 from .inputs import with_clock
-from .model_options import FormulationOption, MaxDelay, RowOrder
+from .model_options import CutsOption, FormulationOption, MaxDelay, RowOrder
 from .outcome import Addendum, finish, live_progress
 
 _SUMMARY_SECONDS_A_TRAIN = 0.0015
@@ -53,6 +53,7 @@ class SolveOptions:
     max_delay: MaxDelay = None
     formulation: FormulationOption = None
     row_order: RowOrder = None
+    cuts: CutsOption = "auto"
     seed: Seed = 0
     option: Annotated[
         list[str] | None, typer.Option(metavar="KEY=VALUE", help="One of the solver's own.")
@@ -85,6 +86,7 @@ class Solving:
             "gap": options.gap,
             "options": _solver_options(options.option or []),
             "log": options.log,
+            "cuts": options.cuts,
         }
         self._request = checked_request(**self._arguments)
         self._time_limit = self._request.settings.time_limit

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ..infra_specs.problem import Problem
+from .compact.cuts import Cuts
 from .compiled import Compiled, as_original
 from .formulate import formulate
 from .formulated import Formulation
@@ -18,7 +19,8 @@ def compile_problem(
     graph: Graph | None = None,
     extra_horizon: float = 0.0,
     warn: Callable[[str], None] | None = None,
+    cuts: Cuts = None,
 ) -> Compiled:
     """Return what `formulate` makes of these arguments, as a model that is known to be unchanged."""
-    made = formulate(problem, formulation, row_order, seed, graph, extra_horizon, warn)
+    made = formulate(problem, formulation, row_order, seed, graph, extra_horizon, warn, cuts)
     return as_original(Compiled(**vars(made)))

@@ -9,6 +9,7 @@ from ..infra_specs.errors import InputError
 from ..infra_specs.problem import Problem, origin_of
 from ..infra_specs.scenario import Scenario
 from .compact import CompactModel
+from .compact.cuts import Cuts
 from .formed_trains import with_formed_trains
 from .formulated import Formulated, Formulation, Steps
 from .graph.operations import Graph
@@ -27,6 +28,7 @@ def formulate(
     graph: Graph | None = None,
     extra_horizon: float = 0.0,
     warn: Callable[[str], None] | None = None,
+    cuts: Cuts = None,
 ) -> Formulated:
     """Return the whole matrix, with its rows in `row_order`. Its optimum is the problem's.
 
@@ -34,9 +36,11 @@ def formulate(
     before a very large compact matrix is built.
     """
     if formulation == "compact":
-        made = _compact(problem, graph or graph_of(problem), extra_horizon, warn)
+        made = _compact(problem, graph or graph_of(problem), extra_horizon, warn, cuts)
     elif formulation != "paper":
         raise InputError(f"there is no formulation {formulation!r}; choose 'compact' or 'paper'")
+    elif cuts:
+        raise InputError("cuts need --formulation compact: the paper's has none")
     elif isinstance(problem, Scenario):
         from .paper import compile_paper
 
@@ -49,7 +53,7 @@ def formulate(
 
 
 def _compact(
-    problem: Problem, graph: Graph, extra_horizon: float, warn: Callable[[str], None] | None
+    problem: Problem, graph: Graph, extra_horizon: float, warn: Callable[[str], None] | None, cuts: Cuts
 ) -> Formulated:
     trains = range(len(graph.spans))
     deadline = horizon(graph, trains) + extra_horizon
@@ -58,7 +62,7 @@ def _compact(
         return _foregone(problem, graph, feasible=not windows)
     if warn is not None and (warning := large_matrix_warning(problem, graph, windows)):
         warn(warning)
-    compact = CompactModel(graph, windows)
+    compact = CompactModel(graph, windows, cuts=cuts)
     steps = compact.steps()
     return Formulated(problem, with_formed_trains(compact.model, steps, problem, graph), steps, "compact")
 

@@ -12,7 +12,7 @@ from .graph.windows import Windows
 from .matrix.model import Model
 from .matrix.runs import runs_of, spread
 
-# Some 40 million non-zeros, and 4 GB while they are built: far more than any solver can finish.
+# Some 30 million non-zeros, and 3 GB while they are built: far more than any solver can finish.
 MAX_MEETINGS = 6_000_000
 # Of two trains on one resource. From here on, a matrix has millions of non-zeros and takes some 500 MB.
 MANY_MEETINGS = 500_000

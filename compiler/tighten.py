@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ..infra_specs.problem import Problem
 from .compact import CompactModel
+from .compact.cuts import Cuts
 from .compiled import Compiled, as_original
 from .formed_trains import with_formed_trains
 from .graph.floors import Floor, budgets, telling
@@ -19,7 +20,13 @@ _LEAN_FROM = 500_000
 
 
 def compile_tightened(
-    problem: Problem, graph: Graph, best: Schedule, floors: Sequence[Floor], row_order: str, seed: int
+    problem: Problem,
+    graph: Graph,
+    best: Schedule,
+    floors: Sequence[Floor],
+    row_order: str,
+    seed: int,
+    cuts: Cuts = None,
 ) -> tuple[Compiled, Floats]:
     """The model, and `best` in its columns. `best` must be retimed, and the `floors` must cover all trains.
 
@@ -29,7 +36,7 @@ def compile_tightened(
     most = budgets(floors, schedule_cost(graph, best))
     windows = {train: train_windows(graph, train, deadline, most[train]) for train in best}
     windows, best = with_tracks_assigned(graph, windows, best)
-    compact = CompactModel(graph, windows, floors=list(telling(floors)), lean_from=_LEAN_FROM)
+    compact = CompactModel(graph, windows, floors=list(telling(floors)), lean_from=_LEAN_FROM, cuts=cuts)
     start = compact.values(best)
     assert start is not None, "a plan keeps to the budgets that come from its own cost"
     steps = compact.steps()

@@ -1,13 +1,14 @@
 """What the caller of a solve has asked for, checked."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from math import inf
 from numbers import Integral, Real
 from types import NoneType
 from typing import Literal, get_args
 
+from ..compiler.compact.cuts import Cuts, cuts_named
 from ..compiler.formulated import Formulation
 from ..compiler.matrix.row_order import RowPolicy
 from ..infra_specs.errors import InputError
@@ -40,6 +41,7 @@ class Request:
     row_order: str | RowPolicy = "block-angular"
     work_limit: float | None = None
     named: frozenset[str] = frozenset()
+    cuts: Cuts = None
     params: Params = field(default_factory=Params)
 
     def budget(self, spent: float = 0.0) -> Budget:
@@ -60,6 +62,7 @@ def checked_request(
     gap: float = DEFAULT_GAP,
     options: Mapping[str, str] | None = None,
     log: bool = False,
+    cuts: str | Sequence[str] = "auto",
 ) -> Request:
     """Return the arguments of `solve` with their defaults filled in. Raises InputError for a wrong one."""
     if strategy not in get_args(Strategy):
@@ -101,6 +104,7 @@ def checked_request(
         frozenset(
             name for name, value in (("solver", solver), ("row order", row_order)) if value is not None
         ),
+        cuts_named(cuts),
     )
 
 

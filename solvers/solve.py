@@ -1,6 +1,6 @@
 """One entry point for every strategy: it keeps the deadline, and returns only checked plans."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from importlib import import_module
 from time import perf_counter
@@ -50,13 +50,14 @@ def solve(
     start: AnyPlan | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     max_delay: float | str | None = None,
+    cuts: str | Sequence[str] = "auto",
 ) -> Result:
     """Find the best plan within `time_limit` seconds, compiling included, and return it checked.
 
     `problem` comes from `load` or `compile`. `solver` names a backend, by default "highs". `strategy` is
     "auto" (our own engines and the solver), "milp" (every bound from the solver, on groups of trains),
-    "direct" (the whole matrix, on the untuned solver) or "fcfs" (first come, first served). `formulation` and
-    `row_order` shape the solver's matrices, as for `compile`.
+    "direct" (the whole matrix, on the untuned solver) or "fcfs" (first come, first served). `formulation`,
+    `row_order` and `cuts` shape the solver's matrices, as for `compile`.
 
     `work_limit` counts work, at about a second a unit: with one thread and one seed, it gives the same plan
     every time. Without either limit, the time limit is 30. `threads` defaults to the cores, up to 8, and
@@ -88,6 +89,7 @@ def solve(
         gap=gap,
         options=options,
         log=log,
+        cuts=cuts,
     )
     if isinstance(problem, Compiled):
         request, problem = _as_compiled(request, problem), problem.problem

@@ -74,7 +74,12 @@ def _whole_matrix(search: GraphSearch, compiled: Compiled | None) -> WholeMatrix
     request, graph = search.request, search.graph
     with search.statistics.compiling():
         matrix = compiled or compile_problem(
-            search.problem, request.formulation, request.row_order, request.settings.seed, graph
+            search.problem,
+            request.formulation,
+            request.row_order,
+            request.settings.seed,
+            graph,
+            cuts=request.cuts,
         )
 
     def decode(values: Floats, _: float) -> tuple[Schedule, float]:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
+from ..compiler.compact.cuts import Cuts
 from ..compiler.compile import compile_problem
 from ..compiler.compiled import Compiled
 from ..compiler.formulated import Formulation
@@ -66,7 +67,13 @@ def tighten_problem(
     total = incumbent.scale.rounded_up(sum(floor.bound for floor in floors))
     status, bound, contradiction = incumbent.conclude(plan.objective, total)
     compiled, values = compile_tightened(
-        problem, graph, best, search.floors_alone() if contradiction else floors, row_order, seed
+        problem,
+        graph,
+        best,
+        search.floors_alone() if contradiction else floors,
+        row_order,
+        seed,
+        request.cuts,
     )
     if isinstance(plan, Plan):
         plan = replace(plan, status=status, bound=bound)
@@ -81,6 +88,7 @@ def compile_with_start(
     row_order: str,
     seed: int,
     warn: Callable[[str], None] | None = None,
+    cuts: Cuts = None,
 ) -> tuple[Compiled, Floats | None]:
     """Return the plain model, and in its columns `start` or else a first plan. None if that fails."""
     if start is None:
@@ -88,7 +96,7 @@ def compile_with_start(
     else:
         graph = graph_of(problem)
         schedule = schedule_of_plan(problem, graph, start)
-    compiled = compile_problem(problem, formulation, row_order, seed, graph, warn=warn)
+    compiled = compile_problem(problem, formulation, row_order, seed, graph, warn=warn, cuts=cuts)
     return compiled, start_values(compiled, graph, schedule, _START_SECONDS)
 
 

@@ -5,9 +5,11 @@ docs/model.md lists its rows and columns, and says why it keeps the optimum. The
     frame                   the operations within the windows, their slots, and the columns t and x
     train_rows              each train's path, running times and time limits
     delays, stops, links    the objective, and connections
-    claims, conflicts       who holds each resource, and which two can meet
+    reservations, claims    who holds each resource, from which slot to which
+    conflicts               which two of those can meet
     orders, dominance       the columns y, and which hand-overs need a row
-    coupling                the rows that keep trains apart, written with `expression`
+    coupling                the rows that keep trains apart, written with `expression` and `sums`
+    cuts                    which of the optional families are written
 
 Each family of rows is built whole, from arrays. Much of that works on runs of a sorted array: see
 `matrix.runs`.
@@ -31,6 +33,7 @@ from ..matrix.model import NONE, Floats, Ints
 from ..matrix.runs import find
 from . import train_rows
 from .coupling import Coupling
+from .cuts import Cuts, families_of
 from .delays import Delays
 from .frame import Frame
 from .links import Links
@@ -45,7 +48,8 @@ class CompactModel:
 
     It is complete unless `only` names the clashes to prevent, or `forbid_swaps` is off: it is then a
     relaxation. Each of the `floors` becomes a row. With more hand-overs than `lean_from`, a small file
-    counts for more than a strong one: the cuts are left out, and each M is rounded up to a whole number.
+    counts for more than a strong one: no `cuts` are written unless named, and each M is rounded up to a
+    whole number.
     """
 
     def __init__(
@@ -56,6 +60,7 @@ class CompactModel:
         forbid_swaps: bool = True,
         floors: Sequence[Floor] = (),
         lean_from: float = inf,
+        cuts: Cuts = None,
     ) -> None:
         builder = ModelBuilder()
         self._frame = frame = Frame(graph, windows, builder)
@@ -65,6 +70,7 @@ class CompactModel:
         on_resources = None if only is None else [clash for clash in only if clash[2] != NO_RESOURCE]
         self._coupling = coupling = Coupling(frame, on_resources, builder)
         lean = len(coupling.possible.holder) > lean_from
+        families = families_of(frozenset() if lean and cuts is None else cuts, len(coupling.possible.holder))
         rows = [
             train_rows.take_one_path(frame),
             train_rows.take_running_time(frame),
@@ -74,11 +80,14 @@ class CompactModel:
             train_rows.clear_before_closure(frame),
             delays.measure_delay(),
             delays.charge_increment(),
-            *([stops.measure_lateness(), stops.count_unavoidable()] if stops else []),
+            *([stops.measure_lateness()] if stops else []),
+            *([stops.count_unavoidable()] if stops and "surely_late" in families else []),
             *links.wait_for_feeders(),
+            *coupling.define_sums(),
             coupling.hand_over_first(whole_m=lean),
             coupling.rule_out_impossible(),
-            *([] if lean else [coupling.keep_order_while_held(), coupling.orders.keep_time_order()]),
+            *([coupling.delay_the_second()] if "knock_on" in families else []),
+            *([coupling.keep_order_while_held()] if "no_pass" in families else []),
         ]
         self._rank: Ints | None = None
         if forbid_swaps and len(coupling.instant_hand_overs()):
@@ -155,7 +164,7 @@ class CompactModel:
         if self._stops:
             self._stops.fill(values, taken)
         self._links.fill(values, broken_links(frame.graph, schedule, HELD))
-        self._coupling.orders.fill(values, times)
+        self._coupling.fill(values, times)
         if self._rank is not None:
             values[self._rank[times.argsort(kind="stable")]] = np.arange(frame.slot_count)
         return values

@@ -3,19 +3,17 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..graph.exactness import SLACK
 from ..matrix.model import Flags, Floats, Ints
-from ..matrix.runs import distinct, find, runs_of, spread
+from ..matrix.runs import find, runs_of, spread
 from .frame import Frame
+from .reservations import joined
 
 # How a claim ends: at its operation's START plus an offset, at its END plus an offset, or, for an overlap,
 # when a TIMER from the start runs out or the operation ends, whichever is first.
 TIMER, START, END = 0, 1, 2
 _KINDS = 3
-# A set of one slot's operations is a 64-bit mask. In a wider slot the rest share the last bit.
-LAST_BIT = 63
 
 
 class _Entries(NamedTuple):
@@ -28,25 +26,26 @@ class _Entries(NamedTuple):
     after_start: Floats
     after_end: Floats
     user_key: Ints
-    ending: Ints  # equal for two entries of a slot that are of one kind, and count from one slot's time
+    ending: Ints  # equal for two entries of one slot and kind that count from one slot's time
 
 
 class Claims:
     """Three layers, each made of consecutive runs of the one before.
 
-    - An *entry* is one claim of one operation.
-    - A *holder* is the entries of one slot and resource whose ends count from the same time column. It is
-      the side of a hand-over that goes first.
-    - A *user* is all entries of one slot and resource, which start together. It is the side that follows.
+    - An *entry* is one claim of one operation, at which a reservation can end.
+    - A *holder* is a reservation's entries in one slot whose ends count from the same time column. It is the
+      side of a hand-over that goes first.
+    - A *user* is the reservations of one resource that begin in one slot, and so start together. It is the
+      side that follows.
 
-    With `only`, a sorted array of train · resources + resource, all other claims are left out.
+    With `only`, a sorted array of train · resources + resource, all other claims are left out. Unless claims
+    are to be `join`ed (see `reservations`), each is a reservation of its own.
     """
 
     # By entry
     operation: Ints
     offset: Floats  # from its holder's anchor to its end
     length: Floats  # the least time from its start to its end
-    bit: NDArray[np.uint64]  # its operation, as a mask
 
     # By holder
     holder_first: Ints  # its entries
@@ -55,8 +54,8 @@ class Claims:
     holder_slot: Ints  # the slots in which its operations start and end
     holder_next: Ints
     anchor: Ints  # the one of those two from which its end counts
+    holder_user: Ints
     holder_optional: Flags  # some path avoids it
-    holder_bits: NDArray[np.uint64]
     least_offset: Floats
     most_offset: Floats
     holder_first_end: Floats  # the window of its end
@@ -65,7 +64,8 @@ class Claims:
 
     # By user
     user_key: Ints  # sorted: see `user_key_of`
-    user_first: Ints  # its entries
+    user_operation: Ints  # the operations with which it begins, for one user after another
+    user_first: Ints  # its place among those
     user_size: Ints
     first_holder: Ints  # its holders
     holder_count: Ints
@@ -73,21 +73,19 @@ class Claims:
     resource: Ints
     shared: Flags
     user_optional: Flags  # some path avoids it
-    user_bits: NDArray[np.uint64]
     first_start: Floats  # the window of its start
     last_start: Floats
     first_end: Floats  # the window of its end
     last_end: Floats
 
-    def __init__(self, frame: Frame, only: Ints | None = None) -> None:
+    def __init__(self, frame: Frame, only: Ints | None = None, join: bool = True) -> None:
         self._frame, self.resource_count = frame, len(frame.graph.resource_ids)
-        self._entries = entries = self._sorted_entries(only)
-        self.operation = operation = entries.operation
+        beginnings, self._entries = self._beginnings_and_ends(only, join)
+        entries, self.operation = self._entries, self._entries.operation
         self.offset = np.where(entries.kind == END, entries.after_end, entries.after_start)
-        self.length = self.offset + frame.duration[operation] * (entries.kind == END)
-        self.bit = np.uint64(1) << _place_in_slot(frame)[operation].clip(max=LAST_BIT).astype(np.uint64)
+        self.length = self.offset + frame.duration[self.operation] * (entries.kind == END)
         self._gather_holders()
-        self._gather_users()
+        self._gather_users(beginnings)
 
     def user_key_of(self, slot: Ints, resource: Ints, shared: Flags | bool) -> Ints:
         """Return the numbers by which such users are sorted and found."""
@@ -96,16 +94,20 @@ class Claims:
     def kept_until(self) -> Ints:
         """Return, for each user, the last slot at whose time it surely still has its resource.
 
-        That is the slot in which it ends, if it lets go strictly later, and otherwise its own. Strictly,
-        since two trains that each let go at the instant of moving on can swap places. In a list of events
-        they cannot, as every hand-over there takes a turn.
+        It must let go strictly later, since two trains that each let go at the instant of moving on can swap
+        places. In a list of events they cannot, as every hand-over there takes a turn.
         """
-        keeps = (self.holder_count == 1) & (self.holder_kind[self.first_holder] == END)
-        if not self._frame.graph.lists_events:
-            keeps &= ~np.logical_or.reduceat(self._freed_at_once(), self.user_first)
-        return np.where(keeps, self.holder_next[self.first_holder], self.slot)
+        frame, entries, operation = self._frame, self._entries, self.operation
+        noticeable = -1.0 if frame.graph.lists_events else SLACK
+        lasts = np.minimum(entries.after_start, frame.duration[operation] + entries.after_end) > noticeable
+        outlives = (entries.kind == END) & (entries.after_end > noticeable)
+        began = self.slot[self.holder_user].repeat(self.holder_size)
+        kept = np.where(outlives, frame.to[operation], np.where(lasts, frame.at[operation], began))
+        until: Ints = np.minimum.reduceat(kept, self.holder_first[self.first_holder])
+        return until
 
-    def _sorted_entries(self, only: Ints | None) -> _Entries:
+    def _beginnings_and_ends(self, only: Ints | None, join: bool) -> tuple[_Entries, _Entries]:
+        """Return the claims with which a reservation begins, and those with which it can end, by user."""
         frame, arrays = self._frame, self._frame.graph.arrays
         operation, claim = spread(arrays.first_claim[frame.operation], arrays.claim_count[frame.operation])
         if only is not None:
@@ -113,14 +115,23 @@ class Claims:
             operation, claim = operation[wanted], claim[wanted]
         resource, shared = arrays.resource[claim], arrays.shared[claim]
         after_start, after_end = arrays.after_start[claim], arrays.after_end[claim]
+        slot = since = frame.at[operation]
+        outlasted = np.zeros(len(slot), np.bool_)
+        if join:
+            since, outlasted = joined(frame, operation, 2 * resource + shared, after_start, after_end)
         kind = np.where(after_end == np.inf, START, np.where(after_start == np.inf, END, TIMER))
         # To be held for ever is the same as to be held past every window.
         after_start = np.minimum(after_start, np.where(kind == START, frame.high.max() + 1.0, np.inf))
-        user_key = self.user_key_of(frame.at[operation], resource, shared)
-        ending = (frame.to - frame.at)[operation] * (kind != START) * _KINDS + kind
+        user_key = self.user_key_of(since, resource, shared)
+        ending = (
+            slot * frame.slot_count + (frame.to - frame.at)[operation] * (kind != START)
+        ) * _KINDS + kind
         order = np.lexsort((ending, user_key))
         entries = _Entries(operation, resource, shared, kind, after_start, after_end, user_key, ending)
-        return _Entries._make(column[order] for column in entries)
+        begins, ends = order[(since == slot)[order]], order[~outlasted[order]]
+        return _Entries._make(each[begins] for each in entries), _Entries._make(
+            each[ends] for each in entries
+        )
 
     def _gather_holders(self) -> None:
         frame, entries, operation = self._frame, self._entries, self.operation
@@ -129,7 +140,6 @@ class Claims:
         self.holder_slot, self.holder_next = frame.at[operation[first]], frame.to[operation[first]]
         self.anchor = np.where(self.holder_kind == END, self.holder_next, self.holder_slot)
         self.holder_optional = self.holder_size < frame.ways_past[self.holder_slot]
-        self.holder_bits = np.bitwise_or.reduceat(self.bit, first)
         self.least_offset = np.minimum.reduceat(self.offset, first)
         self.most_offset = np.maximum.reduceat(self.offset, first)
 
@@ -143,50 +153,17 @@ class Claims:
         latest_anchor = np.where(entries.kind == END, latest_end, latest)
         self.holder_reach = np.maximum.reduceat(latest_anchor + self.offset, first)
 
-    def _gather_users(self) -> None:
-        frame, entries = self._frame, self._entries
-        self.first_holder, self.holder_count, _ = runs_of(entries.user_key[self.holder_first])
-        self.user_first = first = self.holder_first[self.first_holder]
-        self.user_size = np.add.reduceat(self.holder_size, self.first_holder)
-        self.user_key, self.slot = entries.user_key[first], self.holder_slot[self.first_holder]
-        self.resource, self.shared = entries.resource[first], entries.shared[first]
+    def _gather_users(self, beginnings: _Entries) -> None:
+        frame, self.user_operation = self._frame, beginnings.operation
+        self.first_holder, self.holder_count, self.holder_user = runs_of(
+            self._entries.user_key[self.holder_first]
+        )
+        self.user_first, self.user_size, _ = runs_of(beginnings.user_key)
+        first, operation = self.user_first, beginnings.operation
+        self.user_key, self.slot = beginnings.user_key[first], frame.at[operation[first]]
+        self.resource, self.shared = beginnings.resource[first], beginnings.shared[first]
         self.user_optional = self.user_size < frame.ways_past[self.slot]
-        self.user_bits = np.bitwise_or.reduceat(self.bit, first)
-        self.first_start = np.minimum.reduceat(frame.earliest[self.operation], first)
-        self.last_start = np.maximum.reduceat(frame.latest[self.operation], first)
+        self.first_start = np.minimum.reduceat(frame.earliest[operation], first)
+        self.last_start = np.maximum.reduceat(frame.latest[operation], first)
         self.first_end = np.minimum.reduceat(self.holder_first_end, self.first_holder)
         self.last_end = np.maximum.reduceat(self.holder_last_end, self.first_holder)
-
-    def _freed_at_once(self) -> Flags:
-        """Return which entries end just as their operation does, unless the next always carries them on."""
-        entries = self._entries
-        freed: Flags = (entries.kind == END) & (entries.after_end <= SLACK)
-        # Any claim carries on a shared one, but only an exclusive claim carries on an exclusive one.
-        for asked, carriers in (
-            (freed & entries.shared, slice(None)),
-            (freed & ~entries.shared, ~entries.shared),
-        ):
-            if asked.any():
-                freed[asked] = ~self._all_successors_claim(asked, carriers)
-        return freed
-
-    def _all_successors_claim(self, asked: Flags, among: Flags | slice) -> Flags:
-        """Return, for the `asked` entries, whether every next operation claims the resource `among` these."""
-        frame, entries, resources = self._frame, self._entries, self.resource_count
-        claimed, _ = distinct((entries.operation * resources + entries.resource)[among])
-        operation, resource = np.divmod(claimed, resources)
-        claimed_from_node = np.sort(frame.source[operation] * resources + resource)
-        node = frame.target[entries.operation[asked]]
-        key = node * resources + entries.resource[asked]
-        claimants = claimed_from_node.searchsorted(key, "right") - claimed_from_node.searchsorted(key)
-        all_claim: Flags = claimants == np.bincount(frame.source)[node]
-        return all_claim
-
-
-def _place_in_slot(frame: Frame) -> Ints:
-    """Return each operation's number among those that start in its slot."""
-    order = frame.at.argsort(kind="stable")
-    first, _, run = runs_of(frame.at[order])
-    place = np.empty(len(order), np.int64)
-    place[order] = np.arange(len(order)) - first[run]
-    return place

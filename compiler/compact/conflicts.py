@@ -41,21 +41,19 @@ class HandOvers(NamedTuple):
 
 
 def claims_and_meetings(frame: Frame, only: Collection[Clash] | None) -> tuple[Claims, Meetings]:
-    """Return the frame's claims and their meetings: all of them, or `only` those of the given clashes."""
+    """Return the frame's claims and their meetings: all of them, or `only` enough to prevent some clashes.
+
+    Two trains that clash then meet on every resource on which each clashes with anyone.
+    """
     if only is None:
         claims = Claims(frame)
         return claims, _sorted(_meetings(frame, claims), claims)
     trains, resources = len(frame.graph.spans), len(frame.graph.resource_ids)
-
-    def clash_key(train: Ints, higher_train: Ints, resource: Ints) -> Ints:
-        return (train * trains + higher_train) * resources + resource
-
     low, high, resource = np.array(list(only), np.int64).reshape(-1, 3).T
     claims = Claims(frame, np.sort(np.concatenate([low * resources + resource, high * resources + resource])))
     first, second = _meetings(frame, claims)
     train = frame.slot_train[claims.slot]
-    keys = clash_key(train[first], train[second], claims.resource[first])
-    named = find(np.sort(clash_key(low, high, resource)), keys) >= 0
+    named = find(np.sort(low * trains + high), train[first] * trains + train[second]) >= 0
     return claims, _sorted(Meetings(first[named], second[named]), claims)
 
 

@@ -19,15 +19,20 @@ import numpy as np
 from ..graph.exactness import NEGLIGIBLE, SLACK
 from ..graph.retime import Precedence
 from ..graph.schedule import Clash
-from ..matrix.builder import ModelBuilder, Rows, Tag, Term
+from ..matrix.builder import ModelBuilder, Rows, Tag
 from ..matrix.model import NONE, Flags, Floats, Ints
-from ..matrix.runs import find, spread
+from ..matrix.runs import find, owners
 from .claims import TIMER
 from .conflicts import HandOvers, claims_and_meetings, hand_overs
 from .dominance import without_dominated
 from .expression import Expression, Literals, constants, variables
 from .frame import Frame
 from .orders import Orders
+from .sums import RouteSums
+
+# A `knock_on` cut is written for two trains that, each on time, miss each other by fewer seconds than this.
+# Further apart, a small delay changes nothing, and a solver hardly ever tries the other order.
+_NEAR_MISS = 90.0
 
 
 class _BigM(NamedTuple):
@@ -59,6 +64,7 @@ class Coupling:
         self.possible, self.impossible = rows.take(fits), rows.take(~fits)
         self._ordered = orders.literals(self.possible.meeting, self.possible.forward)
         self._after_reservation = self._follows_own_reservation(self.possible)
+        self._takes, self._overhang = self._route_sums(rows, builder)
         self.big_m = 0.0  # the largest in `hand_over_first`, once that has been called
 
     def hand_over_first(self, whole_m: bool) -> Rows:
@@ -71,10 +77,38 @@ class Coupling:
         if whole_m:
             big_m = _BigM(*np.ceil(big_m))
         self.big_m = float(big_m.user.max(initial=0.0))
-        start = variables(time[self._claims.slot[rows.user]])
-        end = variables(time[self._claims.anchor[rows.holder]]) + self._offset(rows.holder)
-        off = self._off(rows, self._ordered, big_m)
-        return self._rows("order", rows, start - end + off + self._after_reservation.times(big_m.order), 0.0)
+        claims, holder = self._claims, rows.holder
+        start, anchor = variables(time[claims.slot[rows.user]]), variables(time[claims.anchor[holder]])
+        # The offset is least·h + overhang, and  M_h·(1 − h) − least·h = (M_h + least)·(1 − h) − least.
+        least = claims.least_offset[holder]
+        offset = constants(least) + self._overhang.times(holder, np.ones(len(holder)))
+        off = self._off(rows, self._ordered, big_m._replace(holder=big_m.holder + least))
+        return self._rows(
+            "order", rows, start - anchor - offset + off + self._after_reservation.times(big_m.order), 0.0
+        )
+
+    def define_sums(self) -> list[Rows]:
+        """takes = Σ x  and  overhang = Σ (offset − least offset)·x,  where many rows have such a sum"""
+        return [*self._takes.definitions, *self._overhang.definitions]
+
+    def delay_the_second(self) -> Rows:
+        """t(user) ≥ its least value + δ·(y + h + u − 2),  where δ reaches to the holder's earliest end
+
+        A cut, for trains that nearly meet when on time. In an `order` row, a y of 0.99 and an M of hours ask
+        for no delay at all. Here they ask for 0.99 of it (Balas, 1985; Applegate and Cook, 1991).
+        """
+        claims, frame, rows = self._claims, self._frame, self.possible
+        waits = claims.holder_first_end[rows.holder] > claims.first_start[rows.user] + SLACK
+        is_near = (
+            claims.first_end[rows.user] + _NEAR_MISS > claims.first_start[claims.holder_user[rows.holder]]
+        )
+        # A train that follows an overlap's own reservation does not wait for its timer.
+        kept = (waits & is_near & (claims.holder_kind[rows.holder] != TIMER)).nonzero()[0]
+        rows = rows.take(kept)
+        slot, first_end = claims.slot[rows.user], claims.holder_first_end[rows.holder]
+        delta = first_end - frame.low[slot]
+        off = self._off(rows, self._ordered.take(kept), _BigM(delta, delta, delta))
+        return self._rows("knock_on", rows, variables(frame.time[slot]) - constants(first_end) + off, 0.0)
 
     def rule_out_impossible(self) -> Rows:
         """(1 − y) + (1 − h) + (1 − u) ≥ 1, where the windows leave no time for the hand-over"""
@@ -90,7 +124,7 @@ class Coupling:
         A cut: no train passes another on a resource that they both hold.
         """
         rows = self.possible
-        corners = np.sort(self.orders.corner_columns[:, rows.meeting], axis=0)
+        corners = np.sort(self.orders.corner_columns(rows.meeting), axis=0)
         is_other = (corners != NONE) & (corners != self.orders.column[rows.meeting])
         is_other[1:] &= corners[1:] != corners[:-1]
         corner, row = is_other.nonzero()
@@ -117,6 +151,12 @@ class Coupling:
         off = self._off(rows, self._ordered.take(instant), _BigM.all_equal(float(len(rank)), rows))
         return self._rows("no_swap", rows, rise + off, 1.0)
 
+    def fill(self, values: Floats, slot_times: Floats) -> None:
+        """Set these columns in `values`, from its route binaries and a schedule's times."""
+        self.orders.fill(values, slot_times)
+        self._takes.fill(values)
+        self._overhang.fill(values)
+
     def precedences(self, values: Floats, taken: Flags) -> list[Precedence]:
         """Return the hand-overs that apply in a solution with these operations `taken`, for retiming."""
         frame, claims, rows = self._frame, self._claims, self.possible
@@ -124,7 +164,7 @@ class Coupling:
         offset = np.maximum.reduceat(np.where(is_taken, claims.offset, -np.inf), claims.holder_first)
         applies = self._ordered.are_true(values) & ~self._after_reservation.are_true(values)
         applies &= offset[rows.holder] >= 0
-        applies &= np.logical_or.reduceat(is_taken, claims.user_first)[rows.user]
+        applies &= np.logical_or.reduceat(taken[claims.user_operation], claims.user_first)[rows.user]
         holder, user = rows.holder[applies], rows.user[applies]
         starting_in = np.zeros(frame.slot_count, np.int64)
         starting_in[frame.at[taken]] = frame.operation[taken]
@@ -141,32 +181,37 @@ class Coupling:
             user=np.maximum(widest + claims.most_offset[rows.holder], 0.0),
         )
 
-    def _offset(self, holder: Ints) -> Expression:
-        """Return Σ offset·x over each holder's entries. What every path has of it is a constant."""
-        claims = self._claims
-        certain = claims.least_offset[holder] * ~claims.holder_optional[holder]
-        row, entry = spread(claims.holder_first[holder], claims.holder_size[holder])
-        extra = claims.offset[entry] - certain[row]
+    def _route_sums(self, rows: HandOvers, builder: ModelBuilder) -> tuple[RouteSums, RouteSums]:
+        """Return Σ x for each holder and then each user, and Σ (offset − least offset)·x for each holder."""
+        claims, frame, holders = self._claims, self._frame, len(self._claims.holder_first)
+        uses = np.bincount(np.append(rows.holder, holders + rows.user), minlength=holders + len(claims.slot))
+        owner = owners(np.append(claims.holder_size, claims.user_size))
+        optional = np.append(claims.holder_optional, claims.user_optional)[owner]
+        operation = np.append(claims.operation, claims.user_operation)[optional]
+        takes = RouteSums(frame, builder, "takes", owner[optional], operation, np.ones(len(operation)), uses)
+        holder = owner[: len(claims.operation)]
+        extra = claims.offset - claims.least_offset[holder]
         longer = extra > NEGLIGIBLE
-        x = self._frame.chosen[claims.operation[entry[longer]]]
-        return constants(certain) + variables(x, extra[longer], row[longer])
+        overhang = RouteSums(
+            frame,
+            builder,
+            "overhang",
+            holder[longer],
+            claims.operation[longer],
+            extra[longer],
+            uses[:holders],
+        )
+        return takes, overhang
 
     def _off(self, rows: HandOvers, ordered: Literals, big_m: _BigM) -> Expression:
-        """Return M_y·(1 − y) + M_h·(1 − h) + M_u·(1 − u)."""
+        """Return M_y·(1 − y) + M_h·(1 − h) + M_u·(1 − u). A term is 0 where no path avoids its operations."""
         claims, h, u = self._claims, rows.holder, rows.user
         return (
             ordered.negated().times(big_m.order)
-            + self._if_avoided(
-                claims.holder_first[h], claims.holder_size[h], claims.holder_optional[h], big_m.holder
-            )
-            + self._if_avoided(claims.user_first[u], claims.user_size[u], claims.user_optional[u], big_m.user)
+            + constants(big_m.holder * claims.holder_optional[h] + big_m.user * claims.user_optional[u])
+            + self._takes.times(h, -big_m.holder)
+            + self._takes.times(len(claims.holder_first) + u, -big_m.user)
         )
-
-    def _if_avoided(self, first: Ints, size: Ints, optional: Flags, big_m: Floats) -> Expression:
-        """Return M·(1 − Σ x) over each run of entries, or 0 where no path avoids the run."""
-        row, entry = spread(first, size * optional)
-        x = self._frame.chosen[self._claims.operation[entry]]
-        return Expression([Term(x, -big_m[row], row)], big_m * optional)
 
     def _follows_own_reservation(self, rows: HandOvers) -> Literals:
         """Return r: the holder is an overlap, and the user also follows the reservation that it becomes.

@@ -1,70 +1,107 @@
 """Dropping the hand-overs that another implies.
 
 Two operations often share several resources, and have one order on all of them. Only the resource that is
-freed last then needs a row. In general, a hand-over *dominates* another between the same two slots if it
-applies to all of that one's operations, on both sides, and ends no earlier on any.
+freed last then needs a row. In general, a hand-over *dominates* another between the same two slots if its
+holder *covers* that one's, and its user too: it has all of their operations, and ends no earlier on any.
+
+Which holder covers which is a matter of one train alone, and so is worked out once, not for each other train.
 """
 
+from typing import NamedTuple
+
 import numpy as np
+from numpy.typing import NDArray
 
 from ..graph.exactness import ROUNDING
-from ..matrix.model import Ints
-from ..matrix.runs import distinct, runs_of, spread
-from .claims import END, LAST_BIT, START, TIMER, Claims
+from ..matrix.model import Flags, Ints
+from ..matrix.runs import distinct, find, owners, runs_of, spread
+from .claims import END, START, TIMER, Claims
 from .conflicts import HandOvers
 from .frame import Frame
 
-# So many pairs are compared at a time, so that they never take more memory than the matrix.
-_BATCH = 200_000
-# More than the operations of two slots that fit their masks.
-_BREADTHS = 2 * (LAST_BIT + 1)
+# A set of the resources that can stand in for one is a 64-bit mask. To overlook any more only keeps a row.
+_MASK_BITS = 64
+
+
+class _Covers(NamedTuple):
+    """Pairs of holders, or of users, in which the `strong` covers the `weak`. If `mutual`, they are alike."""
+
+    weak: Ints
+    strong: Ints
+    mutual: Flags
 
 
 def without_dominated(frame: Frame, claims: Claims, rows: HandOvers) -> HandOvers:
-    """Return the hand-overs that no other dominates, sorted by their two slots."""
-    slots = claims.holder_slot[rows.holder] * frame.slot_count + claims.slot[rows.user]
-    order = _strongest_first(claims, rows, slots)
-    rows = rows.take(order)
-    # Each is compared with those before it that join the same slots. So of two equal ones, the first stays.
-    first, _, run = runs_of(slots[order])
-    rivals = np.arange(len(order)) - first[run]
-    too_wide = frame.ways_past > LAST_BIT
-    rivals[too_wide[claims.holder_slot[rows.holder]] | too_wide[claims.slot[rows.user]]] = 0
-    keep = np.ones(len(order), np.bool_)
-    for batch in np.array_split(np.arange(len(order)), 1 + int(rivals.sum()) // _BATCH):
-        weak, strong = spread(first[run[batch]], rivals[batch])
-        keep[_dominated(claims, rows, batch[weak], strong)] = False
-    return rows.take(keep)
+    """Return the hand-overs that no other dominates. Of two that are alike, the lower resource's stays."""
+    holders, users = _holder_covers(claims), _user_covers(claims)
+    of_user, of_holder = claims.resource, claims.resource[claims.holder_user]
+    holder_bit, user_bit = _bits(
+        of_holder[holders.weak], of_holder[holders.strong], of_user[users.weak], of_user[users.strong]
+    )
+
+    def masks(weak: Ints, bits: NDArray[np.uint64], size: int) -> NDArray[np.uint64]:
+        joined = np.zeros(size, np.uint64)
+        np.bitwise_or.at(joined, weak, bits)
+        return joined
+
+    wins_tie = ~holders.mutual | (of_holder[holders.strong] < of_holder[holders.weak])
+    ends_no_earlier = masks(holders.weak, holder_bit, len(of_holder))[rows.holder]
+    ends_later = masks(holders.weak, holder_bit * wins_tie, len(of_holder))[rows.holder]
+    as_wide = masks(users.weak, user_bit, len(of_user))[rows.user]
+    wider = masks(users.weak, user_bit * ~users.mutual, len(of_user))[rows.user]
+    dominated = (ends_later & as_wide | ends_no_earlier & wider) != 0
+    # Where the user surely starts first, the windows may keep the stronger two apart, and give them no row.
+    earliest = np.minimum.reduceat(frame.earliest[claims.operation], claims.holder_first)
+    return rows.take(~dominated | (earliest[rows.holder] > claims.last_start[rows.user]))
 
 
-def _strongest_first(claims: Claims, rows: HandOvers, slots: Ints) -> Ints:
-    """Return the order by slots, then from most operations to fewest, then from last end to first."""
-    breadth = (claims.holder_size[rows.holder] + claims.user_size[rows.user]).clip(max=_BREADTHS - 1)
-    total_length = np.add.reduceat(claims.length, claims.holder_first)
-    place_by_end = np.lexsort((-total_length, -claims.holder_kind)).argsort()
-    # One key sorts faster than three.
-    key: Ints = (distinct(slots)[1] * _BREADTHS - breadth) * len(place_by_end) + place_by_end[rows.holder]
-    return key.argsort(kind="stable")
+def _holder_covers(claims: Claims) -> _Covers:
+    """Only holders whose reservations begin in one slot are compared, for only they have one order."""
+    holder = owners(claims.holder_size)
+    user = claims.holder_user[holder]
+    weak, strong = _pairs_within(claims.operation * (claims.slot.max(initial=0) + 1) + claims.slot[user])
+    kind, length = claims.holder_kind[holder], np.round(claims.length / ROUNDING)
+    # A wait prolongs only a claim that counts from the END. A TIMER can be cut short, and never outlasts
+    # its operation.
+    comparable = (kind[strong] == END) | ((kind[strong] == START) & (kind[weak] != END))
+    outlasts = (length[strong] >= length[weak]) | ((kind[weak] == TIMER) & (kind[strong] == END))
+    # Two shared claims have no row, so a shared one cannot stand in.
+    kept = comparable & outlasts & ~claims.shared[user[strong]]
+    return _covers(holder[weak[kept]], holder[strong[kept]], claims.holder_size)
 
 
-def _dominated(claims: Claims, rows: HandOvers, weak: Ints, strong: Ints) -> Ints:
-    """Return those of the hand-overs `weak` that their counterpart in `strong` dominates."""
-    covers_user = (claims.user_bits[rows.user[weak]] & ~claims.user_bits[rows.user[strong]]) == 0
-    weak, strong = weak[covers_user], strong[covers_user]
+def _user_covers(claims: Claims) -> _Covers:
+    user = owners(claims.user_size)
+    weak, strong = (user[entries] for entries in _pairs_within(claims.user_operation))
+    return _covers(weak[~claims.shared[strong]], strong[~claims.shared[strong]], claims.user_size)
 
-    short, long = rows.holder[weak], rows.holder[strong]
-    short_kind, long_kind = claims.holder_kind[short], claims.holder_kind[long]
-    covers_holder = (claims.holder_bits[short] & ~claims.holder_bits[long]) == 0
-    # A wait prolongs only a claim that counts from the END, and a TIMER can be cut short.
-    comparable = covers_holder & ((long_kind == END) | ((long_kind == START) & (short_kind != END)))
-    weak, short, long = weak[comparable], short[comparable], long[comparable]
 
-    # Each entry of the short holder is compared with the long holder's entry for the same operation.
-    pair, entry = spread(claims.holder_first[short], claims.holder_size[short])
-    entries_before = np.bitwise_count(claims.holder_bits[long[pair]] & (claims.bit[entry] - np.uint64(1)))
-    counterpart = claims.holder_first[long[pair]] + entries_before
-    outlasts = claims.length[entry] > claims.length[counterpart] + ROUNDING
-    # An overlap never outlasts its operation.
-    outlasts &= ~((claims.holder_kind[short] == TIMER) & (claims.holder_kind[long] == END))[pair]
-    dominated: Ints = weak[np.bincount(pair[outlasts], minlength=len(weak)) == 0]
-    return dominated
+def _pairs_within(group: Ints) -> tuple[Ints, Ints]:
+    """Return the indices of every two different entries of one group, both ways round."""
+    order = group.argsort(kind="stable")
+    first, size, run = runs_of(group[order])
+    one, other = spread(first[run], size[run])
+    return order[one[one != other]], order[other[one != other]]
+
+
+def _covers(weak: Ints, strong: Ints, size: Ints) -> _Covers:
+    """Given a pair for each operation on which `strong` stands in for `weak`, return those that have all."""
+    keys = np.sort(weak * len(size) + strong)
+    first, count, _ = runs_of(keys)
+    keys = keys[first[count == size[keys[first] // max(len(size), 1)]]]
+    weak, strong = np.divmod(keys, max(len(size), 1))
+    return _Covers(weak, strong, find(keys, strong * len(size) + weak) >= 0)
+
+
+def _bits(*resources: Ints) -> list[NDArray[np.uint64]]:
+    """Return a bit for each of the holders' covers and of the users', from their weak and strong resources.
+
+    Covers of one resource by one other have the same bit, and no other cover of that resource has it.
+    """
+    weak, strong = np.append(resources[0], resources[2]), np.append(resources[1], resources[3])
+    width = int(strong.max(initial=0)) + 1
+    pairs, pair = distinct(weak * width + strong)
+    first, _, run = runs_of(pairs // width)
+    place = (np.arange(len(pairs)) - first[run])[pair]
+    bits = (place < _MASK_BITS).astype(np.uint64) << (place % _MASK_BITS).astype(np.uint64)
+    return np.split(bits, [len(resources[0])])

@@ -5,7 +5,7 @@ Picture each pair (a, b) as a *point* of a grid.
 
 If a train keeps a contested resource until after it has reached its next slot, the other cannot start in
 between, so y is the same for both slots. A meeting thus spans a rectangle of the grid, with one value at its
-four *corners*. Where no route avoids the meeting, its corners share a column, and so does a whole stretch of
+four *corners*. Where no route avoids the meeting, all its points share a column, and so does a stretch of
 single track. These are the static implications of D'Ariano, Pacciarelli and Pranzo (2007), used to merge
 columns.
 
@@ -16,12 +16,12 @@ times of any plan give values to y that agree with all its hand-overs, even wher
 import numpy as np
 
 from ..graph.exactness import SLACK
-from ..matrix.builder import ModelBuilder, Rows
+from ..matrix.builder import ModelBuilder
 from ..matrix.model import NONE, Flags, Floats, Ints
-from ..matrix.runs import distinct, find, runs_of
+from ..matrix.runs import distinct, find, spread
 from .claims import Claims
 from .conflicts import Meetings
-from .expression import Literals, variables
+from .expression import Literals
 from .frame import Frame
 
 _CORNERS = 4
@@ -34,29 +34,33 @@ class Orders:
     may_lead: Flags  # the windows let its first user go first
     may_follow: Flags  # they let it go second
     column: Ints  # the y that orders it, or NONE if the windows do
-    corner_columns: Ints  # in four rows: the y at each of its corners, or NONE
 
     def __init__(self, frame: Frame, claims: Claims, meetings: Meetings, builder: ModelBuilder) -> None:
         self._frame = frame
         first, second = meetings
+        # Meetings that span one rectangle, and are all avoidable or all not, are treated as one.
+        kept_until = claims.kept_until()
+        _, side = distinct(self._point(claims.slot, kept_until) * 2 + claims.user_optional)
+        shapes, shape = distinct(side[first] * len(side) + side[second])
+        example = np.empty(len(shapes), np.int64)
+        example[shape] = np.arange(len(shape))
         # All meetings of two slots are ordered together, which is what lets their rows dominate each other.
-        pairs, pair = distinct(self._point(claims.slot[first], claims.slot[second]))
+        pairs, pair = distinct(self._point(claims.slot[first[example]], claims.slot[second[example]]))
 
         def fits_before(giver: Ints, taker: Ints) -> Flags:
             fits = claims.first_end[giver] <= claims.last_start[taker] + SLACK
-            return (np.bincount(pair[fits], minlength=len(pairs)) > 0)[pair]
+            return (np.bincount(pair[shape[fits]], minlength=len(pairs)) > 0)[pair]
 
         # If neither order fits, one is imposed, and its rows then rule out the routes.
-        self.may_follow = fits_before(second, first)
-        self.may_lead = fits_before(first, second) | ~self.may_follow
-        is_open = self.may_lead & self.may_follow
-        first, second, pair = first[is_open], second[is_open], pair[is_open]
+        may_follow = fits_before(second, first)
+        may_lead = fits_before(first, second) | ~may_follow
+        self.may_lead, self.may_follow, is_open = may_lead[shape], may_follow[shape], may_lead & may_follow
+        first, second, pair = first[example[is_open]], second[example[is_open]], pair[is_open]
 
-        self._points, corners = self._rectangles(claims, first, second)
-        unavoidable = corners[:, ~(claims.user_optional[first] | claims.user_optional[second])]
-        component = _components(len(self._points), unavoidable)
+        self._points, corners, joins = self._rectangles(claims, kept_until, first, second)
+        component = _components(len(self._points), joins)
         is_merged = np.zeros(len(self._points), np.bool_)
-        is_merged[unavoidable] = True
+        is_merged[joins] = True
         deciding = _deciding_corner(corners, pair, len(pairs), is_merged)
 
         # A component that decides some meeting gets a column, labelled with its lowest point.
@@ -65,11 +69,17 @@ class Orders:
         resource[number] = claims.resource[first]
         tag = frame.pair_tag(*self._slots(self._labels), resource)
         self._columns = builder.binaries("y", len(self._labels), tag)
-        self._point_column: Ints = np.append(self._columns, NONE)[find(self._labels, component)]
-        self.column = np.full(len(is_open), NONE)
-        self.column[is_open] = self._columns[number]
-        self.corner_columns = np.full((_CORNERS, len(is_open)), NONE)
-        self.corner_columns[:, is_open] = self._point_column[corners]
+        column = np.full(len(shapes), NONE)
+        column[is_open] = self._columns[number]
+        self.column, self._shape = column[shape], shape
+        self._corner_columns = np.full((_CORNERS, len(shapes)), NONE)
+        self._corner_columns[:, is_open] = np.append(self._columns, NONE)[find(self._labels, component)][
+            corners
+        ]
+
+    def corner_columns(self, meeting: Ints) -> Ints:
+        """Return, in four rows, the y at each corner of these meetings, or NONE."""
+        return self._corner_columns[:, self._shape[meeting]]
 
     def literals(self, meeting: Ints, forward: Flags) -> Literals:
         """Return "the meeting is ordered that way round": y, 1 − y, or a constant. Meeting -1 gives 0."""
@@ -78,35 +88,26 @@ class Orders:
         by_windows = (meeting >= 0) & np.where(forward, self.may_lead[meeting], self.may_follow[meeting])
         return Literals(column, sign, np.where(column == NONE, by_windows, ~forward).astype(np.float64))
 
-    def keep_time_order(self) -> Rows:
-        """y(a, b) ≥ y(a', b') for a ≤ a' and b ≥ b', since t(a) ≤ t(a') ≤ t(b') ≤ t(b)
-
-        A cut. It is written only for two trains' points that are neighbours in that order.
-        """
-        frame = self._frame
-        points = (self._point_column != NONE).nonzero()[0]
-        a, b = self._slots(points)
-        trains = frame.slot_train[a] * len(frame.graph.spans) + frame.slot_train[b]
-        order = np.lexsort((-b, a, trains))
-        a, b, trains, y = a[order], b[order], trains[order], self._point_column[points[order]]
-        implied = ((trains[1:] == trains[:-1]) & (b[1:] <= b[:-1]) & (y[1:] != y[:-1])).nonzero()[0]
-        # One row for each two columns.
-        implied = implied[np.lexsort((y[implied], y[implied + 1]))]
-        implied = implied[runs_of(y[implied], y[implied + 1])[0]]
-        difference = variables(y[implied]) - variables(y[implied + 1])
-        return difference.at_least(0.0, "sequence", len(implied), frame.pair_tag(a[implied], b[implied]))
-
     def fill(self, values: Floats, slot_times: Floats) -> None:
         """Set each y in `values` from a schedule's times."""
         a, b = self._slots(self._labels)
         values[self._columns] = slot_times[a] <= slot_times[b]
 
-    def _rectangles(self, claims: Claims, first: Ints, second: Ints) -> tuple[Ints, Ints]:
-        """Return the points at the corners of these meetings, and each one's four as indices into them."""
-        sides = claims.slot, claims.kept_until()
+    def _rectangles(
+        self, claims: Claims, kept_until: Ints, first: Ints, second: Ints
+    ) -> tuple[Ints, Ints, Ints]:
+        """Return the points of these meetings and, as indices into them, each one's four corners, and the
+        pairs of points that lie in one rectangle which no route avoids."""
+        sides = claims.slot, kept_until
         corners = [self._point(a[first], b[second]) for a in sides for b in sides]
-        points, index = distinct(np.concatenate(corners))
-        return points, index.reshape(_CORNERS, -1)
+        unavoidable = (~(claims.user_optional[first] | claims.user_optional[second])).nonzero()[0]
+        height, width = ((sides[1] - sides[0] + 1)[users[unavoidable]] for users in (first, second))
+        rectangle, place = spread(np.zeros_like(height), height * width)
+        origin = corners[0][unavoidable[rectangle]]
+        inside = origin + self._point(*np.divmod(place, width[rectangle]))
+        points, index = distinct(np.concatenate([*corners, origin, inside]))
+        count = _CORNERS * len(first)
+        return points, index[:count].reshape(_CORNERS, -1), index[count:].reshape(2, -1)
 
     def _point(self, a: Ints, b: Ints) -> Ints:
         return a * self._frame.slot_count + b
@@ -115,18 +116,18 @@ class Orders:
         return np.divmod(self._points[indices], self._frame.slot_count)
 
 
-def _components(count: int, corners: Ints) -> Ints:
-    """Return, for each of `count` points, the lowest that a chain of these rectangles joins it to.
+def _components(count: int, pairs: Ints) -> Ints:
+    """Return, for each of `count` points, the lowest that a chain of these pairs joins it to.
 
     Connected components by hooking and pointer jumping, after Shiloach and Vishkin (1982).
     """
     component = np.arange(count)
     while True:
-        reached = component[corners]
+        reached = component[pairs]
         lowest = reached.min(axis=0)
         if (reached == lowest).all():
             return component
-        np.minimum.at(component, reached.ravel(), np.tile(lowest, _CORNERS))
+        np.minimum.at(component, reached.ravel(), np.tile(lowest, 2))
         component = component[component]
 
 

@@ -214,7 +214,7 @@ class GroupsByMilp:
             windows: dict[int, Windows] = {
                 train: train_windows(graph, train, deadline, most[train]) for train in group.schedule
             }
-            compact = CompactModel(graph, windows, only, group.forbid_swaps)
+            compact = CompactModel(graph, windows, only, group.forbid_swaps, cuts=self._search.request.cuts)
         budget.spend(work.PASS_OVER_AN_OPERATION * sum(len(graph.spans[train]) for train in windows))
         return compact
 

@@ -10,7 +10,7 @@ from .routes import Routes
 
 def train_tables(routes: Routes) -> Trains:
     """Return the tables for finding clashes, with no train active. The flags that they need are added."""
-    frame, units, claims = routes.frame, routes.units, Claims(routes.frame)
+    frame, units, claims = routes.frame, routes.units, Claims(routes.frame, join=False)
 
     def flags_of_runs(first: Ints, size: Ints, optional: Flags) -> Ints:
         runs = zip(first.tolist(), size.tolist(), optional.tolist(), strict=True)

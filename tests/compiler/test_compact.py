@@ -1,8 +1,11 @@
 """The compact formulation: the pattern of each family, its windows, and plans as starts."""
 
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from railmilp import api
 from railmilp.compiler import limits
@@ -10,16 +13,19 @@ from railmilp.compiler.compact import CompactModel
 from railmilp.compiler.compile import compile_problem
 from railmilp.compiler.graph.schedule import schedule_cost
 from railmilp.compiler.graph.windows import horizon, train_windows
+from railmilp.compiler.matrix.sizes import family_sizes
 from railmilp.compiler.translate import graph_of, schedule_of_plan
 from railmilp.infra_specs.scenario import Scenario
 from railmilp.solvers.offline.start_values import start_values
 
+from oracles.brute_force import optimum
 from samples.random_cases import displib_problems, scenarios
 from samples.random_operations import operations_scenario, operations_scenarios, signalled_scenarios
 from support import CASES
 
 PROBLEMS = scenarios() | signalled_scenarios() | operations_scenarios() | displib_problems()
 ANY = (0, 10**6)
+ROUTES = {"x": ANY, "takes": (0, 2)}
 # For each family of rows: the least and most entries that a row has in each family of columns.
 PATTERNS = {
     "flow": {"x": (1, 10**6)},
@@ -34,11 +40,13 @@ PATTERNS = {
     "lateness": {"delay": (1, 1), "t": (1, 1), "x": ANY},
     "increment": {"late": (1, 1), "t": (0, 1), "x": ANY},
     "in_turn": {"rank": (2, 2)},
-    "order": {"t": (2, 2), "y": (0, 2), "x": ANY},
-    "clash": {"y": (0, 1), "x": ANY},
-    "no_pass": {"y": (2, 2), "x": ANY},
-    "sequence": {"y": (2, 2)},
-    "no_swap": {"rank": (2, 2), "y": (0, 1), "x": ANY},
+    "takes": {"takes": (1, 1), "x": (2, 10**6)},
+    "overhang": {"overhang": (1, 1), "x": (2, 10**6)},
+    "order": {"t": (2, 2), "y": (0, 2), "overhang": (0, 1), **ROUTES},
+    "clash": {"y": (0, 1), **ROUTES},
+    "knock_on": {"t": (1, 1), "y": (0, 1), **ROUTES},
+    "no_pass": {"y": (2, 2), **ROUTES},
+    "no_swap": {"rank": (2, 2), "y": (0, 1), **ROUTES},
     "own_bounds": {"impossible": (1, 1)},
 }
 
@@ -120,3 +128,39 @@ def test_a_matrix_past_the_limit_is_refused(monkeypatch):
     monkeypatch.setattr(limits, "MAX_MEETINGS", 100)
     with pytest.raises(api.InputError, match="--strategy auto"):
         api.compile(api.load(CASES / "ten-01.json"))
+
+
+@settings(max_examples=80)
+@given(PROBLEMS, st.sampled_from(["none", "knock_on", "no_pass", "all"]), st.sampled_from([-5, 20]))
+def test_the_matrix_has_the_true_optimum_with_any_cuts_and_with_its_sums_as_columns(
+    problem, cuts, least_saving
+):
+    with patch("railmilp.compiler.compact.sums._LEAST_SAVING", least_saving):
+        compiled = api.compile(problem, cuts=cuts)
+    assert_patterns(compiled.model)
+    best, result = optimum(problem), api.solve(compiled, strategy="direct", threads=1)
+    assert result.status == ("infeasible" if best is None else "optimal")
+    assert result.objective == (best and pytest.approx(best, abs=2e-3))
+
+
+def test_a_circuit_that_is_claimed_in_three_steps_is_ordered_once():
+    def train():
+        steps = [
+            {"min_duration": 5, "resources": [{"resource": "a"}], "successors": [at + 1]} for at in range(3)
+        ]
+        return [*steps, {"successors": []}]
+
+    model = api.compile(api.load({"trains": [train(), train()], "objective": []}), cuts="none").model
+    sizes = family_sizes(model)
+    assert (sizes["order"]["rows"], sizes["y"]["columns"]) == (2, 1)
+
+
+def test_cuts_are_chosen_by_name(railmilp):
+    def families(*options):
+        return set(railmilp("compile", CASES / "line-3-02.json", "--json", *options).json["families"])
+
+    plain = families("--cuts", "none")
+    assert families("--cuts", "no_pass") - plain == {"no_pass"}
+    assert families() - plain == families("--cuts", "knock_on, no_pass") - plain == {"knock_on", "no_pass"}
+    refused = railmilp("solve", "example-demo", "--cuts", "nopass")
+    assert refused.code == 2 and "no_pass" in refused.err
