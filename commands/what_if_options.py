@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from ..infra_specs.changes import WhatIf
+from ..infra_specs.changes import WhatIf, doubts_of_closure
 from ..infra_specs.problem import Problem
+from .common import warn
 
 
 @dataclass(frozen=True)
@@ -24,4 +25,9 @@ class WhatIfOptions:
     ] = None
 
     def read_for(self, problem: Problem) -> WhatIf:
-        return WhatIf.parse(problem, self.delay or (), self.close or ())
+        """Also prints a warning for each closure that may not be what was meant."""
+        what_if = WhatIf.parse(problem, self.delay or (), self.close or ())
+        for text in self.close or ():
+            for doubt in doubts_of_closure(problem, text):
+                warn(doubt)
+        return what_if

@@ -13,18 +13,23 @@ from .errors import InputError
 from .limits import MAX_DURATION, MAX_TIME
 from .past import Hold, SlowOrder
 from .problem import Problem, origin_of
+from .reading.doubts import a_day_later_if_needed, outside_the_trains_time
+from .reading.items import listed
 from .reading.read_scenario import with_trains
+from .reading.settle_times import seconds_of_dated
 from .scenario import RATES, Closure, Scenario, Train
 from .schemas.keys import WHAT_IF
 from .schemas.records import Validator
 from .text.faults import Faults, Location, fold_key, shown, suggestion
 from .text.objects import plain
 from .text.spellings import Spellings
-from .text.times import TypedTime, to_typed_time
+from .text.times import TypedTime, is_time_of_day, to_typed_time
 from .text.values import Seconds, is_clock, to_duration, to_id
 
 _Problem = TypeVar("_Problem", bound=Problem)
-_PERIOD = re.compile(r"\s*(-?[^-]+?)?\s*(?:-|\u2013|\.\.)\s*(-?[^-]+?)?\s*")
+# A hyphen parts the two times, but for those of a date, and that of a zone with another hyphen to come.
+_END = r"(\d{4}-\d\d?-\d\d?[ T][^-]+?(?:-\d\d:\d\d)??|-?[^-]+?)?"
+_PERIOD = re.compile(rf"\s*{_END}\s*(?:-|\u2013|\.\.)\s*{_END}\s*")
 # Giving one of a group takes the others away.
 _ALTERNATIVES = ({"entry", "start", "originates", "formed_from"}, {"exit", "terminates"})
 
@@ -78,7 +83,28 @@ def with_closure(
     """Closes platforms or circuits, each one id or several. A time that is None leaves that end open."""
     scenario = as_scenario(problem)
     with refusing(origin_of(scenario)):
-        return _closed(scenario, [_closure(scenario, platforms, circuits, start, until)])
+        closure = _closure(scenario, platforms, circuits, start, until)
+    doubt = outside_the_trains_time(scenario, closure)
+    warnings = (*scenario.warnings, f"{origin_of(scenario)}: {doubt}") if doubt else scenario.warnings
+    return replace(_closed(scenario, [closure]), warnings=warnings)
+
+
+def doubts_of_closure(problem: Problem, text: str) -> list[str]:
+    """Return the warnings for a value of --close that `WhatIf.parse` has taken."""
+    scenario = as_scenario(problem)
+    closure, platforms = _parse_closure(scenario, text), scenario.layout.platforms.values()
+    doubts = [outside_the_trains_time(scenario, closure)]
+    for circuit in closure.circuits if not text.startswith("circuit:") else ():
+        pattern = re.compile(rf".+[\W_]{re.escape(circuit)}", re.IGNORECASE)
+        if meant := [item.id for item in platforms if item.circuit != circuit and pattern.fullmatch(item.id)]:
+            own = "".join(
+                f", which is platform {shown(item.id)}" for item in platforms if item.circuit == circuit
+            )
+            doubts.append(
+                f"this closes circuit {shown(circuit)}{own}. For platform {listed(meant)}, write its whole "
+                f"name; {shown(f'circuit:{circuit}')} confirms the circuit"
+            )
+    return [f"--close {shown(text)}: {doubt}" for doubt in doubts if doubt]
 
 
 def time_in(scenario: Scenario, typed: object) -> float:
@@ -87,9 +113,7 @@ def time_in(scenario: Scenario, typed: object) -> float:
     time = to_typed_time(value)
     seconds, clock = float(time), is_clock(value)
     if isinstance(time, TypedTime) and time.day is not None:
-        if stated.first_day is None:
-            raise ValueError(f"{shown(value)} has a date, but the trains' times have none")
-        seconds, clock = seconds + (time.day - stated.first_day) * DAY, False
+        seconds, clock = seconds_of_dated(time, stated.first_day, stated.utc_offset), False
     elif isinstance(value, str) and not clock and stated.times != "seconds":
         text = value.strip()
         dotted = re.fullmatch(r"\d\d?[.,]\d\d", text) is not None
@@ -294,9 +318,9 @@ def _closure(
     scenario: Scenario, platforms: object, circuits: object, start: object, until: object
 ) -> Closure:
     def names(kind: str, typed: object, valid: Collection[str]) -> tuple[str, ...]:
-        listed = sorted(typed, key=str) if isinstance(typed, set | frozenset) else plain(typed, kind)
-        listed = listed if isinstance(listed, list) else [] if listed is None else [listed]
-        return tuple(known_id(kind, name, valid) for name in listed)
+        given = sorted(typed, key=str) if isinstance(typed, set | frozenset) else plain(typed, kind)
+        given = given if isinstance(given, list) else [] if given is None else [given]
+        return tuple(known_id(kind, name, valid) for name in given)
 
     closure = Closure(
         names("circuit", circuits, scenario.layout.circuits),
@@ -306,7 +330,10 @@ def _closure(
     )
     if flaw := closure.flaw():
         raise ValueError(f"the closure {flaw}")
-    return closure
+    if scenario.conventions.first_day is None or until is None:
+        return closure
+    undated = is_time_of_day(to_typed_time(plain(until, "until")))
+    return a_day_later_if_needed(scenario, closure) if undated else closure
 
 
 def _parse_closure(scenario: Scenario, text: str) -> Closure:

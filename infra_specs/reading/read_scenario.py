@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 from ..errors import InputError
 from ..layout import Layout
 from ..problem import origin_of
-from ..routing.fit import overhangs
 from ..scenario import Conventions, Rules, Scenario
 from ..schemas.keys import SCENARIO
 from ..schemas.records import Validator
 from ..text.faults import Faults, Location, key_in, shown
 from ..text.objects import Frame
 from ..text.values import to_id
+from .doubts import doubts_of
 from .filling import pair_rates
 from .items import drop_unread
 from .read_closures import build_closures
@@ -24,7 +24,6 @@ from .read_trains import Timetable, build_trains
 from .settle_times import Slot, settle_durations
 
 _VALIDATOR = Validator(SCENARIO, bounded=False)
-_MAX_OVERHANGS_SHOWN = 3
 
 
 class TableOptions(NamedTuple):
@@ -85,13 +84,12 @@ def build_scenario(
         platform_change_cost=fields.get("platform_change_cost", Scenario.platform_change_cost),
         conventions=stated,
     )
-    known = [chain[0].entry_time for chain in scenario.chains] if scenario.clock_times else ()
-    closures = build_closures(fields.get("closures"), layout, stated, known, faults)
+    closures = build_closures(fields.get("closures"), scenario, faults)
     connections = build_connections(fields.get("connections"), scenario, faults)
     faults.raise_if_any()
-    warnings = (*timetable.warnings, *faults.warnings, *_overhang_warnings(scenario))
     rules = Rules(**fields.get("rules", {}))
-    return replace(scenario, rules=rules, closures=closures, connections=connections, warnings=warnings)
+    scenario = replace(scenario, rules=rules, closures=closures, connections=connections)
+    return replace(scenario, warnings=(*timetable.warnings, *faults.warnings, *doubts_of(scenario)))
 
 
 def with_trains(scenario: Scenario, trains: list[Any], connections: list[Any]) -> Scenario:
@@ -102,9 +100,9 @@ def with_trains(scenario: Scenario, trains: list[Any], connections: list[Any]) -
     changed = replace(scenario, trains=timetable.trains)
     links = build_connections(connections, changed, faults)
     faults.raise_if_any()
-    outdated = _overhang_warnings(scenario)
+    outdated = doubts_of(scenario) if scenario.warnings else ()
     kept = [warning for warning in scenario.warnings if warning not in outdated]
-    warnings = (*kept, *faults.warnings, *_overhang_warnings(changed))
+    warnings = (*kept, *faults.warnings, *doubts_of(changed))
     return replace(changed, connections=links, warnings=warnings)
 
 
@@ -125,17 +123,6 @@ def _conventions(fields: dict[str, Any], faults: Faults) -> Conventions:
         faults.raise_if_any()
     running = fields.get("rules", {}).get("running") or stated.running
     return replace(stated, dwell=fields.get("dwell", stated.dwell), types=types, running=running)
-
-
-def _overhang_warnings(scenario: Scenario) -> list[str]:
-    found = [
-        f"train {shown(train.id)} ({train.length:g} m) is longer than platform {shown(name)} ({length:g} m)"
-        for train, name, length in overhangs(scenario)
-    ]
-    if len(found) > _MAX_OVERHANGS_SHOWN + 1:
-        more = len(found) - _MAX_OVERHANGS_SHOWN
-        found[_MAX_OVERHANGS_SHOWN:] = [f"{more:,} more trains are longer than a platform of theirs"]
-    return [f"{origin_of(scenario)}: {warning}" for warning in found]
 
 
 def _follow(name: Any, at: Location, faults: Faults, read: Callable[..., Any] | None, *options: Any) -> Any:

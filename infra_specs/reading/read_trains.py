@@ -14,6 +14,7 @@ from ..schemas.keys import TRAIN_KEYS, TRAINS
 from ..schemas.records import Validator
 from ..text.faults import MAX_FAULTS_SHOWN, Faults, Location, fold_key, nearest
 from ..text.values import NullWord
+from .doubts import out_of_order
 from .filling import fill_dwells, fill_type, pair_rates, without_platforms_in_the_way
 from .items import drop_unread, entries, report_repeats, stops_of
 from .link_chains import Item, link_chains
@@ -144,7 +145,8 @@ def _whole_chain(
         else:
             member, place, cause = why_no_route(layout, chain)
             at = stops[member][int(place[1])] if place[:1] == ("stops",) else (*places[member], *place)
-            faults.add(at, f"no route: {cause}")
+            hint = "; its times are out of order, too" if out_of_order(chain[member], False) else ""
+            faults.add(at, f"no route: {cause}{hint}")
     elif (*places[0], "entry_time") in left_out:
         first = replace(chain[0], entry_time_derived=True)
         if (entry := derived_entry(layout, (first, *chain[1:]), stated.running)) is None:
@@ -164,4 +166,5 @@ def _train(fields: dict[str, Any]) -> Train:
         else:
             stops.append(Stop(**{**item, "platforms": tuple(item["platforms"])}))
     keys: dict[str, Any] = {"exit": None, "entry_time": 0.0, **fields, "start": start}
-    return Train(**keys | {"stops": tuple(stops), "passes": tuple(passes)})
+    keys.update(stops=tuple(stops), passes=tuple(passes))
+    return Train(**keys)

@@ -51,6 +51,11 @@ def to_typed_time(value: object) -> float:
     return time
 
 
+def is_time_of_day(time: float | None) -> bool:
+    """Return whether a time was typed as one, with no date."""
+    return isinstance(time, TypedTime) and time.clock and time.day is None
+
+
 def to_typed_duration(value: object) -> float:
     seconds = to_span(value)
     if not (seconds and is_two_part(value)):
