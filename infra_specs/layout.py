@@ -1,6 +1,6 @@
 """A railway layout, in metres, km/h and seconds. Readers validate it; these classes trust it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -26,25 +26,10 @@ class Track:
     def other_end(self, node: str) -> str:
         return self.to_node if node == self.from_node else self.from_node
 
-    def speed_of(self, train_speed: float) -> float:
-        """Metres a second at which a train of that top speed runs here."""
-        return (self.speed if self.speed < train_speed else train_speed) / 3.6
-
 
 def travel_time(metres: float, line_speed: float, train_speed: float) -> float:
     """Return the seconds for a distance at the lower of two speeds, in km/h."""
     return metres / ((line_speed if line_speed < train_speed else train_speed) / 3.6)
-
-
-def running_time(tracks: Iterable[Track], train_speed: float) -> float:
-    """Return the seconds in which the head of a train with that top speed runs these tracks.
-
-    The graph and the readers all ask here. The checker and the paper's formulation work it out on their own.
-    """
-    seconds = 0.0
-    for track in tracks:
-        seconds += travel_time(track.length, track.speed, train_speed)
-    return seconds
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,7 @@ from math import floor, inf
 from weakref import WeakKeyDictionary
 
 from ..clock import seconds_since
-from ..layout import Layout
-from ..scenario import Chain, Rules, Scenario, Train
+from ..scenario import Chain, Scenario, Train
 from .booked import timed_itinerary
 from .profiles import with_profiles
 from .routes import Itinerary
@@ -27,32 +26,24 @@ def stated_exit(train: Train) -> float | None:
 
 
 def earliest_exit(scenario: Scenario, train: Train, origin: int = 0) -> float:
-    """When the train would exit if its chain ran alone, with no closures, connections or past."""
+    """When the train would exit if its chain ran alone, with no closures, connections or past.
+
+    Where its entry time is derived, it keeps to its booked platforms if it can.
+    """
     chain = scenario.chain_of[train.id]
     known = _known.setdefault(scenario, {})
     # Counted from the chain's own start, one search serves every origin.
     start = floor(chain[0].ready_time)
     if train.id not in known:
-        known |= zip(
-            [each.id for each in chain],
-            earliest_exits(scenario.layout, chain, start, scenario.rules),
-            strict=True,
-        )
+        itinerary = with_profiles(timed_itinerary(scenario.layout, chain), scenario.rules, chain)
+        for each, times in zip(chain, earliest_times(itinerary, chain, start), strict=True):
+            known[each.id] = times[-1]
     return known[train.id] + (start - origin)
 
 
 def ready_time(train: Train, origin: int) -> float:
     """When the train can enter, in seconds since `origin`."""
     return seconds_since(origin, train.entry_time) + train.delay
-
-
-def earliest_exits(layout: Layout, chain: Chain, origin: int = 0, rules: Rules | None = None) -> list[float]:
-    """Of each train of a chain that runs alone, in seconds since `origin`. Infinite if it has no route.
-
-    Where its entry time is derived, it keeps to its booked platforms if it can.
-    """
-    itinerary = with_profiles(timed_itinerary(layout, chain), rules or Rules(), chain)
-    return [times[-1] for times in earliest_times(itinerary, chain, origin)]
 
 
 def earliest_times(itinerary: Itinerary, chain: Chain, origin: int = 0) -> list[list[float]]:
