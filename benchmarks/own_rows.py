@@ -1,14 +1,13 @@
-"""A user's own rows at Liverpool Street. Each run is a whole process, from loading the scenario to a plan."""
+"""A user's own rows at Liverpool Street. Each run has a new process, and is timed from loading to a plan."""
 
 import argparse
-import json
 import resource
-import subprocess
-import sys
-import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from multiprocessing import get_context
 from pathlib import Path
 from time import perf_counter
+from typing import NamedTuple
 
 from harness import warm_kernels
 
@@ -16,38 +15,48 @@ from railmilp import api
 
 ROWS = ("cap", "hold", "order")
 QUARTER = 24  # trains
+SECONDS = 14.0  # for a whole run, which leaves a second for starting Python
 
 
-def with_row(compiled: api.Compiled, plan: api.Plan, row: str) -> api.Compiled:
-    """Add a row that `plan`, a good one of the unchanged problem, breaks."""
-    trains = {train.id: train for train in compiled.problem.trains}
-    if row == "worst":
-        worst = compiled.column("worst_delay")
-        return compiled.with_rows([compiled.delay(name) - worst for name in trains], upper=0).with_costs(
-            worst
-        )
-    arriving = sorted((run for run in plan.trains if trains[run.id].entry), key=lambda run: run.exit)
-    first, second = arriving[len(arriving) // 2 :][:2]
-    if row == "hold":
-        return compiled.with_rows(compiled.exit(first.id), lower=first.exit + 180)
-    if row == "order":
-        return compiled.with_rows(compiled.exit(first.id) - compiled.exit(second.id), lower=0)
-    loss = {
-        run.id: run.exit_delay - alone(compiled.problem, run.id) for run in arriving if run.exit_delay > 0
+class Choice(NamedTuple):
+    """What the rows are about: the train that others delay most, a `cap` halfway to its delay alone, and two
+    trains that end their runs one after the other, in the middle of the period."""
+
+    victim: str
+    cap: float
+    first: str
+    first_exit: float
+    first_delay: float
+    second: str
+
+
+def choose(problem: api.Scenario) -> Choice:
+    """Return rows that a good plan of the unchanged problem breaks."""
+    alone = {
+        run.id: run.exit_delay
+        for chain in problem.chains
+        for run in api.solve(replace(problem, trains=chain, connections=()), strategy="fcfs").plan.trains
     }
-    run = max(arriving, key=lambda run: loss.get(run.id, 0.0))
-    cap = run.exit_delay - loss[run.id] / 2
+    runs = api.solve(problem, work_limit=4, threads=1).plan.trains
+    victim = max(runs, key=lambda run: run.exit_delay - alone[run.id])
+    first, second = sorted(runs, key=lambda run: run.exit)[len(runs) // 2 :][:2]
+    cap = (victim.exit_delay + alone[victim.id]) / 2
+    return Choice(victim.id, cap, first.id, first.exit, first.exit_delay, second.id)
+
+
+def with_row(compiled: api.Compiled, choice: Choice, row: str) -> api.Compiled:
     if row == "cap":
-        return compiled.with_rows(compiled.delay(run.id), upper=cap)
-    return compiled.with_rows(compiled.delay(run.id) + compiled.delay(first.id), upper=cap + first.exit_delay)
-
-
-def alone(problem: api.Scenario, name: str) -> float:
-    """Return a train's delay with no other about."""
-    trains = tuple(train for train in problem.trains if train.id == name)
-    return (
-        api.solve(replace(problem, trains=trains, connections=()), strategy="fcfs").plan.trains[0].exit_delay
-    )
+        return compiled.with_rows(compiled.delay(choice.victim), upper=choice.cap)
+    if row == "hold":
+        return compiled.with_rows(compiled.exit(choice.first), lower=choice.first_exit + 180)
+    if row == "order":
+        return compiled.with_rows(compiled.exit(choice.first) - compiled.exit(choice.second), lower=0)
+    if row == "sum":
+        both = compiled.delay(choice.victim) + compiled.delay(choice.first)
+        return compiled.with_rows(both, upper=choice.cap + choice.first_delay)
+    worst = compiled.column("worst_delay")
+    beyond = [compiled.delay(train.id) - worst for train in compiled.problem.trains]
+    return compiled.with_rows(beyond, upper=0).with_costs(worst)
 
 
 def load(scenario: Path, count: int | None) -> api.Scenario:
@@ -58,45 +67,33 @@ def load(scenario: Path, count: int | None) -> api.Scenario:
     return replace(problem, trains=tuple(kept))
 
 
-def run(scenario: Path, count: int | None, plan: Path, row: str, seconds: float, strategy: str) -> None:
-    """Print the figures of one run, which has `seconds` in all."""
+def run(scenario: Path, count: int | None, choice: Choice, row: str, strategy: str) -> str:
+    """Return the figures of one run, as cells of the table."""
     began = perf_counter()
-    changed = with_row(api.compile(load(scenario, count), extra_horizon=600), api.read_plan(plan), row)
+    changed = with_row(api.compile(load(scenario, count), extra_horizon=600), choice, row)
     prepared = perf_counter() - began
-    result = api.solve(changed, time_limit=max(1.0, seconds - prepared), threads=2, strategy=strategy)
+    left = max(1.0, (30.0 if row == "worst" else SECONDS) - prepared)
+    result = api.solve(changed, time_limit=left, threads=2, strategy=strategy)
+    found = "|" if result.gap is None else f"{result.objective:.1f} | {result.gap:.1%}"
+    times = f"{prepared:.1f} s | {perf_counter() - began:.1f} s"
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    figures = (result.status, result.objective, result.gap, result.proven_by)
-    print(json.dumps([*figures, prepared, perf_counter() - began, memory]))
+    return f"{result.status} | {found} | {result.proven_by} | {times} | {memory:.0f}"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("peak", type=Path, help="the scenario that liverpool_street.py imports for the peak")
     parser.add_argument("--strategy", default="auto")
-    parser.add_argument("--run", nargs=4, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
-    if arguments.run:
-        count, plan, row, seconds = arguments.run
-        run(arguments.peak, int(count) or None, Path(plan), row, float(seconds), arguments.strategy)
-        return
     warm_kernels()
     print("| trains | row | status | objective | gap | bound by | compiling | in all | MB |")
-    with tempfile.TemporaryDirectory() as folder:
-        for count, rows in ((QUARTER, (*ROWS, "sum", "worst")), (0, ROWS)):
-            problem, plan = load(arguments.peak, count or None), Path(folder) / "plan.json"
-            api.write(api.solve(problem, time_limit=5).plan, plan)
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as processes:
+        for count, rows in ((QUARTER, (*ROWS, "sum", "worst")), (None, ROWS)):
+            problem = load(arguments.peak, count)
+            choice = choose(problem)
             for row in rows:
-                asked = [arguments.peak, "--strategy", arguments.strategy, "--run", count, plan, row]
-                command = [sys.executable, __file__, *map(str, asked), "30" if row == "worst" else "14"]
-                status, cost, gap, by, compiling, seconds, memory = json.loads(
-                    subprocess.check_output(command)
-                )
-                found = "| |" if cost is None else f"{cost:.1f} | {gap:.1%} |"
-                print(
-                    f"| {len(problem.trains)} | {row} | {status} | {found} {by} | {compiling:.1f} s | "
-                    f"{seconds:.1f} s | {memory:.0f} |",
-                    flush=True,
-                )
+                cells = processes.submit(run, arguments.peak, count, choice, row, arguments.strategy).result()
+                print(f"| {len(problem.trains)} | {row} | {cells} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -45,8 +45,12 @@ class Restater:
         self._compiled, self._graph, self._additions, self._adds_links = compiled, graph, additions, links
         self.readings = Readings(compiled, graph)
 
-    def restated(self, narrower: Mapping[int, tuple[float, float]] = {}) -> Restatement:
-        """Return the graph of the model in which some columns have these `narrower` bounds."""
+    def restated(self, narrower: Mapping[int, tuple[float, float]] = {}, guided: bool = False) -> Restatement:
+        """Return the graph of the model in which some columns have these `narrower` bounds.
+
+        A `guided` one has the problem's own costs even if the model has not. It bounds nothing, but where any
+        plan will do, the heuristics then find a sensible one.
+        """
         model = self._compiled.model
         lower, upper = model.column_lower.copy(), model.column_upper.copy()
         rows = list(self._additions.rows)
@@ -54,7 +58,7 @@ class Restater:
             lower[column], upper[column] = max(lower[column], least), min(upper[column], most)
             rows += [Row({column: 1.0}, least, most)] if self.readings.of(column) else []
         scale, rest = self._costs()
-        edits = GraphEdits(self._graph, with_costs=scale > 0)
+        edits = GraphEdits(self._graph, with_costs=guided or scale > 0)
         self._keep_to_the_matrix(edits)
         passes = [edits.require(use) for use in self.readings.places_to_pass()]
         rows.sort(key=lambda row: not self._is_about_routes(row))

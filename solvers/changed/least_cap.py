@@ -56,7 +56,7 @@ class LeastCap:
                 return  # A MILP solver's tolerances cannot tell that cap from the incumbent's.
             cap = just_below if closes else min((low + high) / 2, just_below)
             cap = floor(cap) if self._is_whole else cap
-            trial = OnGraph(search, search.restated({self._column: (-inf, cap)}), any_plan=True)
+            trial = OnGraph(search, search.restated({self._column: (-inf, cap)}, guided=True), any_plan=True)
             trial.work(budget if closes else budget.portion(params.trial_share * budget.left))
             if trial.best is not None:
                 self._has_a_plan, closes = cap, False

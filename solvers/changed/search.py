@@ -48,12 +48,12 @@ class ChangedSearch(Search[Settled]):
         additions = additions_of(self.compiled)
         return None if additions is None else Restater(self.compiled, self.graph, additions, self.learns)
 
-    def restated(self, narrower: Mapping[int, tuple[float, float]] = {}) -> Restatement:
-        """Return the model, with these `narrower` bounds, as a graph; or else one that bounds nothing."""
+    def restated(self, narrower: Mapping[int, tuple[float, float]] = {}, guided: bool = False) -> Restatement:
+        """Return what the restater does. Without one, return the problem's graph, which bounds nothing."""
         with self.statistics.compiling():
             if self.restater is None:
                 return Restatement(self.graph, 1.0, -inf, [], is_exact=False)
-            return self.restater.restated(narrower)
+            return self.restater.restated(narrower, guided)
 
     def offer(self, schedule: Schedule, engine: str) -> None:
         """Make a schedule's routes and orders the incumbent, if they have times that are cheaper."""
