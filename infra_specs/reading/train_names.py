@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from ..layout import Layout
-from ..text.faults import Faults, Location, shown, suggestion
+from ..text.faults import MISSPELT, Faults, Location, nearest, shown, suggestion
 from ..text.spellings import Spellings
 from .items import entries, listed, look_up
 
@@ -105,6 +105,14 @@ class Names:
             pattern = re.compile(rf"{'.+' if own else re.escape(station)}[\W_]+{short}")
             if len(matches := [other for other in own or platforms if pattern.fullmatch(other)]) == 1:
                 return matches[0]
-        if name not in platforms:
+        stations = self._layout.stations
+        if (
+            name not in platforms
+            and station
+            and station not in stations
+            and nearest(station, stations, MISSPELT)
+        ):
+            self._faults.unknown((*at[: at.index("stops") + 2], "station"), "station", station, stations)
+        elif name not in platforms:
             self._faults.unknown(at, "platform", name, platforms)
         return name

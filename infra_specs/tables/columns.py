@@ -4,10 +4,10 @@ from collections import Counter
 from typing import NamedTuple
 
 from ..scenario import RATES
-from ..text.faults import Faults, nearest, shown
+from ..text.faults import MISSPELT, Faults, nearest, shown
 from .shapes import Block, Heading
 from .table import text_of
-from .titles import KEY_OF, LAST_RESORTS, MISSPELT, OF_STOP, Title
+from .titles import KEY_OF, LAST_RESORTS, OF_STOP, Title
 from .units import UNITS
 
 # Too many other words are like these for a near miss to be refused: Data, Path, Breaking.

@@ -3,8 +3,10 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from itertools import pairwise
+from math import inf
 
 from ..clock import DAY
+from ..limits import MAX_STOPS
 from ..text.faults import Faults, shown
 from ..text.values import to_number
 from .records import Record
@@ -23,11 +25,15 @@ _MAX_NUMBERS_NAMED = 3
 
 @dataclass(eq=False)
 class Run:
-    """`number` is the id as typed. `id` differs from it for a second run under that number."""
+    """`number` is the id as typed. `id` differs from it for a second run under that number.
+
+    `visits` has its last record at each place. `reordered` says that a sequence column has moved its records.
+    """
 
     number: str
     id: str
     records: list[Record] = field(default_factory=list)
+    visits: dict[str, Record] = field(default_factory=dict)
     reordered: bool = False
 
 
@@ -40,19 +46,17 @@ def in_running_order(records: list[Record]) -> list[Record]:
 def gather_runs(records: list[Record], boundaries: Collection[str], faults: Faults) -> list[Run]:
     """Return the runs, each with a record for each stop, in order. Warns of a number that is used twice."""
     runs, by_number, doubts = list[Run](), dict[str, list[Run]](), dict[str, tuple[str, int]]()
-    latest = None
+    by_day, latest = dict[tuple[str, int | None], Run](), None
     for record in records:
         number = text_of(record.cells.get("id", ""))
         earlier = by_number.setdefault(number, []) if number else []
-        run = next((run for run in earlier[::-1] if run.records[0].day == record.day), None)
-        run, name = run or (earlier[-1] if earlier else None), number
+        run, name = by_day.get((number, record.day), earlier[-1] if earlier else None), number
         if not number:
             run = latest if OF_ITS_END.issuperset(record.cells.keys() & OF_TRAIN) else None
         elif run and _runs_again(run, record, boundaries):
             name = f"{number} ({len(earlier) + 1})"
             cause = f"as in row {run.records[0].row}; this is read as another train, {shown(name)}"
-            doubts.setdefault(number, (cause, record.row))
-            run = None
+            doubts[number], run = (cause, record.row), None
         elif run and record.is_stop and (gap := _doubtful_gap(run, record, run is latest)):
             cause = (
                 f"as in row {run.records[0].row}, {gap / 60:.0f} minutes apart. The rows are read as stops "
@@ -62,8 +66,9 @@ def gather_runs(records: list[Record], boundaries: Collection[str], faults: Faul
         if run is None or not record.is_stop:
             runs.append(run := Run(number, name))
             earlier.append(run)
+            by_day[number, record.day] = run
         run.records.append(record)
-        latest = run
+        run.visits[_place(record)], latest = record, run
     for number, (cause, row) in list(doubts.items())[:_MAX_NUMBERS_NAMED]:
         faults.warn((), f"the number {shown(number)} is used again, {cause}", row)
     if others := list(doubts)[_MAX_NUMBERS_NAMED:]:
@@ -81,12 +86,25 @@ def _step(earlier: float, later: float) -> float:
 
 def _gap(one: Record, other: Record) -> float:
     """Return the seconds between two records, or 0 if either has no time."""
-    gaps = (abs(b - a if one.day != other.day else _step(a, b)) for a in one.times for b in other.times)
-    return min(gaps, default=0.0)
+    if one.day is None or other.day is None or one.day == other.day:
+        return min((abs(_step(a, b)) for a in one.times for b in other.times), default=0.0)
+    one, other = sorted((one, other), key=lambda record: record.times)
+    # After 23:59 on one date, 24:05 on the next says twice that midnight has passed.
+    twice = DAY * (_is_past_midnight(other) and not _is_past_midnight(one))
+    return min((abs(b - twice - a) for a in one.times for b in other.times), default=0.0)
+
+
+def _is_past_midnight(record: Record) -> bool:
+    return any(time // DAY != record.day for time in record.times[:1])
 
 
 def _gap_from(run: Run, record: Record) -> float:
-    return min((_gap(other, record) for other in run.records if other.times), default=0.0)
+    """Return the seconds to the nearest of the run's last records, or to any that is not long away."""
+    nearest = inf
+    for other in run.records[: -MAX_STOPS - 1 : -1] if record.times else ():
+        if other.times and (nearest := min(nearest, _gap(other, record))) < _LONG_GAP:
+            break
+    return nearest if nearest < inf else 0.0
 
 
 def _place(record: Record) -> str:
@@ -101,14 +119,22 @@ def _is_departure_of(arrival: Record, record: Record) -> bool:
 
 
 def _runs_again(run: Run, record: Record, boundaries: Collection[str]) -> bool:
-    """Whether a record is surely of another run: on another day, or where the train has been before."""
-    if record.day != run.records[0].day and _gap_from(run, record) > DAY / 2:
-        return True
-    visits = [other for other in run.records if record.is_stop and _place(other) == _place(record)]
-    if not visits or _gap(visits[-1], record) <= _SAME_CALL or _is_departure_of(visits[-1], record):
+    """Whether a record surely begins another run: on another day, from elsewhere, or where it was before."""
+    first, entry = run.records[0], text_of(record.cells.get("entry", ""))
+    if "type" not in record.cells and "speed" not in record.cells:
         return False
-    enters = text_of(record.cells.get("entry", "")) in boundaries
-    return enters or visits[-1] is run.records[-1] or _gap_from(run, record) >= _LONG_GAP
+    if record.day != first.day and _gap_from(run, record) > DAY / 2:
+        return True
+    if not record.is_stop:
+        return False
+    enters, before = entry in boundaries, run.visits.get(_place(record))
+    if before is None or _is_departure_of(before, record):
+        elsewhere = enters and entry != text_of(first.cells.get("entry", entry))
+        return elsewhere and _gap_from(run, record) >= _LONG_GAP
+    if before is run.records[-1]:
+        return _gap(before, record) > _SAME_CALL
+    # On a circular line, one run may come to a station twice.
+    return enters or before.times == record.times or _gap_from(run, record) >= _LONG_GAP
 
 
 def _doubtful_gap(run: Run, record: Record, follows: bool) -> float:
@@ -131,7 +157,7 @@ def _sort_by_sequence(run: Run, faults: Faults) -> None:
             cause = f"is no number, so the stops of {shown(run.id)} stay in the order of their rows"
             faults.warn(("sequence",), cause, record.row, once="sequence")
             return
-    ordered = sorted(run.records, key=lambda record: places.get(id(record), float("-inf")))
+    ordered = sorted(run.records, key=lambda record: places.get(id(record), -inf))
     run.reordered = any(one is not other for one, other in zip(ordered, run.records, strict=True))
     run.records = ordered
     for one, other in pairwise(ordered):
@@ -147,8 +173,8 @@ def _join_calls(run: Run, faults: Faults) -> None:
         if call is None or not _is_same_call(call, record):
             call = record
             continue
-        if not _is_departure_of(call, record) and call.times != record.times:
-            cause = f"is at the same station as row {call.row}, so the two are read as one stop"
+        if not _is_departure_of(call, record):
+            cause = f"train {shown(run.id)} is at this station in row {call.row} too, so that is one stop"
             faults.warn((), f"{cause}, from the first arrival to the last departure", record.row, "one stop")
         for key in record.cells.keys() - OF_TRAIN:
             cell = record.cells.pop(key)

@@ -164,7 +164,8 @@ def _turned(rows: list[Row], titles: Titles) -> Block | None:
     if not any(heading.title.key in ("entry_time", *OF_STOP) for heading in header):
         return None
     trains = zip_longest(*lines, fillvalue="")
-    return Block(header, [Row(rows[0].number, list(cells)) for cells in trains], turned=True)
+    kept = (cells for cells in trains if not titles.read(cells[0]).ignored)
+    return Block(header, [Row(rows[0].number, list(cells)) for cells in kept], turned=True)
 
 
 def _is_a_train(rows: list[Row], column: int, titles: Titles) -> bool:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..scenario import RATES
-from ..text.faults import fold_key, nearest, shown, suggestion
+from ..text.faults import MISSPELT, fold_key, nearest, shown, suggestion
 from .table import Cell, text_of
 from .units import UNITS
 
@@ -62,8 +62,6 @@ _IGNORED = re.compile(
     r"|(arrival|departure|pass|primary|knock_on|total)_delay|unnamed:_\d+",
     re.DOTALL,
 )
-# How alike, from 0 to 1, a slip of the finger is to the word that was meant.
-MISSPELT = 0.75
 _LONGEST = 200
 
 
@@ -115,7 +113,8 @@ class Titles:
     def stop_word(self, cell: Cell) -> Title | None:
         """Return the title, if it is one that may stand beside a station's name, such as "arr"."""
         title = self.read(cell)
-        title = title._replace(name=_ABBREVIATIONS.get(title.name, title.name))
+        if title.name in _ABBREVIATIONS and self.station(cell) != cell:
+            title = title._replace(name=_ABBREVIATIONS[title.name])
         return title if title.key in AT_STATION else None
 
     def at_station(self, cell: Cell) -> Title | None:

@@ -11,6 +11,8 @@ from ..errors import InputError
 Location: TypeAlias = tuple[str | int, ...]
 
 MAX_FAULTS_SHOWN = 100
+# How alike, from 0 to 1, a slip of the finger is to the word that was meant.
+MISSPELT = 0.75
 _MAX_NAMES_LISTED = 15
 _MAX_NAMES_COMPARED = 100_000
 _ITEM_NAMES = {
