@@ -45,7 +45,7 @@ class Account:
         late = {
             each.train: each
             for chain in chains
-            for each in chain_delays(scenario, chain, self.runs, self.places)
+            for each in chain_delays(scenario, chain, self.runs, self.places, obstacles.none_during(chain))
         }
         self.delays = {name: late[name] for name in trains}
 

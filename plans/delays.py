@@ -29,6 +29,7 @@ class Loss:
     """Seconds that a train has lost by `time`, for one reason, which `text` gives to follow its name.
 
     It lost them to a `closure` or to the train `other`, if to either; `other` freed the way at `freed`.
+    With `alone`, nothing else was on the railway.
     """
 
     train: str
@@ -39,6 +40,7 @@ class Loss:
     other: str | None = None
     freed: float = 0.0
     closure: Closure | None = None
+    alone: bool = False
 
     @property
     def middle(self) -> float:
@@ -47,7 +49,7 @@ class Loss:
 
     @property
     def knock_on(self) -> bool:
-        return self.kind not in ("primary", "too tight")
+        return self.kind not in ("primary", "too tight") and not self.alone
 
 
 class Cause(NamedTuple):
@@ -83,11 +85,11 @@ class Delay:
     @property
     def made_up(self) -> float:
         """Of its primary delay, by the time of its greatest lateness."""
-        return round(self.primary - self._of_kind("primary"), 3)
+        return round(self.primary - _sum(each for each in self.causes if each.loss.kind == "primary"), 3)
 
     @property
     def too_tight(self) -> float:
-        return self._of_kind("too tight")
+        return _sum(cause for cause in self.causes if _is_unhindered(cause.loss))
 
     @property
     def knock_on(self) -> float:
@@ -98,8 +100,10 @@ class Delay:
         count = bisect_right(self.history, time, key=lambda entry: entry[0])
         return self.history[count - 1][1] if count else ()
 
-    def _of_kind(self, kind: Kind) -> float:
-        return _sum(cause for cause in self.causes if cause.loss.kind == kind)
+
+def _is_unhindered(loss: Loss) -> bool:
+    """Whether a punctual train would have the loss on an empty railway."""
+    return not loss.knock_on and loss.kind != "primary"
 
 
 def _sum(parts: Iterable[Cause | Loss]) -> float:
@@ -116,10 +120,10 @@ class Running(NamedTuple):
 
 
 def chain_delays(
-    scenario: Scenario, chain: Chain, runs: Mapping[str, Running], places: Places
+    scenario: Scenario, chain: Chain, runs: Mapping[str, Running], places: Places, alone: bool
 ) -> Iterator[Delay]:
-    """Yield the delay of each train of a chain that is among the `runs`."""
-    ledger = _Ledger(scenario, places, due=chain[0].entry_time)
+    """Yield the delay of each train of a chain that is among the `runs`. `alone`: nothing else is about."""
+    ledger = _Ledger(scenario, places, chain[0].entry_time, alone)
     for train, fastest in zip(chain, _fastest_stretches(scenario, chain, runs), strict=True):
         if train.id in runs:
             yield ledger.follow(train, runs[train.id], fastest)
@@ -160,8 +164,9 @@ def _fastest_stretches(scenario: Scenario, chain: Chain, runs: Mapping[str, Runn
 class _Ledger:
     """Follows a chain. `due` is when it should have left its last stop, and `open` is not made up yet."""
 
-    def __init__(self, scenario: Scenario, places: Places, due: float) -> None:
+    def __init__(self, scenario: Scenario, places: Places, due: float, alone: bool) -> None:
         self.formation_time, self.places, self.due = scenario.layout.formation_time, places, due
+        self.alone = alone
         self.open: tuple[Cause, ...] = ()
 
     def follow(self, train: Train, run: Running, fastest: Sequence[float]) -> Delay:
@@ -192,8 +197,8 @@ class _Ledger:
             self._lose(Loss(train.id, "primary", train.ready_time, train.delay, "has a primary delay"))
             return
         # A booking that is too tight is no train's hindrance, so it passes on as it is.
-        inherited = _sum(cause for cause in self.open if cause.loss.kind != "too tight")
-        self.open = tuple(cause for cause in self.open if cause.loss.kind == "too tight")
+        inherited = _sum(cause for cause in self.open if not _is_unhindered(cause.loss))
+        self.open = tuple(cause for cause in self.open if _is_unhindered(cause.loss))
         text = f"is formed from {train.formed_from}, which arrives late"
         self._lose(Loss(train.id, "vehicles", enter, inherited, text, train.formed_from, enter))
 
@@ -204,10 +209,11 @@ class _Ledger:
         if slower < 0:
             self._regain(-slower)
         elif stretch:
-            loss = Loss(self.delay.train, "route", stretch[0].enter, slower, f"takes a slower route to {end}")
+            text = f"takes a slower route to {end}"
+            loss = Loss(self.delay.train, "route", stretch[0].enter, slower, text, alone=self.alone)
             if obstacle := run.moved.get(stop) or run.moved.get(stop - 1):
                 why = "is closed" if obstacle.closure else f"is held by {obstacle.train}"
-                text = f"{loss.text}, as {self.places.circuit_ahead(obstacle.circuit)} {why}"
+                text = f"{text}, as {self.places.circuit_ahead(obstacle.circuit)} {why}"
                 loss = replace(
                     loss, text=text, other=obstacle.train, freed=loss.time, closure=obstacle.closure
                 )

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from ..infra_specs.scenario import Closure, Scenario
+from ..infra_specs.scenario import Chain, Closure, Scenario
 from .calls import Call
 from .checking.conflicts import exclude_each_other
 from .checking.reservations import Reservation
@@ -30,6 +30,7 @@ class Obstacles:
 
     def __init__(self, scenario: Scenario, held: Mapping[str, Sequence[Reservation]]) -> None:
         self._scenario, self.held = scenario, held
+        self._spans = {name: (own[0].start, own[-1].end) for name, own in held.items()}
         self._holds: defaultdict[str, list[Reservation]] = defaultdict(list)
         for hold in sorted((hold for holds in held.values() for hold in holds), key=lambda hold: hold.end):
             if hold.end > hold.start:
@@ -78,6 +79,15 @@ class Obstacles:
         end = max([call.departure, *(hold.end for hold in stay)])
         booked = platforms[str(call.booked_platform)].circuit
         return next(self._meeting(Reservation(call.train, booked, start, end, False)), None)
+
+    def none_during(self, chain: Chain) -> bool:
+        """Whether nothing is closed, and no other train holds anything, while the chain runs."""
+        names = {train.id for train in chain} & self.held.keys()
+        start = min(chain[0].ready_time, *(self._spans[name][0] for name in names))
+        end = max(self._spans[name][1] for name in names)
+        others = [span for name, span in self._spans.items() if name not in names]
+        others += [(closure.start, closure.end) for closure in self._scenario.closures]
+        return not any(first < end and start < last for first, last in others)
 
     def _meeting(self, wanted: Reservation) -> Iterator[Obstacle]:
         """Yield the closures and then the holds that would conflict with a reservation."""

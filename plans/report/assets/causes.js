@@ -14,7 +14,8 @@ class CausesView {
       const steps = add(item, "ul");
       trail.forEach((loss, depth) => {
         const [loser, time, text] = plan.losses[loss];
-        const button = add(add(steps, "li"), "button", { type: "button" }, depth ? `← ${text}` : text);
+        const lead = !depth ? "" : plan.losses[trail[depth - 1]][0] === loser ? "← earlier, " : "← ";
+        const button = add(add(steps, "li"), "button", { type: "button" }, lead + text);
         button.onclick = () => this.choose(plan.trains[loser], time);
       });
       if (root) add(steps, "li", { class: "root" }, `Root: ${root}`);

@@ -204,3 +204,114 @@ def test_names_stay_text_in_a_working_railway(show):
     assert {f"{first} (+5)", station} <= set(texts(page, "#train-graph text"))
     assert {f"forms {second}", station} <= set(texts(page, "#stops td"))
     assert f"In / Out to {station}" in texts(page, "#train-graph option")
+
+
+def shown_times(page, chart):
+    return set(texts(page, f"#{chart} .axis"))
+
+
+def in_view(page, selector, box):
+    """Whether an element lies within the box that scrolls it."""
+    inner, outer = (page.locator(each).first.bounding_box() for each in (selector, box))
+    return outer["y"] <= inner["y"] and inner["y"] + inner["height"] <= outer["y"] + outer["height"] + 1
+
+
+def test_a_cause_leads_back_to_its_root(show):
+    page = show(*terminus(), train="D1")
+    assert page.inner_text("#verdict") == "D1 is 5 min 11 s late at its exit, Out."
+    assert "D1 is formed from A1, which arrives late" in texts(page, "#causes button")
+    assert "Root: the primary delay of A1" in texts(page, "#causes .root")
+    assert texts(page, "#roots th")[3] == "the primary delay of A1"
+    page.locator("#causes button", has_text="← A1").first.click()
+    assert page.inner_text(".chosen-name") == "A1"
+
+
+def test_choosing_brings_every_view_to_the_train(show):
+    page = show(*terminus(), window=("7:01", "7:03"), train="A2")
+    page.add_style_tag(content=".scroll { max-height: 90px }")
+    charts = ("train-graph", "platforms", "occupation")
+    assert not any("7:16:00" in shown_times(page, chart) for chart in charts)
+    assert not in_view(page, "#stops tr:last-child td", "#stops .scroll")
+    page.select_option("#train", label="D4")
+    assert all("7:16:00" in shown_times(page, chart) for chart in charts)
+    assert in_view(page, "#delays .chosen", "#delays .scroll")
+    assert in_view(page, "#stops tr.chosen >> nth=-1", "#stops .scroll")
+
+
+def test_a_decision_scrolls_to_the_train_graph_and_moves_it(show):
+    page = show(*terminus(), window=("7:15", "7:17"), train="D4")
+    page.locator("#decisions li", has_text="A3 arrives at platform 2").click()
+    graph = page.locator("#train-graph").bounding_box()
+    assert graph["y"] >= 0 and graph["y"] + graph["height"] <= 901
+    assert "7:07:00" in shown_times(page, "train-graph")
+
+
+def test_the_address_keeps_the_choice(show):
+    def chosen():
+        return texts(page, "#train option:checked, .chosen-name, #delays .chosen th")
+
+    page = show(*terminus("A&1 #=%"), train="D2")
+    page.select_option("#train", label="A&1 #=%")
+    moment = page.inner_text("#now")
+    page.click("nav a[href='#stops']")
+    page.select_option("#train", label="D4")
+    page.go_back()
+    assert (chosen(), page.inner_text("#now")) == (["A&1 #=%"] * 3, moment)
+    page.goto("about:blank")
+    page.go_back()
+    assert (chosen(), page.inner_text("#now")) == (["A&1 #=%"] * 3, moment)
+    page.go_back()
+    assert chosen() == ["D2"] * 3
+
+
+def test_pointing_at_a_stop_gives_booked_and_planned_times(show):
+    page = show(*terminus(), train="A1")
+    page.locator("#train-graph").scroll_into_view_if_needed()
+    # The path ends where the train stands at the buffers.
+    x, y = page.locator("#train-graph .planned").last.evaluate(
+        "path => { const at = path.getPointAtLength(path.getTotalLength() - 8)"
+        ".matrixTransform(path.getScreenCTM()); return [at.x, at.y]; }"
+    )
+    page.mouse.move(x, y)
+    assert page.inner_text("#tip") == "A1 · Terminus, platform 3\narrives 7:08:06, booked 7:03:02\nforms D1"
+
+
+def test_tables_are_sorted_and_searched_in_full(show):
+    scenario, plan = crossing()
+    train, run = scenario.trains[1], best_plan(replace(scenario, trains=scenario.trains[1:])).trains[0]
+    trains, runs = [], []
+    for number in range(1005):
+        later = 200 * number
+        trains.append(replace(train, id=f"T{number}", entry_time=train.entry_time + later))
+        passages = tuple(
+            each._replace(enter=each.enter + later, leave=each.leave + later) for each in run.passages
+        )
+        runs.append(replace(run, id=f"T{number}", exit=run.exit + later, passages=passages))
+    plan = replace(plan, trains=tuple(runs), objective=0, bound=0, provenance=None)
+    page = show(replace(scenario, trains=tuple(trains)), plan)
+    names = page.locator("#delays tbody th >> visible=true")
+    assert names.count() == 1000
+    page.fill("#delays [type=search]", "t1004")
+    assert names.all_text_contents() == ["T1004"]
+    page.fill("#delays [type=search]", "")
+    page.click("#delays thead th:has-text('Exit')")
+    assert names.all_text_contents()[:2] == ["T1004", "T1003"]
+    page.click("#delays thead th:has-text('Train')")
+    page.click("#delays .show-all")
+    assert names.all_text_contents() == [train.id for train in trains]
+
+
+def test_the_schematic_can_be_fitted_to_the_window(show):
+    def overflows():
+        return page.locator("#schematic .wide").evaluate("box => box.scrollWidth > box.clientWidth")
+
+    page = show(*terminus())
+    page.set_viewport_size({"width": 420, "height": 700})
+    assert overflows()
+    page.click("#fit")
+    assert not overflows()
+
+
+def test_simulated_times_are_drawn_beside_the_planned(show):
+    page = show(*crossing(), simulated={"IC 912": {"C1": 60, "X": 230, "C3": 236, "D": 290}})
+    assert page.locator("#train-graph path.simulated").get_attribute("d").count("L") == 3
