@@ -15,6 +15,8 @@ from .wording import awaited, call_text, delay_parts, distance, graph_label, pri
 
 # A chart opens on so many trains' time at most, for more would not be legible.
 _TRAINS_AT_FIRST = 90
+# A list shows so many rows until it is asked for all, for laying out more takes seconds.
+_ROWS_AT_FIRST = 1000
 
 
 def page_data(
@@ -77,6 +79,7 @@ def page_data(
         "clock": timeline.clock,
         "displib": timeline.displib,
         "period": timeline.period,
+        "rowsAtFirst": _ROWS_AT_FIRST,
         "now": timeline.now,
         "window": timeline.window and timeline.shown(),
         "opening": _opening(timeline, chosen),

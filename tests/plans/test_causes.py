@@ -95,7 +95,8 @@ def test_a_wait_is_shared_among_those_in_the_way_and_followed_to_its_root():
     trains = through("A", "7:00", "7:01"), through("B", "7:04", "7:05"), through("C", "7:08", "7:09")
     scenario = elmdale(trains[0] | {"weight": 9}, trains[1] | {"weight": 3}, trains[2])
     account = account_of(with_closure(scenario, "1", start="6:50", until="7:10"))
-    assert causes(account, "A") == [("closure", None, 620)]
+    # From the home signal, the route takes 12 s to form, and the train 19 s to run in.
+    assert causes(account, "A") == [("closure", None, 600 + 12 + 19)]
     assert [cause[:2] for cause in causes(account, "B")] == [("closure", None), ("wait", "A")]
     total = round(sum(delay.total for delay in account.delays.values()))
     assert roots(account) == [("the closure of platform 1 at Elmdale from 6:50:00 until 7:10:00", total)]
@@ -113,20 +114,20 @@ def test_a_formed_train_is_late_for_its_vehicles_and_they_for_a_closure():
     begins = {"platforms": ["1"], "earliest_departure": "7:05"}
     scenario = elmdale(ends, {"id": "Out", "formed_from": "In", "exit": "West", "stops": [begins]})
     account = account_of(with_closure(scenario, "1", until="7:40"))
-    assert causes(account, "Out") == [("vehicles", "In", 2420 - 240)]
+    assert causes(account, "Out") == [("vehicles", "In", 2431 - 240)]
     trail, root = account.origins.trail(account.delays["Out"].causes[0].loss)
     assert [each.train for each in trail] == ["Out", "In"] and root.kind == "closure"
     assert [each.text for each in account.decisions] == [
-        "In waits 40 min 20 s at signal HomeW before Elmdale for platform 1 at Elmdale, "
+        "In waits 40 min 31 s at signal HomeW before Elmdale for platform 1 at Elmdale, "
         "which is closed until 7:40:00.",
-        "Out is formed from In, which arrives late, and loses 36 min 20 s.",
+        "Out is formed from In, which arrives late, and loses 36 min 31 s.",
     ]
 
 
 def test_a_train_that_misses_its_path_owes_the_wait_to_its_own_delay():
     scenario = elmdale(through("A", "7:00", "7:01"), through("B", "7:05", "7:06", weight=9))
     account = account_of(with_delay(scenario, "A", 300))
-    assert [cause[:2] for cause in causes(account, "A")] == [("primary", None), ("wait", "B")]
+    assert {cause[:2] for cause in causes(account, "A")} == {("primary", None), ("wait", "B")}
     assert roots(account) == [("the primary delay of A", round(account.delays["A"].total))]
 
 

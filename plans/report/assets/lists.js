@@ -1,6 +1,5 @@
 // A table or list whose rows belong to trains. It is searched and sorted in full, rows that do not show yet included.
 
-const ROWS_AT_FIRST = 1000;
 const alphabet = new Intl.Collator("en", { numeric: true });
 
 // What a cell of figures says: "1,234", "+56", "-5 s" or "7:08:06". A blank comes before all.
@@ -52,9 +51,9 @@ class TrainList {
     for (const row of this.rows) {
       row.words ??= [...(row.cells ?? row.firstChild.children)].map((cell) => cell.textContent).join(" ").toLowerCase();
       row.hidden = !words.every((word) => row.words.includes(word)) || Boolean(onlyChosen && !row.classList.contains("chosen"));
-      row.classList.toggle("later", !row.hidden && ++count > ROWS_AT_FIRST);
+      row.classList.toggle("later", !row.hidden && ++count > plan.rowsAtFirst);
     }
-    const hidden = count <= ROWS_AT_FIRST || this.box.classList.contains("whole");
+    const hidden = count <= plan.rowsAtFirst || this.box.classList.contains("whole");
     Object.assign(this.find(".show-all"), { hidden, textContent: `Show all ${count.toLocaleString("en")}` });
   }
 

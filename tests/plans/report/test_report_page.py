@@ -7,7 +7,7 @@ import pytest
 
 from railmilp.infra_specs.changes import WhatIf, with_delay
 from railmilp.infra_specs.scenario import Rules
-from railmilp.plans.report import write_report
+from railmilp.plans.report import page_data, write_report
 
 from oracles.brute_force import best_plan
 from samples.random_cases import random_displib, random_scenario
@@ -218,10 +218,10 @@ def in_view(page, selector, box):
 
 def test_a_cause_leads_back_to_its_root(show):
     page = show(*terminus(), train="D1")
-    assert page.inner_text("#verdict") == "D1 is 5 min 11 s late at its exit, Out."
+    assert page.inner_text("#verdict") == "D1 is 5 min 11 s late leaving platform 3 at Terminus."
     assert "D1 is formed from A1, which arrives late" in texts(page, "#causes button")
     assert "Root: the primary delay of A1" in texts(page, "#causes .root")
-    assert texts(page, "#roots th")[3] == "the primary delay of A1"
+    assert texts(page, "#roots tbody th")[0] == "the primary delay of A1"
     page.locator("#causes button", has_text="← A1").first.click()
     assert page.inner_text(".chosen-name") == "A1"
 
@@ -265,7 +265,7 @@ def test_the_address_keeps_the_choice(show):
 
 
 def test_pointing_at_a_stop_gives_booked_and_planned_times(show):
-    page = show(*terminus(), train="A1")
+    page = show(*terminus(), train="A3")
     page.locator("#train-graph").scroll_into_view_if_needed()
     # The path ends where the train stands at the buffers.
     x, y = page.locator("#train-graph .planned").last.evaluate(
@@ -273,32 +273,29 @@ def test_pointing_at_a_stop_gives_booked_and_planned_times(show):
         ".matrixTransform(path.getScreenCTM()); return [at.x, at.y]; }"
     )
     page.mouse.move(x, y)
-    assert page.inner_text("#tip") == "A1 · Terminus, platform 3\narrives 7:08:06, booked 7:03:02\nforms D1"
-
-
-def test_tables_are_sorted_and_searched_in_full(show):
-    scenario, plan = crossing()
-    train, run = scenario.trains[1], best_plan(replace(scenario, trains=scenario.trains[1:])).trains[0]
-    trains, runs = [], []
-    for number in range(1005):
-        later = 200 * number
-        trains.append(replace(train, id=f"T{number}", entry_time=train.entry_time + later))
-        passages = tuple(
-            each._replace(enter=each.enter + later, leave=each.leave + later) for each in run.passages
+    assert page.inner_text("#tip").splitlines() == [
+        *(
+            "A3 · Terminus, platform 2",
+            "booked at platform 1",
+            "arrives 7:06:46, booked 7:06:59",
+            "terminates",
         )
-        runs.append(replace(run, id=f"T{number}", exit=run.exit + later, passages=passages))
-    plan = replace(plan, trains=tuple(runs), objective=0, bound=0, provenance=None)
-    page = show(replace(scenario, trains=tuple(trains)), plan)
+    ]
+
+
+def test_tables_are_sorted_and_searched_in_full(show, monkeypatch):
+    monkeypatch.setattr(page_data, "_ROWS_AT_FIRST", 2)
+    page = show(*terminus(), train="D1")
     names = page.locator("#delays tbody th >> visible=true")
-    assert names.count() == 1000
-    page.fill("#delays [type=search]", "t1004")
-    assert names.all_text_contents() == ["T1004"]
+    assert names.all_text_contents() == ["D1", "A1"]
+    page.fill("#delays [type=search]", "branch")
+    assert sorted(names.all_text_contents()) == ["A4", "D4"]
     page.fill("#delays [type=search]", "")
     page.click("#delays thead th:has-text('Exit')")
-    assert names.all_text_contents()[:2] == ["T1004", "T1003"]
+    assert names.all_text_contents() == ["D4", "D1"]
     page.click("#delays thead th:has-text('Train')")
     page.click("#delays .show-all")
-    assert names.all_text_contents() == [train.id for train in trains]
+    assert names.all_text_contents() == ["A1", "A2", "A3", "A4", "D1", "D2", "D4"]
 
 
 def test_the_schematic_can_be_fitted_to_the_window(show):
