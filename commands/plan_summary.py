@@ -36,6 +36,7 @@ _DECISION_NAMES = {
     "closure": ("wait for a closure", "waits for a closure"),
     "wait": ("wait for track", "waits for track"),
     "detour": ("detour", "detours"),
+    "hold": ("hold", "holds"),
     "late vehicles": ("late turnaround", "late turnarounds"),
 }
 

@@ -1,12 +1,15 @@
 """All that is told of a checked plan. The terminal, the page and the exports read it here, and so agree."""
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
+from math import inf
 
 from ..infra_specs.scenario import Scenario
 from .calls import Call, Passing, calls_along, passings_along, transfers_between
 from .checking.reservations import reservations_along
-from .checking.steps import steps_of
+from .checking.steps import Step, steps_of
 from .decisions import Decision, decisions_of
 from .delays import Running, chain_delays
 from .obstacles import Obstacles
@@ -35,12 +38,18 @@ class Account:
                 taken[transfer.taker.train].append(transfer)
         held = {name: reservations_along(scenario, train, steps[name]) for name, train in trains.items()}
         obstacles = Obstacles(scenario, held)
+        self.reported_until = -inf if plan.now is None or plan.reports is None else plan.now
+        slowed = _slowed(scenario, plan, steps)
         self.runs = {}
         for name, train in trains.items():
-            waits = list(waits_along(scenario, train, steps[name], taken[name], obstacles, self.places))
+            waits = list(
+                waits_along(
+                    scenario, train, steps[name], taken[name], obstacles, self.places, self.reported_until
+                )
+            )
             changed = (call for call in calls[name] if call.platform_changed)
             moved = {call.stop: found for call in changed if (found := obstacles.at_booked_platform(call))}
-            self.runs[name] = Running(steps[name], calls[name], waits, moved)
+            self.runs[name] = Running(steps[name], calls[name], waits, moved, slowed[name])
         chains = (chain for chain in scenario.chains if chain[0].id in trains)
         late = {
             each.train: each
@@ -66,3 +75,17 @@ class Account:
         for passing in reversed(passings_along(self.trains[train], run.steps, stations)):
             merged.insert(passing.stops_before, passing)
         return merged
+
+
+def _slowed(scenario: Scenario, plan: Plan, steps: Mapping[str, Sequence[Step]]) -> dict[str, list[float]]:
+    """Return the seconds that slow orders add to each step of each train."""
+    if not scenario.slow_orders:
+        return {name: [0.0] * len(own) for name, own in steps.items()}
+    free, trains = replace(scenario, slow_orders=()), {train.id: train for train in scenario.trains}
+    return {
+        run.id: [
+            step.run - usual.run
+            for step, usual in zip(steps[run.id], steps_of(free, trains[run.id], run), strict=True)
+        ]
+        for run in plan.trains
+    }

@@ -11,7 +11,14 @@ from .places import Places
 from .waits import Wait
 
 Kind = Literal[
-    "wait", "closure", "connection held", "connection broken", "platform change", "detour", "late vehicles"
+    "wait",
+    "closure",
+    "connection held",
+    "connection broken",
+    "platform change",
+    "detour",
+    "late vehicles",
+    "hold",
 ]
 # Seconds. A route that loses less is as good as the fastest, and a turnaround as good as on time.
 _LEAST_LOSS = 0.5
@@ -55,6 +62,8 @@ def wait_decision(
     kind: Kind = "wait"
     if wait.connection is not None:
         kind, cause = "connection held", f" to hold the connection from {label(wait.connection.feeder)}"
+    elif wait.own:
+        kind, cause = "hold", f", as it is held until {time_in_words(wait.end, clock)}"
     elif wait.obstacles:
         *earlier, last = wait.obstacles
         # Among trains that pass in turn, only the last is named; a closure always is.

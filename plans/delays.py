@@ -21,15 +21,18 @@ from .obstacles import NOTICEABLE, Obstacle
 from .places import Places
 from .waits import Wait
 
-Kind = Literal["primary", "too tight", "vehicles", "wait", "connection", "closure", "route", "unexplained"]
+Kind = Literal[
+    "primary", "too tight", "vehicles", "wait", "connection", "closure", "slow order", "route", "unexplained"
+]
 
 
 @dataclass(frozen=True, eq=False)
 class Loss:
     """Seconds that a train has lost by `time`, for one reason, which `text` gives to follow its name.
 
-    It lost them to a `closure` or to the train `other`, if to either; `other` freed the way at `freed`.
-    With `alone`, nothing else was on the railway.
+    It may have lost them to the train `other`, which freed the way at `freed`; or to a `closure` that
+    changed its route.
+    With `alone`, nothing else was on the railway. `root` names it as a first cause, where it is one.
     """
 
     train: str
@@ -37,6 +40,7 @@ class Loss:
     time: float
     seconds: float
     text: str
+    root: str
     other: str | None = None
     freed: float = 0.0
     closure: Closure | None = None
@@ -111,12 +115,16 @@ def _sum(parts: Iterable[Cause | Loss]) -> float:
 
 
 class Running(NamedTuple):
-    """What one train does. `moved` has what is on the booked platform of a changed call, by its stop."""
+    """What one train does. `moved` has what is on the booked platform of a changed call, by its stop.
+
+    `slowed` has the seconds that slow orders add to each step.
+    """
 
     steps: Sequence[Step]
     calls: Sequence[Call]
     waits: Sequence[Wait]
     moved: Mapping[int, Obstacle]
+    slowed: Sequence[float]
 
 
 def chain_delays(
@@ -166,58 +174,65 @@ class _Ledger:
 
     def __init__(self, scenario: Scenario, places: Places, due: float, alone: bool) -> None:
         self.formation_time, self.places, self.due = scenario.layout.formation_time, places, due
-        self.alone = alone
+        self.alone, self.slow_orders = alone, scenario.slow_orders
         self.open: tuple[Cause, ...] = ()
 
     def follow(self, train: Train, run: Running, fastest: Sequence[float]) -> Delay:
         """Return the delay of the chain's next train. `fastest` are its least running times between stops."""
         steps = run.steps
         self.delay = Delay(train.id, exit_of(train, steps), stated_exit(train))
-        self.waits = deque(wait for wait in run.waits if not wait.timetable)
+        self.run, self.waits = run, deque(wait for wait in run.waits if not wait.timetable)
         self._begin(train, steps[0].enter)
-        self._wait(before=0)
+        self._wait(range(0))
         first = 0
         for call, stop, running in zip(run.calls, train.stops, fastest, strict=False):
             platform = self.places.platform(call.platform)
-            self._run(run, steps[first : call.passage + 1], running, call.stop, platform)
-            self._wait(before=call.passage)
+            self._run(range(first, call.passage + 1), running, call.stop, platform)
+            self._wait(range(first, call.passage))
             self._time(call.arrival, call.booked_arrival, f"arriving at {platform}", call.terminates)
-            self._wait(before=call.passage + 1)
+            first = call.passage + 1
+            self._wait(range(call.passage, first))
             self.due += stop.dwell
             self._time(call.departure, call.booked_departure, f"leaving {platform}")
-            first = call.passage + 1
         if not train.terminates:
-            self._run(run, steps[first:], fastest[-1], len(run.calls), str(train.exit))
-            self._wait(before=len(steps))
+            self._run(range(first, len(steps)), fastest[-1], len(run.calls), str(train.exit))
+            self._wait(range(first, len(steps)))
             self._time(self.delay.exit, train.exit_time, f"at its exit, {train.exit}", is_exit=True)
         return self.delay
 
     def _begin(self, train: Train, enter: float) -> None:
         if train.formed_from is None:
-            self._lose(Loss(train.id, "primary", train.ready_time, train.delay, "has a primary delay"))
+            root = f"the primary delay of {train.id}"
+            self._lose(Loss(train.id, "primary", train.ready_time, train.delay, "has a primary delay", root))
             return
         # A booking that is too tight is no train's hindrance, so it passes on as it is.
         inherited = _sum(cause for cause in self.open if not _is_unhindered(cause.loss))
         self.open = tuple(cause for cause in self.open if _is_unhindered(cause.loss))
         text = f"is formed from {train.formed_from}, which arrives late"
-        self._lose(Loss(train.id, "vehicles", enter, inherited, text, train.formed_from, enter))
+        root = f"the late arrival of {train.formed_from}"
+        self._lose(Loss(train.id, "vehicles", enter, inherited, text, root, train.formed_from, enter))
 
-    def _run(self, run: Running, stretch: Sequence[Step], fastest: float, stop: int, end: str) -> None:
-        """Account for the route to stop number `stop`, or to the exit."""
+    def _run(self, stretch: range, fastest: float, stop: int, end: str) -> None:
+        """Account for running those steps, which lead to stop number `stop`, or to the exit."""
         self.due += fastest
-        slower = sum(step.run for step in stretch) - fastest
+        if not stretch:
+            return
+        train, (steps, _, _, moved, slowed) = self.delay.train, self.run
+        time = steps[stretch[0]].enter
+        slower = sum(steps[index].run - slowed[index] for index in stretch) - fastest
+        text, root = f"takes a slower route to {end}", f"the slower route of {train}"
         if slower < 0:
             self._regain(-slower)
-        elif stretch:
-            text = f"takes a slower route to {end}"
-            loss = Loss(self.delay.train, "route", stretch[0].enter, slower, text, alone=self.alone)
-            if obstacle := run.moved.get(stop) or run.moved.get(stop - 1):
-                why = "is closed" if obstacle.closure else f"is held by {obstacle.train}"
-                text = f"{text}, as {self.places.circuit_ahead(obstacle.circuit)} {why}"
-                loss = replace(
-                    loss, text=text, other=obstacle.train, freed=loss.time, closure=obstacle.closure
-                )
-            self._lose(loss)
+        elif obstacle := moved.get(stop) or moved.get(stop - 1):
+            why = "is closed" if obstacle.closure else f"is held by {obstacle.train}"
+            text += f", as {self.places.circuit_ahead(obstacle.circuit)} {why}"
+            self._lose(Loss(train, "route", time, slower, text, root, obstacle.train, time, obstacle.closure))
+        else:
+            self._lose(Loss(train, "route", time, slower, text, root, alone=self.alone))
+        if seconds := sum(slowed[index] for index in stretch):
+            circuits = {order.circuit for order in self.slow_orders} & {step.circuit for step in steps}
+            root = f"the speed limit on circuit {', '.join(sorted(circuits))}"
+            self._lose(Loss(train, "slow order", time, seconds, f"runs under {root}", root))
 
     def _regain(self, seconds: float) -> None:
         """A route that is faster here pays back what it was slower before."""
@@ -229,30 +244,54 @@ class _Ledger:
                 kept.append(Cause(loss, left - regained))
         self.open = tuple(kept)
 
-    def _wait(self, before: int) -> None:
-        """Account for the waits outside, and on the passages before that one."""
-        while self.waits and (self.waits[0].passage is None or self.waits[0].passage < before):
-            for loss in self._losses_of(self.waits.popleft()):
-                self._lose(loss)
+    def _wait(self, stretch: range) -> None:
+        """Account for the waits up to the end of those steps.
+
+        Reports give a little more time to one circuit and less to the next, so only their sum counts.
+        """
+        waits = []
+        while self.waits and (self.waits[0].passage is None or self.waits[0].passage < stretch.stop):
+            waits.append(self.waits.popleft())
+        reported = [wait for wait in waits if wait.own == "reported"]
+        for wait in waits:
+            if wait.own != "reported":
+                for loss in self._losses_of(wait):
+                    self._lose(loss)
+            elif wait is reported[0]:
+                steps = (self.run.steps[index] for index in stretch)
+                spare = (
+                    step.leave - step.arrival - (step.stop.dwell if step.stop else 0.0) for step in steps
+                )
+                seconds = sum(each.seconds for each in reported) + sum(min(0.0, each) for each in spare)
+                text = f"is reported to lose time, {'from' if reported[1:] else 'at'} {wait.place}"
+                root = f"the primary delay of {wait.train}"
+                self._lose(Loss(wait.train, "primary", wait.end, seconds, text, root))
 
     def _losses_of(self, wait: Wait) -> Iterator[Loss]:
         train, waits, since = wait.train, f"waits at {wait.place}", wait.start
         if connection := wait.connection:
-            text, arrived = (
-                f"{waits} for the connection from {connection.feeder}",
-                wait.end - connection.transfer,
+            feeder, arrived = connection.feeder, wait.end - connection.transfer
+            text, root = (
+                f"{waits} for the connection from {feeder}",
+                f"the connection from {feeder} to {train}",
             )
-            yield Loss(train, "connection", wait.end, wait.seconds, text, connection.feeder, arrived)
+            yield Loss(train, "connection", wait.end, wait.seconds, text, root, feeder, arrived)
+        elif wait.own:
+            root = f"the hold on {train} at {wait.place}"
+            yield Loss(train, "primary", wait.end, wait.seconds, f"is held at {wait.place}", root)
         elif not wait.obstacles:
-            text = f"{waits}, while the track just ahead is free"
-            yield Loss(train, "unexplained", wait.end, wait.seconds, text)
+            text, root = f"{waits}, while the track just ahead is free", f"an unexplained wait of {train}"
+            yield Loss(train, "unexplained", wait.end, wait.seconds, text, root)
         for each in wait.obstacles:
             end = wait.end if each is wait.obstacles[-1] else each.end + self.formation_time
             if each.closure:
                 text = f"{waits} for {self.places.circuit_ahead(each.circuit)} to reopen"
-                yield Loss(train, "closure", end, end - since, text, closure=each.closure)
+                yield Loss(train, "closure", end, end - since, text, self.places.closure(each.closure))
             else:
-                yield Loss(train, "wait", end, end - since, f"{waits} for {each.train}", each.train, each.end)
+                root = "the conflict between {} and {}".format(*sorted([train, str(each.train)]))
+                yield Loss(
+                    train, "wait", end, end - since, f"{waits} for {each.train}", root, each.train, each.end
+                )
             since = end
 
     def _lose(self, loss: Loss) -> None:
@@ -273,7 +312,8 @@ class _Ledger:
                 kept.append(Cause(loss, min(seconds, late)))
                 late -= seconds
         if late > NOTICEABLE:
-            tight = Loss(self.delay.train, "too tight", time, late, f"is booked too tight {event}")
+            root = f"the booking of {self.delay.train}, which is too tight"
+            tight = Loss(self.delay.train, "too tight", time, late, f"is booked too tight {event}", root)
             self.delay.losses.append(tight)
             kept.append(Cause(tight, late))
         self.open = tuple(reversed(kept))

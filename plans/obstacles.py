@@ -40,22 +40,21 @@ class Obstacles:
             for circuit in closure.closed_circuits(scenario.layout):
                 self._closures[circuit].append(closure)
 
-    def before_moving(self, train: str, start: float, end: float) -> list[Obstacle]:
-        """Return what keeps a train that stands from `start` to `end`, in turn.
+    def before_moving(self, train: str, moves: float, start: float, end: float) -> list[Obstacle]:
+        """Return what keeps a train from `start` to `end`, in turn, where it stands until it `moves`.
 
         They are on the circuits that it locks as it moves off. Each one's `end` is cut to when the next
         takes over.
         """
-        start, end = (time - self._scenario.layout.formation_time for time in (start, end))
+        locks, start, end = (time - self._scenario.layout.formation_time for time in (moves, start, end))
         found = [
             obstacle
             for needed in self.held[train]
-            if abs(needed.start - end) <= NOTICEABLE and needed.start < needed.end
-            for obstacle in self._meeting(needed._replace(start=start + NOTICEABLE, end=end))
-            if obstacle.end <= end + NOTICEABLE
+            if abs(needed.start - locks) <= NOTICEABLE and needed.start < needed.end
+            for obstacle in self._meeting(needed._replace(start=start + NOTICEABLE, end=end - NOTICEABLE))
         ]
         in_turn: list[Obstacle] = []
-        until = end + NOTICEABLE
+        until = end
         while until > start + NOTICEABLE and (found := [each for each in found if each.start < until]):
             last = max(found, key=lambda each: (round(min(each.end, until), 2), -each.start))
             if not in_turn or (last.train, last.closure) != (in_turn[-1].train, in_turn[-1].closure):

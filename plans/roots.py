@@ -74,9 +74,7 @@ class Origins:
                 earlier += self._behind(loss.train, loss.time - NOTICEABLE, rest * (loss.kind == "wait"))
         seconds = self._by_root(earlier)
         if (rest := loss.seconds - sum(seconds.values())) > NOTICEABLE or not seconds:
-            kind, text = (
-                ("closure", self._places.closure(closure)) if closure else (loss.kind, _as_root(loss))
-            )
+            kind, text = ("closure", self._places.closure(closure)) if closure else (loss.kind, loss.root)
             self._roots.setdefault(text, Root(kind, text, loss.train, loss.middle, {}))
             seconds[text] += rest
         whole = sum(seconds.values())
@@ -97,16 +95,3 @@ class Origins:
             for text, share in self._shares[loss].items():
                 found[text] += seconds * share
         return found
-
-
-def _as_root(loss: Loss) -> str:
-    """Name the root that a loss is, so far as nothing earlier explains it."""
-    train, other = loss.train, str(loss.other)
-    if loss.kind == "wait":
-        return "the conflict between {} and {}".format(*sorted([train, other]))
-    return {
-        "primary": f"the primary delay of {train}",
-        "too tight": f"the booking of {train}, which is too tight",
-        "connection": f"the connection from {other} to {train}",
-        "route": f"the slower route of {train}",
-    }.get(loss.kind, f"a wait of {train} that nothing explains")

@@ -1,7 +1,8 @@
 """Where each train of a checked plan stands, and why."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from math import inf
+from typing import Literal, NamedTuple
 
 from ..infra_specs.scenario import Connection, Scenario, Train
 from .calls import Transfer
@@ -15,8 +16,8 @@ class Wait(NamedTuple):
     """A train stands at `place` from `start`, beyond any dwell: on its `passage`, or None if still outside.
 
     It waits for its timetabled departure, for a `connection`, or for `obstacles`, one after the other. With
-    `look_ahead`, the last is beyond the next block, and the signal's aspects ask for it. With no cause,
-    nothing keeps it there.
+    `look_ahead`, the last is beyond the next block, and the signal's aspects ask for it. Or the loss is its
+    `own`: it is held by order, or was reported to be slow. With no cause, nothing keeps it there.
     """
 
     train: str
@@ -28,10 +29,14 @@ class Wait(NamedTuple):
     obstacles: tuple[Obstacle, ...] = ()
     connection: Connection | None = None
     look_ahead: bool = False
+    own: Literal["held", "reported"] | None = None
 
     @property
     def end(self) -> float:
         return self.start + self.seconds
+
+    def between(self, start: float, end: float) -> "Wait":
+        return self._replace(start=start, seconds=end - start)
 
     @property
     def for_train(self) -> str | None:
@@ -46,22 +51,39 @@ def waits_along(
     taken: Sequence[Transfer],
     obstacles: Obstacles,
     places: Places,
+    reported_until: float = -inf,
 ) -> Iterator[Wait]:
     """Yield one train's waits, in order. `taken` are the connections that it holds."""
+
+    def in_parts(wait: Wait, start: float, end: float) -> Iterator[Wait]:
+        """Split a period into the part that obstacles explain, and what lies before and after it."""
+        if in_turn := obstacles.before_moving(train.id, wait.end, start, end):
+            formation = scenario.layout.formation_time
+            # A gap before the first was too short to use, unless the train is known to have dawdled.
+            first = max(start, min(in_turn[0].start + formation, reported_until))
+            free = in_turn[-1].end + formation
+            free = end if end - free <= NOTICEABLE else free
+            far = _is_far_ahead(wait, in_turn[-1].circuit, train, steps, obstacles.held[train.id])
+            yield wait.between(start, first)._replace(own="reported")
+            yield wait.between(first, free)._replace(obstacles=tuple(in_turn), look_ahead=far)
+            start = free
+        known = min(max(start, reported_until), end)
+        yield wait.between(start, known)._replace(own="reported")
+        yield wait.between(known, end)
+
+    holds = [hold for hold in scenario.holds if hold.train == train.id]
     for wait in _standstills(scenario, train, steps, sorted(taken, key=lambda each: each.ready), places):
-        explained = wait.timetable or wait.connection
-        in_turn = [] if explained else obstacles.before_moving(train.id, wait.start, wait.end)
-        if not in_turn:
-            yield wait
-            continue
-        far = _is_far_ahead(wait, in_turn[-1].circuit, train, steps, obstacles.held[train.id])
-        caused = wait._replace(obstacles=tuple(in_turn), look_ahead=far)
-        free = in_turn[-1].end + scenario.layout.formation_time
-        if wait.end - free > NOTICEABLE:
-            yield caused._replace(seconds=free - wait.start)
-            yield wait._replace(start=free, seconds=wait.end - free)
+        held = [each for each in holds if wait.start < each.until <= wait.end + NOTICEABLE]
+        if wait.timetable or wait.connection:
+            parts = [wait]
+        elif held:
+            start = max(wait.start, min(each.since for each in held))
+            end = max(each.until for each in held)
+            by_order = wait.between(start, end)._replace(own="held")
+            parts = [*in_parts(wait, wait.start, start), by_order, *in_parts(wait, end, wait.end)]
         else:
-            yield caused
+            parts = list(in_parts(wait, wait.start, wait.end))
+        yield from (part for part in parts if part.seconds > NOTICEABLE)
 
 
 def _standstills(
@@ -79,7 +101,8 @@ def _standstills(
         if step.stop:
             ready += step.stop.dwell
             departure, place = step.stop.earliest_departure, platform(step)
-            if departure is not None and departure - ready > NOTICEABLE:
+            # A reported train may have left early.
+            if departure is not None and (departure := min(departure, step.leave)) - ready > NOTICEABLE:
                 yield Wait(train.id, ready, departure - ready, place, index, timetable=True)
                 ready = departure
             for each in taken:

@@ -80,6 +80,7 @@ def render_page(
         train_number={journey.id: index for index, journey in enumerate(journeys)},
         facts=[*_outcome(timeline, plan, bound, costs), *_punctuality(timeline)],
         what_if="; ".join(what_if),
+        replanned=_replanned(timeline, plan),
         method=_method(timeline, plan),
         credit=credit_lines(timeline.provenance, _status(plan, bound)),
         any_too_tight=any(each.too_tight for each in journeys),
@@ -180,6 +181,14 @@ def _stop_rows(timeline: Timeline) -> Iterator[_StopRow]:
                 events,
                 working(journey, call),
             )
+
+
+def _replanned(timeline: Timeline, plan: AnyPlan) -> str:
+    if not isinstance(plan, Plan) or plan.now is None:
+        return ""
+    source = "" if plan.reports is None else f", from {len(plan.reports):,} reports"
+    left_out = f" Trains left out, beyond the look-ahead: {len(plan.left_out):,}." if plan.left_out else ""
+    return f"Replanned at {timeline.time(plan.now)}{source}. The shaded time has happened.{left_out}"
 
 
 def _method(timeline: Timeline, plan: AnyPlan) -> str:

@@ -49,6 +49,7 @@ def scenario_timeline(
         platforms=platforms,
         connections=connections,
         origins=account.origins,
+        now=plan.now,
     )
     # An endless closure reaches past both edges of any picture.
     first, last = timeline.period[0] - DAY, timeline.period[1] + DAY
@@ -79,7 +80,7 @@ class _JourneyMaker:
         booked_start, chain = chain[0].entry_time, tuple(train for train in chain if train.id in self.runs)
         for train, successor in zip(chain, [*chain[1:], None], strict=False):
             run, delay = self.runs[train.id], self.account.delays[train.id]
-            steps, _, waits, _ = self.account.runs[train.id]
+            steps, _, waits, *_ = self.account.runs[train.id]
             entry_booked = train.formed_from is None and not train.entry_time_derived
             tracks = [track for passage in run.passages for track in passage.tracks]
             headings = headings_along(self.layout, ends_of(train), tuple(tracks))
@@ -93,7 +94,7 @@ class _JourneyMaker:
                 exit=run.exit,
                 delay=run.exit_delay,
                 holds=holds,
-                waits=list(waits),
+                waits=[wait for wait in waits if wait.own != "reported"],
                 overlaps=overlaps,
                 origin=str(holds[0].station) if train.originates else train.entry or steps[0].circuit,
                 inside=train.entry is None,
@@ -137,9 +138,10 @@ class _JourneyMaker:
             if index == len(steps) - 1 and forms:
                 end = step.leave
             cleared = min(own.end - layout.release_time, end)
-            times = tuple(
-                accumulate((start, formed, step.enter, step.arrival, step.leave, cleared, end), max)
-            )
+            # What has happened may be faster than the rules allow; or slower, with no place to stand.
+            ran_on = step.leave <= self.account.reported_until and not (step.stop or step.signal)
+            arrive = step.leave if ran_on else min(step.arrival, step.leave)
+            times = tuple(accumulate((start, formed, step.enter, arrive, step.leave, cleared, end), max))
             way = [next(ahead) for _ in run.passages[index].tracks]
             planned = step.stop.planned if step.stop else None
             holds.append(
