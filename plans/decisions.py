@@ -50,7 +50,9 @@ def decisions_of(
         ]
         found += _other_losses(delays[name])
         found += [
-            wait_decision(wait, str, places.circuit_ahead, clock) for wait in run.waits if not wait.timetable
+            wait_decision(wait, str, places.circuit_ahead, clock)
+            for wait in run.waits
+            if not wait.timetable and wait.own != "reported"
         ]
     return sorted(found, key=lambda decision: decision.time)
 

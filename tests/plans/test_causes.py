@@ -97,7 +97,7 @@ def test_a_wait_is_shared_among_those_in_the_way_and_followed_to_its_root():
     account = account_of(with_closure(scenario, "1", start="6:50", until="7:10"))
     # From the home signal, the route takes 12 s to form, and the train 19 s to run in.
     assert causes(account, "A") == [("closure", None, 600 + 12 + 19)]
-    assert [cause[:2] for cause in causes(account, "B")] == [("closure", None), ("wait", "A")]
+    assert [cause[:2] for cause in causes(account, "C")][:2] == [("wait", "A"), ("wait", "B")]
     total = round(sum(delay.total for delay in account.delays.values()))
     assert roots(account) == [("the closure of platform 1 at Elmdale from 6:50:00 until 7:10:00", total)]
     trail, _ = account.origins.trail(account.delays["C"].causes[-1].loss)
