@@ -45,6 +45,13 @@ def test_the_own_constraint_holds_for_both_solvers(problem, result):
         assert each.plan.trains[0].exit_delay <= 30
 
 
+def test_the_worst_delay_is_the_least_there_is():
+    found = example("worst_delay")
+    least = found["fairest"].objective
+    assert max(run.exit_delay for run in found["cheapest"].plan.trains) == pytest.approx(least)
+    assert api.solve(found["rows"].with_rows(found["worst"], upper=least - 0.01)).status == "infeasible"
+
+
 def test_the_closed_loop_keeps_its_past():
     found = example("closed_loop")
     *_, before, last = found["results"]
