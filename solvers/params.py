@@ -15,6 +15,10 @@ class FirstPlanParams:
     growth: float = 3.0
     # Only an exact engine can show that there is no plan, so its turns are so many times as long.
     exact_share: float = 10.0
+    # A second beyond a cap on delay costs so many of the dearest train's, while there is no plan within it.
+    price_beyond_cap: float = 10.0
+    # That search needs whole cycles of annealing, and its plan is far better than an exact engine's first.
+    priced_cap_share: float = 40.0
 
 
 @dataclass(frozen=True)

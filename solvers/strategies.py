@@ -25,6 +25,7 @@ from .request import DEFAULT_SOLVER, Request
 from .scheduler import Engine, Turn, run_turns
 from .search.annealer import Annealer
 from .search.dispatching import Dispatching, FirstComeFirstServed, FirstPlanHeuristics, Repair
+from .search.priced_cap import PricedCap
 from .state import GraphSearch
 from .whole_matrix import WholeMatrix
 
@@ -134,6 +135,8 @@ def _first_plan_turns(search: GraphSearch, dispatching: Dispatching) -> Iterator
         exact.insert(0 if kernels_lead(search.problem, search.request) else 1, Feasibility(search))
     heuristics: Engine = FirstPlanHeuristics(search, dispatching)
     engines = [(heuristics, 1.0), *((engine, params.exact_share) for engine in exact)]
+    if search.problem.max_delay is not None:
+        engines.insert(1, (PricedCap(search), params.priced_cap_share))
     length = params.first_turn
     while not all(engine.is_idle for engine, _ in engines):
         for engine, share in engines:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from math import floor, inf
 
 from .alone import run_alone
-from .operations import Graph
+from .operations import Charge, Graph
 from .schedule import Run, run_cost
 from .windows import cost_elsewhere, train_windows
 
@@ -37,6 +37,18 @@ def with_delay_cap(graph: Graph, max_delay: float) -> Graph:
                 cost = elsewhere[index] + graph.charge(operations[index], too_late)
                 least_extra = min(least_extra, max(0.0, cost - own_cost))
     return replace(graph, operations=operations, cost_beyond_cap=cost_alone + least_extra)
+
+
+def with_priced_limits(graph: Graph, factor: float) -> Graph:
+    """Return a capped graph in which a train may pass its limits, at `factor` times the dearest delay."""
+    rate = factor * (float(graph.arrays.rate.max(initial=0.0)) or 1.0)
+    operations = list(graph.operations)
+    for index, operation in enumerate(operations):
+        is_timed = graph.arrays.is_exit[index] or any(charge.item >= 0 for charge in operation.charges)
+        if is_timed and -inf < operation.latest < inf:
+            charges = (*operation.charges, Charge(operation.latest, rate))
+            operations[index] = operation._replace(latest=inf, charges=charges)
+    return replace(graph, operations=operations)
 
 
 def _latest_starts(graph: Graph, train: int, alone: Run, max_delay: float) -> Iterator[tuple[int, float]]:

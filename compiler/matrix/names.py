@@ -22,7 +22,13 @@ _UNSAFE = re.compile(r"[^A-Za-z0-9_.]+")
 _NUMBER_LIKE = re.compile(r"[^a-df-z]|inf|nan", re.IGNORECASE)
 _LATIN_LETTER = re.compile(r"LATIN (SMALL|CAPITAL) (?:LETTER|LIGATURE) (?:DOTLESS )?([A-Z]{1,2})\b")
 _SLOTS, _OPERATIONS, _STOPS, _PLACES, _NO_STEPS = range(5)
-_STEP_COUNTS = {"x": _OPERATIONS, "stop_delay": _STOPS, "surely_late": _STOPS, "floor": _NO_STEPS}
+_STEP_COUNTS = {
+    "x": _OPERATIONS,
+    "stop_delay": _STOPS,
+    "surely_late": _STOPS,
+    "floor": _NO_STEPS,
+    "ties": _NO_STEPS,
+}
 
 
 def column_names(model: Model) -> list[str]:

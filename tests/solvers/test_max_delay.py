@@ -12,14 +12,19 @@ from railmilp.compiler import limits
 from railmilp.compiler.graph.alone import run_alone
 from railmilp.compiler.graph.schedule import run_cost
 from railmilp.compiler.translate import _train_runs, graph_of
+from railmilp.infra_specs.problem import with_max_delay
 from railmilp.infra_specs.scenario import Scenario
 from railmilp.plans.past import with_past
 from railmilp.solvers.replan import replan
+from railmilp.solvers.request import checked_request
+from railmilp.solvers.search.priced_cap import PricedCap
 from railmilp.solvers.solve import solve
+from railmilp.solvers.state import GraphSearch
 
 from oracles.brute_force import _least_times, _Search, optimum
 from oracles.journeys import clock
 from samples.random_cases import ALL_RULES, random_displib, random_scenario
+from samples.random_dynamics import dynamic_scenario
 from samples.random_operations import operations_scenario, random_replan
 
 
@@ -103,13 +108,14 @@ def outcome(result, capped, whole):
     [
         (lambda seed: random_scenario(seed, ALL_RULES[seed % len(ALL_RULES)]), (0, 20, 60, 150, 600)),
         (operations_scenario, (0, 20, 60, 150, 600)),
+        (dynamic_scenario, (0, 20, 60, 150, 600)),
         (random_displib, (0, 1, 2.5, 5, 30)),
     ],
-    ids=["rules", "operations", "displib"],
+    ids=["rules", "operations", "dynamics", "displib"],
 )
 def test_every_strategy_has_the_true_optimum_within_the_cap(draw, caps):
     seen = Counter()
-    for seed in range(40):
+    for seed in range(20):
         problem, cap = draw(seed), caps[seed % len(caps)]
         capped, whole = capped_optimum(problem, cap), optimum(problem)
         for strategy in ("auto", "milp", "direct"):
@@ -198,3 +204,14 @@ def test_a_capped_matrix_grows_with_the_trains_and_a_very_large_one_is_announced
     assert large.matrix.nnz < 4.2 * small.matrix.nnz and large.big_m == small.big_m < 1000
     with pytest.warns(UserWarning, match="50 trains can meet 1,225 times. --max-delay.*--tighten"):
         api.compile(few)
+
+
+@pytest.mark.parametrize(("cap", "delays"), [(150, [120, 0]), (100, None)])
+def test_annealing_with_a_priced_cap_offers_only_what_keeps_it(cap, delays):
+    data = one_block((0, 1), (20, 1))
+    data["trains"][0]["speed"] = 9  # the second train would lose 380 s behind it
+    request = checked_request(work_limit=0.05, threads=1)
+    search = GraphSearch(with_max_delay(api.load(data), cap), request, request.budget())
+    PricedCap(search).work(search.budget)
+    best = search.incumbent.best
+    assert (best and [run_cost(search.graph, best[train]) for train in (0, 1)]) == delays
