@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..scenario import RATES
 from ..text.faults import MISSPELT, Faults, nearest, shown
-from .shapes import Block, Heading
+from .shapes import HeaderCell, Part
 from .table import text_of
 from .titles import KEY_OF, LAST_RESORTS, OF_STOP, Title
 from .units import UNITS
@@ -27,18 +27,18 @@ class Column(NamedTuple):
     row: int | None = None
 
 
-def read_header(block: Block, faults: Faults) -> list[Column]:
-    header, noun = block.header, "row" if block.turned else "column"
-    keys = _keys([heading.title for heading in header])
+def read_header(part: Part, faults: Faults) -> list[Column]:
+    header, noun = part.header, "row" if part.turned else "column"
+    keys = _keys([cell.title for cell in header])
     for index, key in enumerate(keys):
         # "Order" or "Operating day" may head words, such as "Mon to Fri".
         if key in ("date", "sequence"):
-            text = "".join(text_of(row.cell(index)) for row in block.rows)
+            text = "".join(text_of(row.cell(index)) for row in part.rows)
             keys[index] = key if not text or any(map(str.isdigit, text)) else None
     columns: list[Column] = []
-    unknown, misspelt, calls = list[Heading](), set[str](), Counter[tuple[str, str | None]]()
-    for heading, key in zip(header, keys, strict=True):
-        title, row, stop = heading.title, heading.row, None
+    unknown, misspelt, calls = list[HeaderCell](), set[str](), Counter[tuple[str, str | None]]()
+    for cell, key in zip(header, keys, strict=True):
+        title, row, stop = cell.title, cell.row, None
         if title.station is not None:
             calls[title.station, key] += 1
             stop = (title.station, calls[title.station, key])
@@ -49,9 +49,9 @@ def read_header(block: Block, faults: Faults) -> list[Column]:
             if meant := _misspelling_of(title.name, keys):
                 misspelt.add(KEY_OF[meant])
                 hint = f"did you mean {shown(meant)}? (a {noun} whose title begins with # is ignored)"
-                faults.add((), f"unknown {noun} {shown(heading.typed)}; {hint}", row)
+                faults.add((), f"unknown {noun} {shown(cell.typed)}; {hint}", row)
             else:
-                unknown.append(heading)
+                unknown.append(cell)
         elif key in RATES and not set(RATES) <= set(keys):
             faults.warn(
                 (), f"the {noun} {key!r} is left out: rates need both 'acceleration' and 'braking'", row
@@ -61,10 +61,10 @@ def read_header(block: Block, faults: Faults) -> list[Column]:
             faults.add((), f"the {noun} {key!r} is repeated", row)
             key = None
         columns.append(
-            with_unit(Column(key, None, stop, row if block.turned else None), title.unit, row, faults)
+            with_unit(Column(key, None, stop, row if part.turned else None), title.unit, row, faults)
         )
     if unknown:
-        names = ", ".join(shown(text_of(heading.typed)) for heading in unknown)
+        names = ", ".join(shown(text_of(cell.typed)) for cell in unknown)
         which = f"{noun} {names} is" if len(unknown) == 1 else f"{noun}s {names} are"
         cause = f"the unknown {which} left out; a title that begins with # says so"
         faults.warn(

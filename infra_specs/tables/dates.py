@@ -48,7 +48,9 @@ def read_dates(records: list[Record], faults: Faults) -> None:
     for index, record in enumerate(records):
         number = text_of(record.cells.get("id", ""))
         record.day = day = days[typed[index]] if index in typed else of_train.get(number, day)
-        if number:
+        if record.is_only_a_date:
+            of_train.clear()
+        elif number:
             of_train[number] = day
 
 

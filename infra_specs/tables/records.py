@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..layout import Layout
-from ..text.faults import Faults, fold_key, shown
+from ..text.faults import MISSPELT, Faults, fold_key, nearest, shown
 from ..text.spellings import Spellings
 from .columns import Column, read_header, with_unit
-from .shapes import Block
+from .shapes import Part
 from .table import Cell, Row, UnreadableCell, text_of
 from .titles import OF_STOP
 from .units import MEASURED, TIMES, UNITS, unit_name
@@ -44,6 +44,10 @@ class Record:
         """Or a pass."""
         return any(key in self.cells for key in OF_STOP)
 
+    @property
+    def is_only_a_date(self) -> bool:
+        return not self.cells.keys() - {"date", "sequence"}
+
     def row_of(self, key: str) -> int:
         return (key in self.columns and self.columns[key].row) or self.row
 
@@ -52,14 +56,14 @@ class Record:
 
 
 def read_records(
-    blocks: list[Block], separator: str | None, layout: Layout | None, faults: Faults
+    parts: list[Part], separator: str | None, layout: Layout | None, faults: Faults
 ) -> list[list[Record]]:
     """Return the records of each row. Headings and totals are left out, with a warning."""
     lines, headings = [], list[str]()
     places = Spellings({*layout.stations, *layout.platforms} if layout else ())
-    for block in blocks:
-        columns, rows = read_header(block, faults), block.rows
-        if rows and not block.turned and (in_units := _with_row_of_units(columns, rows[0], faults)):
+    for part in parts:
+        columns, rows = read_header(part, faults), part.rows
+        if rows and not part.turned and (in_units := _with_row_of_units(columns, rows[0], faults)):
             columns, rows = in_units, rows[1:]
         for row in rows:
             filled = [(at, cell) for at, cell in enumerate(row.cells) if cell != ""]
@@ -96,14 +100,16 @@ def _with_row_of_units(columns: list[Column], row: Row, faults: Faults) -> list[
 
 
 def _is_heading(filled: list[tuple[int, Cell]], columns: list[Column], places: Spellings) -> bool:
-    """Text that stands alone in its row, unless it could be a further stop."""
+    """Text that stands alone in its row, unless it could be a further stop, or the date of the rows below."""
     (index, cell), key = filled[0], _key_at(columns, filled[0][0])
     if len(filled) > 1 or key is None or isinstance(cell, UnreadableCell) or _is_empty(cell, key):
         return False
+    text = text_of(cell)
     if key not in OF_STOP:
-        return key in ("id", "date") or not text_of(cell)[0].isdigit()
-    is_place = all(name in places.ids for name in places.ids_in(text_of(cell)))
-    return index == 0 and not is_place and not text_of(cell)[0].isdigit()
+        return key == "id" or not any(map(str.isdigit, text if key == "date" else text[0]))
+    if key == "station":
+        return nearest(text, places.ids, MISSPELT) is None
+    return index == 0 and not text[0].isdigit() and not set(places.ids_in(text)).issubset(places.ids)
 
 
 def _is_total(filled: list[tuple[int, Cell]], columns: list[Column], is_last: bool) -> bool:
@@ -135,7 +141,10 @@ def _records(row: Row, columns: list[Column], separator: str | None, faults: Fau
             hint = "; put quotes around a cell with a comma in it" if separator == "," else ""
             cause = f"{shown(text_of(cell))} is in {where} which has no title{hint}"
             faults.add((), cause, column.row or row.number)
-        elif isinstance(cell, UnreadableCell) and key not in ("date", "sequence"):
+        elif isinstance(cell, UnreadableCell) and key in ("date", "sequence"):
+            cause = f"{cell.cause}; it is read as empty, as is any other like it"
+            faults.warn((key,), cause, column.row or row.number, once=key)
+        elif isinstance(cell, UnreadableCell):
             faults.add((key,), cell.cause, column.row or row.number)
             return
         elif not (column.stop and key not in MEASURED and _is_empty(cell, "speed")):
@@ -151,7 +160,7 @@ def _records(row: Row, columns: list[Column], separator: str | None, faults: Fau
         for stop in called_at
     ]
     for record in records or [own]:
-        if record.cells.keys() - {"date", "sequence"}:
+        if record.cells.keys() - {"sequence"}:
             _mark_pass(record, faults)
             yield record
 

@@ -1,6 +1,6 @@
 """How a timetable lies on its sheet: a row a stop, a row a train, or a column a train.
 
-Each comes out as blocks of a header and rows. Where a row is a train, the titles name the stations.
+Each comes out as parts of a header and rows. Where a row is a train, the titles name the stations.
 """
 
 import re
@@ -23,7 +23,7 @@ _MAX_TITLE_COLUMNS = 5
 _MAX_TITLES_SHOWN = 15
 
 
-class Heading(NamedTuple):
+class HeaderCell(NamedTuple):
     """A column's title, as it was typed and as it is read, and the row in which it stands."""
 
     typed: Cell
@@ -31,38 +31,36 @@ class Heading(NamedTuple):
     row: int
 
 
-class Block(NamedTuple):
+class Part(NamedTuple):
     """With `turned`, the sheet has a column a train, so that these rows are its columns."""
 
-    header: list[Heading]
+    header: list[HeaderCell]
     rows: list[Row]
     turned: bool = False
 
 
-def blocks_of(sheet: Sheet, titles: Titles, origin: str) -> list[Block]:
+def parts_of(sheet: Sheet, titles: Titles, origin: str) -> list[Part]:
     """Return the timetable's parts. A new header further down begins a new one."""
     rows = _with_headers_joined([*sheet.above, *sheet.rows], titles)
     first = next((at for at, row in enumerate(rows) if row.number >= sheet.rows[0].number), 0)
     keys = titles.keys(rows[first].cells) if rows else set()
     if rows and not _is_header(rows[first], titles):
-        if turned := list(_turned_blocks([*sheet.above, *sheet.rows], titles)):
+        if turned := list(_turned_parts([*sheet.above, *sheet.rows], titles)):
             return turned
         _refuse_gtfs(rows[first], origin)
     if len(keys) < 2 and not (rows and _is_header(rows[first], titles)):
         raise _no_header(rows, origin)
     # Of several headers, the one with the most titles need not be the first.
     first = next((at for at in range(first) if _is_header(rows[at], titles, least=len(keys) - 1)), first)
-    blocks = [Block(_header(rows[first], titles), [])]
-    most = (
-        MAX_SHEET_COLUMNS if any(item.title.station for item in blocks[0].header) else MAX_TIMETABLE_COLUMNS
-    )
+    parts = [Part(_header(rows[first], titles), [])]
+    most = MAX_SHEET_COLUMNS if any(item.title.station for item in parts[0].header) else MAX_TIMETABLE_COLUMNS
     for row in rows[first + 1 :]:
         refuse_size(origin, row.number, len(row.cells), most)
         if row.cells == rows[first].cells or (_is_words(row) and _is_header(row, titles)):
-            blocks.append(Block(_header(row, titles), []))
+            parts.append(Part(_header(row, titles), []))
         else:
-            blocks[-1].rows.append(row)
-    return blocks
+            parts[-1].rows.append(row)
+    return parts
 
 
 def _is_words(row: Row) -> bool:
@@ -80,14 +78,14 @@ def _is_header(row: Row, titles: Titles, least: int = 0) -> bool:
     return any(title and titles.station(str(title.station)) for title in named)
 
 
-def _header(row: Row, titles: Titles) -> list[Heading]:
+def _header(row: Row, titles: Titles) -> list[HeaderCell]:
     """Titles name stations only in a table that has no other way to: "Actual arrival" names none."""
-    plain = [Heading(cell, titles.read(cell), row.number) for cell in row.cells]
-    keys = {heading.title.key for heading in plain}
+    plain = [HeaderCell(cell, titles.read(cell), row.number) for cell in row.cells]
+    keys = {cell.title.key for cell in plain}
     if keys & {"station", *_TIMES_AT_STOPS}:
         return plain
     named = [item._replace(title=titles.at_station(item.typed) or item.title) for item in plain]
-    known = any(titles.station(heading.title.station or "") for heading in named)
+    known = any(titles.station(cell.title.station or "") for cell in named)
     return named if known or "entry_time" not in keys else plain
 
 
@@ -120,7 +118,7 @@ def _joined(upper: Row, lower: Row, titles: Titles) -> Row | None:
     return Row(lower.number, cells)
 
 
-def _turned_blocks(rows: list[Row], titles: Titles) -> Iterator[Block]:
+def _turned_parts(rows: list[Row], titles: Titles) -> Iterator[Part]:
     """Of a timetable with a column a train. Each begins with the row that names the trains."""
     starts = [at for at, row in enumerate(rows) if "id" in titles.keys(row.cells[:_MAX_TITLE_COLUMNS])]
     if not starts:
@@ -128,8 +126,8 @@ def _turned_blocks(rows: list[Row], titles: Titles) -> Iterator[Block]:
         titled = (at for at, row in enumerate(rows[:MAX_TITLE_ROWS]) if _has_title(row, titles))
         starts = [at - 1 for at in [next(titled, 0)] if at]
     for start, end in zip(starts, [*starts[1:], len(rows)], strict=False):
-        if block := _turned(rows[start:end], titles):
-            yield block
+        if part := _turned(rows[start:end], titles):
+            yield part
 
 
 def _has_title(row: Row, titles: Titles) -> bool:
@@ -137,13 +135,13 @@ def _has_title(row: Row, titles: Titles) -> bool:
     return len(cells) > 1 and bool(titles.keys(cells) - {"station"} or titles.at_station(cells[0]))
 
 
-def _turned(rows: list[Row], titles: Titles) -> Block | None:
+def _turned(rows: list[Row], titles: Titles) -> Part | None:
     names = rows[0].cells
     first = next((at for at in range(1, len(names)) if _is_a_train(rows, at, titles)), None)
     if first is None or len(rows) > MAX_SHEET_COLUMNS:
         return None
     labelled = [at for at in range(first) if fold_key(text_of(names[at])) not in _DISTANCES]
-    header, lines, station = [Heading("Train", Title("id"), rows[0].number)], [names[first:]], None
+    header, lines, station = [HeaderCell("Train", Title("id"), rows[0].number)], [names[first:]], None
     for row in rows[1:]:
         words = [text for at in labelled if (text := text_of(row.cell(at)))]
         # An untitled distance may stand before the station.
@@ -159,13 +157,13 @@ def _turned(rows: list[Row], titles: Titles) -> Block | None:
         if title.station or not (title.key or title.ignored):
             station = title.station or typed or station
         if cells:
-            header.append(Heading(typed, title, row.number))
+            header.append(HeaderCell(typed, title, row.number))
             lines.append(cells)
-    if not any(heading.title.key in ("entry_time", *OF_STOP) for heading in header):
+    if not any(cell.title.key in ("entry_time", *OF_STOP) for cell in header):
         return None
     trains = zip_longest(*lines, fillvalue="")
     kept = (cells for cells in trains if not titles.read(cells[0]).ignored)
-    return Block(header, [Row(rows[0].number, list(cells)) for cells in kept], turned=True)
+    return Part(header, [Row(rows[0].number, list(cells)) for cells in kept], turned=True)
 
 
 def _is_a_train(rows: list[Row], column: int, titles: Titles) -> bool:
@@ -189,7 +187,7 @@ def _refuse_gtfs(header: Row, origin: str) -> None:
 
 def _no_header(rows: list[Row], origin: str) -> InputError:
     message = f"{origin}: has no header row that is understood"
-    if words := [row for row in rows[:MAX_TITLE_ROWS] if _is_words(row)] or rows[:1]:
+    if words := [row for row in rows[:MAX_TITLE_ROWS] if row.cells and _is_words(row)]:
         row = max(words, key=lambda row: sum(cell != "" for cell in row.cells))
         found = [shown(text_of(cell)) for cell in row.cells if cell != ""]
         listed = ", ".join(found[:_MAX_TITLES_SHOWN]) + ", ..." * (len(found) > _MAX_TITLES_SHOWN)

@@ -19,7 +19,7 @@ from .files import read_table
 from .records import Record, read_records
 from .rows import Trains
 from .runs import gather_runs, in_running_order
-from .shapes import blocks_of
+from .shapes import parts_of
 from .table import Sheet, frame_table
 from .titles import Titles
 from .units import MEASURED, TIMES, in_our_units
@@ -53,14 +53,14 @@ def _titles(options: TableOptions, origin: str) -> Titles:
 def _timetable(sheet: Sheet, titles: Titles, options: TableOptions, origin: str) -> Timetable:
     layout, stated, trains = options.layout, options.stated, Trains(options.layout)
     faults = Faults(origin, {"trains": trains.data}, trains.row_of, "row")
-    blocks = blocks_of(sheet, titles, origin)
-    lines = read_records(blocks, sheet.separator, layout, faults)
+    parts = parts_of(sheet, titles, origin)
+    lines = read_records(parts, sheet.separator, layout, faults)
     if not (records := [record for line in lines for record in line]):
         faults.raise_if_any()
         faults.add((), "has no trains below its header")
         faults.raise_if_any()
     # The numbers of a data frame were made by a program, which counts in seconds.
-    booked = origin != _FRAME and not any(item.title.key == "entry_time" for item in blocks[0].header)
+    booked = origin != _FRAME and not any(item.title.key == "entry_time" for item in parts[0].header)
     form: Form = "booked table" if booked else "table"
 
     _settle_numbers(records, sheet.separator, faults)
@@ -70,7 +70,7 @@ def _timetable(sheet: Sheet, titles: Titles, options: TableOptions, origin: str)
         _convert(record, stated, faults)
     _note_times(records, stated, form)
 
-    records = [record for line in lines for record in in_running_order(line)]
+    records = [record for line in lines for record in in_running_order(line) if not record.is_only_a_date]
     for run in gather_runs(records, layout.boundaries if layout else (), faults):
         trains.add(run, faults)
     trains.finish(faults)

@@ -138,6 +138,8 @@ def _read_all_the_same(noun: str, names: Sequence[object], how: str) -> str:
 
 def _markup(xml: bytes) -> _Markup:
     markup, number, column = _Markup([], [], set(), set()), 0, 0
+    if not re.search(rb"[<:]f[ />]|hidden=|mergeCell", xml):
+        return markup  # Most sheets have none of these, and need not be parsed twice.
     for event, element in ElementTree.iterparse(io.BytesIO(xml), ("start", "end")):
         tag, hidden = element.tag.rpartition("}")[2], element.get("hidden") in ("1", "true")
         if (event, tag) == ("start", "row"):

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -69,6 +69,8 @@ def _scalar(value: Any) -> Any:
         return None if number != number else int(number) if number.is_integer() else number
     if isinstance(value, datetime):
         return f"{value:%Y-%m-%d %H:%M:%S.%f%z}".replace(".000000", "")
+    if isinstance(value, date):
+        return value.isoformat()
     if isinstance(value, time):
         return f"{value:%H:%M:%S.%f%z}".replace(".000000", "")
     if isinstance(value, timedelta):

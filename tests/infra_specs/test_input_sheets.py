@@ -89,6 +89,8 @@ FORMS = {
     "classic": (CLASSIC,),
     "classic under a title": ("Table 12\n\n" + CLASSIC,),
     "classic with an untitled first row": (CLASSIC.replace("Train", ""),),
+    "classic with remarks": (CLASSIC.replace("D2", "D2,Remarks").replace("7:28", "7:28,request stop"),),
+    "a heading among the stations": (LONG.replace("D2,R", ",,,,2nd shift\nD2,R"), "'2nd shift' in row 4"),
     "classic with a and d": (CLASSIC.replace(",arr", ",a").replace(",dep", ",d"),),
     "classic with stations repeated": (CLASSIC.replace("\n,dep,7:03", "\nASH,dep.,7:03"),),
     "classic with one column of titles": (
@@ -326,6 +328,15 @@ def test_trains_of_different_days_do_not_meet(read, dates):
     assert scenario.warnings == ()
 
 
+def test_a_date_may_head_its_rows_or_be_an_object(read):
+    row = "A,R,West,East,Ash,1,7:02,7:03"
+    headed = read(f"Date,{HEADER}\n2026-03-01\n,{row}\n2026-03-02\n,{row}").trains
+    assert [(train.id, train.stops[0].arrival) for train in headed] == [("A", at(7, 2)), ("A (2)", at(31, 2))]
+    frame = pytest.importorskip("pandas").read_csv(io.StringIO(f"{HEADER}\n{row}\n{row}"))
+    frame["Date"] = [date(2026, 3, 1), date(2026, 3, 2)]
+    assert load_problem({"infrastructure": LINE, "types": TYPES, "trains": frame}).trains == headed
+
+
 NIGHT = f"{HEADER},Date\nN1,R,West,East,Ash,1,23:58,23:59,2026-03-01\nN1,,,,Birch,1,{{}}"
 
 
@@ -364,6 +375,8 @@ def test_a_data_frame_keeps_its_time_zone():
 @pytest.mark.parametrize(
     ("rows", "ids", "warning"),
     [
+        ("7,R,West,East,Ash,1,7:02,7:03\n7,R,East,West,Birch,1,8:02,8:03", ["7", "7 (2)"], "is used again"),
+        ("7,R,West,East,Ash,1,7:02,7:03\n7,R,West,East,Ash,1,7:02,7:03", ["7"], "'7' is at this station"),
         ("7,R,West,East,Ash,1,7:02,7:03\n7,R,West,East,Birch,1,9:07,9:08", ["7"], "'7' is used again"),
         ("7,R,West,East,Ash,1,7:02,7:03\n7,R,West,East,Ash,1,7:22,7:23", ["7", "7 (2)"], "'7' is used again"),
         (
