@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from math import ceil
 from numbers import Integral, Real
@@ -42,6 +42,7 @@ from .plans.check import PlanRejected, Verdict, require_valid
 from .plans.check import check as _check
 from .plans.files import read_plan as _read_plan
 from .plans.files import write_plan
+from .plans.news import remainder, with_standing_news
 from .plans.plan import AnyPlan, DisplibSolution, Plan, Progress
 from .plans.premises import as_planned
 from .simulation.outcome import Dispatch, Simulation
@@ -185,6 +186,9 @@ def compile(
     extra_horizon: float = 0.0,
     max_delay: float | str | None = None,
     cuts: str | Sequence[str] = "auto",
+    plan: AnyPlan | None = None,
+    now: float | str | None = None,
+    **news: Any,
 ) -> Compiled:
     """Build the whole matrix of `problem`, which comes from `load`.
 
@@ -194,8 +198,18 @@ def compile(
     window with it, by so many seconds: rows of your own that hold trains back may need that.
     `max_delay` is as for `solve`, and makes the matrix far smaller. A Python warning comes before a very
     large one is built. `cuts` is "auto", "all", "none", or some of "knock_on", "no_pass" and "surely_late".
+
+    With `now`, it is the matrix of a replan: `plan` and the `news` (`reports`, `hold`, `cancel`, `slow` and
+    `look_ahead`) are as for `replan`. Without, `cancel` and `slow` hold throughout.
     """
     require(problem, "problem", *_PROBLEM)
+    require(plan, "plan", *_PLAN, NoneType)
+    if now is not None:
+        problem = remainder(problem, plan, _seconds(problem, now), **news)
+    elif plan is not None or news.keys() & {"reports", "hold", "look_ahead"}:
+        raise InputError("`plan`, `reports`, `hold` and `look_ahead` need `now`")
+    else:
+        problem = with_standing_news(problem, **news)
     require(seed, "seed", Integral)
     require(extra_horizon, "extra_horizon", Real)
     if not callable(row_order):
@@ -263,20 +277,45 @@ def explain(
     return explain_if_infeasible(with_max_delay(problem, max_delay), time_limit)
 
 
-def replan(problem: Problem, plan: AnyPlan, now: float | str, **options: Any) -> Result:
-    """The cheapest plan for `problem` that keeps all that `plan` has done and locked by `now`.
+def replan(
+    problem: Problem,
+    plan: AnyPlan | None,
+    now: float | str,
+    *,
+    reports: str | os.PathLike[str] | Iterable[Any] | None = None,
+    hold: Mapping[str, float | str | None] | None = None,
+    cancel: str | Sequence[str] | None = None,
+    slow: Mapping[str, float | str | None] | None = None,
+    look_ahead: float | str | None = None,
+    notice: float | str | None = None,
+    min_gain: float = 0.0,
+    **options: Any,
+) -> Result:
+    """The cheapest plan for `problem` that keeps all that has happened by `now`: seconds, or as "7:45".
 
-    `problem` is the scenario as it is known then, and `now` is seconds or text such as "7:45". The new plan
-    is whole, with its past, and has the old one's rules. `options` are those of `solve`, but for `start`.
+    `problem` is the scenario as it is known then. The new plan is whole, with its past. It has the rules of
+    `plan`, and records all that either was told. `options` are those of `solve`, but for `start`.
+
+    The past is what `plan` did, unless there are `reports`: a file, a data frame, or a list of (train,
+    circuit, time) or of mappings with those keys. Then `plan` keeps the earlier reports, and may be None.
+
+    `hold` says by running train until when it cannot go on, as "7:14" or "10min". `cancel` drops trains that
+    have not entered. `slow` has speed limits by circuit, in km/h. "off" lifts a hold or a limit.
+
+    Only the trains that are inside, or ready within `look_ahead`, are planned. What `plan` does within
+    `notice` keeps its route and order. So does all else, unless a change saves more than `min_gain`.
     """
     from .solvers.replan import replan as plan_again
 
     require(problem, "problem", *_PROBLEM)
-    require(plan, "plan", *_PLAN)
+    require(plan, "plan", *_PLAN, NoneType)
     require(options.get("time_limit", 0), "time_limit", Real)
     if "start" in options:
         raise InputError("`replan` takes no `start`: it starts from `plan`")
-    return plan_again(problem, plan, _seconds(problem, now), **options)
+    news = {"reports": reports, "hold": hold, "cancel": cancel, "slow": slow, "look_ahead": look_ahead}
+    return plan_again(
+        problem, plan, _seconds(problem, now), notice=notice, min_gain=min_gain, **news, **options
+    )
 
 
 def simulate(

@@ -1,6 +1,5 @@
 """railmilp compile"""
 
-from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
 from typing import Annotated, Any
@@ -37,6 +36,7 @@ from .common import (
 )
 from .inputs import read_problem
 from .model_options import CutsOption, FormulationOption, MaxDelay, RowOrder, Start, read_start
+from .news_options import ReplanOptions
 from .option_groups import option_group
 from .rule_options import NO_RULES, RuleValues, rule_options
 from .what_if_options import WhatIfOptions
@@ -46,10 +46,19 @@ _MANY_NON_ZEROS = 100_000
 
 
 @rule_options()
+@option_group("told", ReplanOptions)
 @option_group("asked", WhatIfOptions)
 def run(
     scenario: Annotated[str, typer.Argument(metavar="SCENARIO", help="A scenario or a DISPLIB problem.")],
     asked: WhatIfOptions,
+    told: ReplanOptions,
+    plan: Annotated[
+        Path | None,
+        typer.Argument(metavar="[PLAN]", help="With --now: the plan that has been followed so far."),
+    ] = None,
+    now: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Write the matrix of the replan from this time on.")
+    ] = None,
     output: Output = None,
     formulation: FormulationOption = None,
     row_order: RowOrder = None,
@@ -96,10 +105,17 @@ def run(
             raise InputError(f"{flag} needs --tighten: nothing else here searches")
     families = cuts_named(cuts)
     start_format = start_format or ("highs" if tighten else None)
-    problem = with_rules(read_problem(scenario), **rules)
-    what_if = asked.read_for(problem)
-    problem = with_max_delay(what_if.apply(problem), max_delay)
-    inputs = [*problem.sources, *([start] if start else [])]
+    problem = read_problem(scenario)
+    if now is not None:
+        problem = ahead = told.remainder(problem, plan, now, asked, rules)[0]
+        for note in ahead.notes:
+            warn(note)
+    elif plan or any(vars(told).values()):
+        raise InputError("an old plan, --reports, --hold and --look-ahead need --now")
+    else:
+        problem = asked.apply(with_rules(problem, **rules))
+    problem = with_max_delay(problem, max_delay)
+    inputs = [*problem.sources, *filter(None, [start, plan, told.reports])]
     output = output_path(output, f"{plain_stem(problem.sources[0])}.mps", inputs)
     kind_for(output)
     files = {"model": output, "companion": companion_path(output)}
@@ -148,7 +164,7 @@ def run(
         )
     built = perf_counter()
 
-    write_compiled(replace(compiled, what_if=what_if), output)
+    write_compiled(compiled, output)
     if dec:
         write_decomposition(compiled.model, files["dec"])
     if sparsity is not None:

@@ -24,7 +24,7 @@ def read_problem(source: str | Path) -> Problem:
     return problem
 
 
-def read_past(problem: Problem, plan: Path, now: str) -> tuple[Scenario, Plan, float]:
+def read_past(problem: Problem, plan: Path | None, now: str) -> tuple[Scenario, Plan | None, float]:
     """The plan that has been followed, and until when."""
     if not isinstance(problem, Scenario):
         raise InputError(f"{origin_of(problem)}: is a DISPLIB problem; only a scenario can be planned again")
@@ -32,6 +32,8 @@ def read_past(problem: Problem, plan: Path, now: str) -> tuple[Scenario, Plan, f
         time = time_in(problem, now)
     except ValueError as error:
         raise InputError(f"--now {error}") from None
+    if plan is None:
+        return problem, None, time
     followed = read_plan(plan, problem.rules)
     if not isinstance(followed, Plan):
         raise InputError(f"{plan}: is a DISPLIB solution, but {origin_of(problem)} is a scenario")

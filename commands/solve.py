@@ -48,6 +48,8 @@ def run(
             "--start": start,
             "--delay": asked.delay or None,
             "--close": asked.close or None,
+            "--cancel": asked.cancel or None,
+            "--slow": asked.slow or None,
             "--max-delay": options.max_delay,
             "--report": options.report,
             "--formulation": options.formulation,
@@ -59,15 +61,12 @@ def run(
 
     stored = subject if isinstance(subject, Compiled) else None
     problem = with_rules(subject.problem if isinstance(subject, Compiled) else subject, **rules)
-    what_if = asked.read_for(problem)
-    if stored is None:
-        problem = what_if.apply(problem)
-    else:
-        _refuse_changes(path, stored, problem, what_if, options)
-        what_if = stored.what_if
+    problem = asked.apply(problem)
+    if stored is not None:
+        _refuse_changes(path, stored, problem, options)
     output = solving.output_path(f"{plain_stem(path)}.plan.json", [*problem.sources, *filter(None, [start])])
     search = partial(solve, stored or problem, start=read_start(problem, start))
-    result = solving.find_plan(problem, what_if, search, output)
+    result = solving.find_plan(problem, search, output)
     if result.status == "infeasible" and isinstance(problem, Scenario) and not (stored and stored.changed):
         solving.finish(problem, result, solving.explain(problem))
     solving.finish(problem, result)
@@ -103,17 +102,15 @@ def _refuse_for_matrix(path: Path, given: dict[str, object]) -> None:
             raise InputError(f"{path}: {name} needs a scenario, and this is a model without a companion file")
 
 
-def _refuse_changes(
-    path: Path, stored: Compiled, problem: Problem, what_if: WhatIf, options: SolveOptions
-) -> None:
+def _refuse_changes(path: Path, stored: Compiled, problem: Problem, options: SolveOptions) -> None:
     if (
         getattr(problem, "rules", None) != getattr(stored.problem, "rules", None)
-        or stored.what_if.then(what_if) != stored.what_if
+        or WhatIf.of(problem) != stored.what_if
         or options.formulation not in (None, stored.formulation)
         or options.row_order not in (None, stored.row_order)
         or options.cuts != "auto"
     ):
         raise InputError(
-            f"{path}: a compiled model keeps its rules, delays, closures, formulation, cuts and row order; "
+            f"{path}: a compiled model keeps its rules, news, formulation, cuts and row order; "
             "compile the scenario again to change them"
         )

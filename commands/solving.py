@@ -10,7 +10,6 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from ..infra_specs.atomic import refuse_overwriting, refuse_unwritable
-from ..infra_specs.changes import WhatIf
 from ..infra_specs.errors import InputError
 from ..infra_specs.problem import Problem, with_max_delay
 from ..infra_specs.scenario import Scenario
@@ -126,16 +125,12 @@ class Solving:
 
             yield self._arguments | {"time_limit": min(left, self._time_limit)}, on_progress
 
-    def find_plan(
-        self, problem: Problem, what_if: WhatIf, search: Callable[..., Result], output: Path
-    ) -> Result:
-        """Call `search` with the keywords of `solve`, and write its plan, which records `what_if`."""
+    def find_plan(self, problem: Problem, search: Callable[..., Result], output: Path) -> Result:
+        """Call `search` with the keywords of `solve`, and write its plan."""
         options = self._options
         trains = len(problem.trains) if isinstance(problem, Scenario) else 0
         with self.searching(trains) as (arguments, on_progress):
             found = search(**arguments, on_progress=on_progress, max_delay=options.max_delay)
-            if isinstance(found.plan, Plan):
-                found = replace(found, plan=replace(found.plan, what_if=what_if))
             result = self.timed(found)
             if result.plan is not None:
                 write_plan(result.plan, output)

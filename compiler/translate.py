@@ -5,11 +5,13 @@ from dataclasses import replace
 from math import floor, inf
 from typing import Any, TypeAlias
 
+from ..infra_specs.changes import WhatIf
 from ..infra_specs.problem import Problem
 from ..infra_specs.routing.due import due_time
 from ..infra_specs.scenario import Chain, Scenario
 from ..plans.check import PlanRejected, check, require_valid
 from ..plans.plan import AnyPlan, DisplibSolution, Event, Passage, Plan, TrainRun
+from ..plans.premises import Remainder
 from .graph.delay_cap import with_delay_cap
 from .graph.exactness import DIGITS
 from .graph.from_displib import displib_graph
@@ -39,6 +41,11 @@ def checked_plan(problem: Problem, graph: Graph, schedule: Mapping[int, Run]) ->
         }
         listed_runs = tuple(runs[train.id] for train in problem.trains)
         plan = Plan("feasible", tidy_cost(schedule_cost(graph, schedule)), None, problem.rules, listed_runs)
+        plan = (
+            problem.whole_plan(plan)
+            if isinstance(problem, Remainder)
+            else replace(plan, what_if=WhatIf.of(problem))
+        )
     else:
         events = sorted(
             (time, index, train) for train, run in schedule.items() for index, time in zip(*run, strict=True)
@@ -125,7 +132,7 @@ def schedule_of_plan(problem: Problem, graph: Graph, plan: AnyPlan) -> Schedule:
     The cost that it states may be one under other weights.
     """
     if isinstance(problem, Scenario) and isinstance(plan, Plan):
-        plan = replace(plan, rules=problem.rules)
+        plan = replace(plan, rules=problem.rules, what_if=WhatIf())
     if not (verdict := check(problem, plan)).ok:
         afresh: Any = verdict.objective
         require_valid(problem, replace(plan, objective=afresh))
@@ -199,7 +206,11 @@ def run_along(graph: Graph, train: int, trace: Trace, ranks: dict[int, float]) -
     for index, position in path[1:]:
         moves = bool(_marks(operations[index].way))
         run.operations.append(index)
-        run.times.append(times[position] if moves or position else 0.0)
+        # A chain's past, if it has one, is an operation that begins when the graph says.
+        is_past = position == 0 and operations[index].earliest == operations[index].latest
+        run.times.append(
+            operations[index].earliest if is_past else times[position] if moves or position else 0.0
+        )
         if moves:
             ranks[index] = steps[position][2]
     return run

@@ -208,7 +208,7 @@ class WhatIf:
     def then(self, later: "WhatIf") -> "WhatIf":
         """Both. The later one's delay of a train wins."""
         both = {name: tuple(dict.fromkeys(own + getattr(later, name))) for name, own in vars(self).items()}
-        return WhatIf(**both | {"delays": tuple(dict(self.delays + later.delays).items())})
+        return replace(WhatIf(**both), delays=tuple(dict(self.delays + later.delays).items()))
 
     def apply(self, problem: _Problem) -> _Problem:
         if not self:

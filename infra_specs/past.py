@@ -1,9 +1,13 @@
-"""What has already happened when a scenario is planned again."""
+"""What a replan is told, and what has already happened by then."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf
+from types import MappingProxyType
 from typing import NamedTuple
+
+# Before a boundary's id in a report, where a circuit has that id too.
+BOUNDARY = "boundary:"
 
 
 class Report(NamedTuple):
@@ -31,28 +35,42 @@ class SlowOrder(NamedTuple):
     until: float = inf
 
 
-@dataclass(frozen=True)
-class Beginning:
-    """What one train must keep.
+class Way(NamedTuple):
+    """So many `passages` of a chain's old route, and then into `next_circuit`, if that is its overlap."""
 
-    Its route begins with `passages`, each the tracks of one circuit, and goes on into `next_circuit` if that
-    is set. `earliest[i]` bounds when it enters passage i; the last of them, when it leaves the last passage.
-    The first `happened` of those times have happened.
+    passages: int = 0
+    next_circuit: str | None = None
+
+
+class OldRoute(NamedTuple):
+    """A chain's route in the old plan, as the tracks of each passage. It must keep the beginning `kept`.
+
+    Routes may be set beyond that. `early` has, for a passage that it can therefore enter without waiting for
+    the formation time, from when it can, and how far it must then keep its route.
     """
 
-    passages: tuple[tuple[str, ...], ...]
-    next_circuit: str | None
-    earliest: tuple[float, ...]
-    happened: int
+    passages: tuple[tuple[str, ...], ...] = ()
+    kept: Way = Way()
+    early: Mapping[int, tuple[float, Way]] = MappingProxyType({})
 
 
 @dataclass(frozen=True, eq=False)
 class Past:
-    """`beginnings` are by train id. A train that has none does and locks nothing before `now`.
+    """What is known at `now`: by train, when it `entered` which circuits, and when it `left` the railway.
 
-    The times of the old plan may be off by `rounding` seconds either way.
+    That is either `reported`, or what the old plan did, whose times may be off by `rounding` seconds.
+    `old_routes` are by each chain's first train. `spent` is the cost of the trains that are gone.
+    `places` says where each new report stands in its file.
     """
 
     now: float
-    beginnings: Mapping[str, Beginning]
+    reported: bool
+    entered: Mapping[str, Mapping[str, float]]
+    left: Mapping[str, float]
+    old_routes: Mapping[str, OldRoute] = field(default_factory=dict)
     rounding: float = 0.0
+    spent: float = 0.0
+    places: Mapping[Report, str] = field(default_factory=dict)
+
+    def has_entered(self, train: str) -> bool:
+        return train in self.entered or train in self.left

@@ -1,6 +1,6 @@
 """The checker: a second opinion on every plan, which shares no code with the compiler."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isfinite
 
 from ..infra_specs.displib import DisplibProblem
@@ -53,6 +53,7 @@ def check(
     if isinstance(problem, Scenario) and isinstance(plan, Plan):
         scenario = as_planned(problem, plan)
         violations, objective = check_plan(scenario, plan)
+        violations += _wrongly_left_out(problem, plan)
         if isinstance(previous, Plan) and now is not None:
             violations += past_faults(scenario, plan, previous, now)
     elif isinstance(problem, DisplibProblem) and isinstance(plan, DisplibSolution):
@@ -62,6 +63,24 @@ def check(
     else:
         raise InputError(f"{origin_of(problem)}: is a scenario, but the plan is a DISPLIB solution")
     return Verdict(tuple(map(_one_line, violations)), objective)
+
+
+def _wrongly_left_out(scenario: Scenario, plan: Plan) -> list[str]:
+    if not plan.left_out or plan.now is None:
+        return []
+    scenario = as_planned(scenario, replace(plan, now=None, left_out=()))
+    reported, left_out = {report.train for report in plan.reports or ()}, set(plan.left_out)
+    return [
+        f"train {train.id} is left out, but its chain is inside, ready, or partly planned"
+        for chain in scenario.chains
+        for train in chain
+        if train.id in left_out
+        and (
+            chain[0].start is not None
+            or chain[0].ready_time <= plan.now
+            or any(each.id in reported or each.id not in left_out for each in chain)
+        )
+    ]
 
 
 def require_valid(problem: Problem, plan: AnyPlan) -> Verdict:

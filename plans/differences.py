@@ -43,14 +43,16 @@ def differences(scenario: Scenario, old: Plan, new: Plan) -> list[Difference]:
     for name, run in now.items():
         if name not in was:
             begins = time_in_words(run.passages[0].enter, scenario.clock_times)
-            found.append(Difference(name, "added", f"{name} is new, and begins at {begins}."))
+            verb = "is now planned" if name in old.left_out else "is new"
+            found.append(Difference(name, "added", f"{name} {verb}, and begins at {begins}."))
             continue
         pairs = list(zip(calls_was[name], calls_now[name], strict=False))
         found += _ways(was[name], run, pairs)
         found += _times(scenario, was[name], run, pairs)
     rank = {name: index for index, name in enumerate(now)}
     found.sort(key=lambda difference: (rank[difference.train], difference.kind not in ("platform", "route")))
-    return found + [Difference(name, "removed", f"{name} no longer runs.") for name in was if name not in now]
+    removed = (name for name in was if name not in now and name not in new.left_out)
+    return found + [Difference(name, "removed", f"{name} no longer runs.") for name in removed]
 
 
 def _calls(scenario: Scenario, train: Train, run: TrainRun) -> list[Call]:

@@ -80,7 +80,7 @@ def explain_infeasibility(scenario: Scenario, time_limit: float, solver: str = "
         rest, left = _made_of(scenario, parts), deadline - perf_counter()
         return True if not rest.trains else is_feasible(rest, left / 2, solver) if left > 0 else None
 
-    held = scenario.rules.entry == "hold"
+    held = scenario.rules.entry == "hold" or (scenario.past is not None and scenario.past.reported)
     hold_cures = False if held else is_feasible(with_rules(scenario, entry="hold"), time_limit / 3, solver)
     parts: list[_Part] = [*sorted(scenario.chains, key=lambda chain: chain[0].ready_time), *scenario.closures]
     parts += scenario.connections

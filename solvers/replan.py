@@ -1,177 +1,200 @@
 """Planning again: the past is kept, the old plan is the start, and nothing is changed without need."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from math import inf
+from numbers import Real
 from time import perf_counter
 from typing import Any
 
-import numpy as np
-
-from ..compiler.compact import CompactModel
+from ..compiler.graph.exactness import HELD
 from ..compiler.graph.operations import Graph
-from ..compiler.graph.retime import retime
-from ..compiler.graph.schedule import Run, Schedule, clashes, schedule_cost
-from ..compiler.graph.windows import narrowed
-from ..compiler.matrix.builder import Tag
-from ..compiler.translate import graph_of, run_along, trace_of
+from ..compiler.graph.schedule import Schedule, broken_links, schedule_cost
+from ..compiler.translate import graph_of
+from ..infra_specs.changes import WhatIf
 from ..infra_specs.errors import InputError
-from ..infra_specs.problem import Problem, origin_of, with_max_delay
-from ..infra_specs.scenario import Scenario
-from ..plans.check import PlanRejected, check
-from ..plans.past import with_past
+from ..infra_specs.news import read_span
+from ..infra_specs.problem import Problem, with_max_delay
+from ..infra_specs.text.arguments import require
+from ..infra_specs.text.lists import in_words
+from ..plans.check import PlanRejected
+from ..plans.checking.past import past_faults
+from ..plans.news import remainder
+from ..plans.past import remainder_of
 from ..plans.plan import AnyPlan, Plan, Progress
-from .backends.protocol import Settings
-from .backends.registry import get_backend
+from ..plans.premises import Remainder
 from .budget import Budget
-from .milp import run_matrix
+from .explanation import explain_infeasibility
 from .outcome import result_of_schedule
-from .request import checked_request
+from .request import Request, checked_request
 from .result import Result, for_user
-from .search.dispatching import Dispatching
-from .search.fusion import fuse
 from .solve import begin, require_callback
 from .state import GraphSearch
+from .statistics import Statistics
+from .steadiness import continued, old_runs, steadiest, under_notice, without_long_waits
 from .strategies import run_strategy
 from .supervision import supervise
 
 # Of the budget, for undoing needless changes.
 _STEADYING_SHARE = 0.1
-# To regain its old place or platform, a train may be this much later than in either plan, if that is free.
-_LEEWAY_SECONDS = 900.0
-_SHORT_WAIT_SECONDS = 120.0
+# Of the time that it took to build the graph: for building the plan and checking it.
+_FINISHING_FACTOR = 1.0
+# While looking for the connections that cannot hold, each costs this much: far more than any delay.
+_BROKEN_CONNECTION = 1e6
+# At most, for narrowing down the trains that have no plan.
+_EXPLAINING_SECONDS = 2.0
 
 
 def replan(
     scenario: Problem,
-    plan: AnyPlan,
+    plan: AnyPlan | None,
     now: float,
     *,
-    on_progress: Callable[[Progress], None] | None = None,
-    max_delay: float | str | None = None,
+    reports: object = None,
+    hold: object = None,
+    cancel: object = None,
+    slow: object = None,
+    look_ahead: object = None,
     **options: Any,
 ) -> Result:
-    """Return the cheapest plan for `scenario` that keeps what `plan` had done and locked by `now`.
-
-    `now` is in seconds. `on_progress`, `max_delay` and the `options` are those of `solve`.
-    """
+    """Solve what `remainder` makes of these arguments. If there is no plan, a warning says why."""
     began = perf_counter()
-    if not (isinstance(scenario, Scenario) and isinstance(plan, Plan)):
-        raise InputError(f"{origin_of(scenario)}: only a scenario can be planned again, from a plan for one")
-    if not abs(now) < inf:
-        raise InputError(f"now is {now}; it must be a finite number of seconds")
+    ahead = remainder(
+        scenario, plan, now, reports=reports, hold=hold, cancel=cancel, slow=slow, look_ahead=look_ahead
+    )
+    result = solve_remainder(ahead, began=began, **options)
+    if result.status != "infeasible":
+        return result
+    seconds = min(_EXPLAINING_SECONDS, options.get("time_limit") or inf)
+    why = explain_infeasibility(with_max_delay(ahead, options.get("max_delay")), seconds)
+    return replace(result, warnings=(*result.warnings, why.sentences()[0]))
+
+
+def solve_remainder(
+    ahead: Remainder,
+    *,
+    notice: float | str | None = None,
+    min_gain: float = 0.0,
+    max_delay: float | str | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    began: float | None = None,
+    **options: Any,
+) -> Result:
+    """Return the cheapest whole plan for what is left `ahead`.
+
+    What the old plan does within `notice` seconds keeps its route and order. All routes and orders stay
+    unless a change saves more than `min_gain`. The time limit runs from `began`, by `perf_counter`. The other
+    arguments are those of `solve`.
+    """
+    began = perf_counter() if began is None else began
     require_callback(on_progress)
+    require(min_gain, "min_gain", Real)
+    if not min_gain >= 0:
+        raise InputError(f"the least gain is {min_gain}; it must be 0 or more")
     request = checked_request(**options)
-    budget, statistics = begin(scenario, request, began)
-    with statistics.compiling():
-        ahead = with_max_delay(with_past(scenario, plan, now), max_delay)
-        graph = graph_of(ahead)
-    # Checking the plan, and then its past, each take about as long as that did.
-    budget.hold_back(2 * budget.elapsed)
-    steadying = _STEADYING_SHARE * budget.left
-    search = GraphSearch(ahead, request, budget.stoppable().leaving(steadying), statistics, graph=graph)
-    with statistics.using("start"):
-        old = _old_runs(ahead, graph, plan)
-        continued = _continued(search, old, budget.portion(budget.left / 2))
-        if continued is not None:
-            search.offer(continued, "start", known_feasible=True)
-    supervise(search, lambda: run_strategy(search), on_progress)
-    best = search.incumbent.best
-    if best is not None and not search.interrupted and request.strategy != "fcfs":
-        with statistics.collecting():
-            search.incumbent.best = _steadiest(search, best, old, continued, budget.portion(2 * steadying))
-    result = for_user(result_of_schedule(search), ahead, None, graph)
-    if result.plan is not None and (
-        violations := check(ahead, result.plan, previous=plan, now=now).violations
+    ahead = with_max_delay(ahead, max_delay)
+    attempt = _Attempt(
+        request, *begin(ahead, request, began), read_span("--notice", notice, 0.0), min_gain, on_progress
+    )
+    result = attempt.solve(ahead)
+    if result.status == "infeasible" and (waived := attempt.connections_to_waive(ahead)):
+        followed = replace(ahead.followed, what_if=ahead.followed.what_if.then(WhatIf(waived=waived)))
+        ahead = replace(remainder_of(ahead.whole, followed), notes=ahead.notes, max_delay=ahead.max_delay)
+        result = attempt.solve(ahead)
+    if isinstance(plan := result.plan, Plan) and (
+        violations := list(past_faults(ahead, plan, ahead.followed, ahead.now))
     ):
         raise PlanRejected("\n".join(violations))
     return result
 
 
-def _old_runs(scenario: Scenario, graph: Graph, plan: Plan) -> Schedule:
-    """Return the runs, at their old times, of the chains whose old way is still open to them."""
-    runs, old = {run.id: run for run in plan.trains if run.passages}, {}
-    for index, chain in enumerate(scenario.chains):
-        run = (
-            run_along(graph, index, trace_of(chain, runs), {})
-            if all(each.id in runs for each in chain)
-            else None
+@dataclass(frozen=True)
+class _Attempt:
+    """The searches of one replan, which share its budget."""
+
+    request: Request
+    budget: Budget
+    statistics: Statistics
+    notice: float
+    min_gain: float
+    on_progress: Callable[[Progress], None] | None
+
+    def solve(self, ahead: Remainder) -> Result:
+        budget, statistics = self.budget, self.statistics
+        search = self._search(ahead, self._graph(ahead))
+        with statistics.using("start"):
+            old = old_runs(ahead, search.graph, ahead.followed)
+            # Only a plan that keeps all the old routes is one to stand by.
+            kept = old if self.notice or self.min_gain else without_long_waits(search.graph, old)
+            start = continued(search, kept, budget.portion(budget.left / 2)) if old else None
+            if self.notice and old:
+                search = self._under_notice(ahead, search, old, start)
+            if start is not None:
+                search.offer(start, "start", known_feasible=True)
+        supervise(search, lambda: run_strategy(search), self.on_progress)
+        incumbent, graph = search.incumbent, search.graph
+        if (
+            incumbent.best is not None
+            and start
+            and 0 < schedule_cost(graph, start) - incumbent.cost <= self.min_gain
+        ):
+            incumbent.best, incumbent.found_by = start, "start"
+        elif (
+            incumbent.best is not None and old and not search.interrupted and self.request.strategy != "fcfs"
+        ):
+            with statistics.collecting():
+                steadying = budget.portion(2 * _STEADYING_SHARE * (budget.left + budget.used))
+                incumbent.best = steadiest(search, incumbent.best, old, start, steadying)
+        return for_user(result_of_schedule(search), ahead, None, graph)
+
+    def connections_to_waive(self, ahead: Remainder) -> tuple[tuple[str, str], ...]:
+        """Return the connections that must hold, but with which the reported trains would have no plan."""
+        links = ahead.connections
+        if ahead.followed.reports is None or all(link.cost is not None for link in links):
+            return ()
+        priced = tuple(
+            replace(link, cost=_BROKEN_CONNECTION) if link.cost is None else link for link in links
         )
-        if run is not None:
-            old[index] = run
-    return old
+        lenient = replace(ahead, connections=priced)
+        search = self._search(lenient, self._graph(lenient), self.budget.portion(self.budget.left / 2))
+        supervise(search, lambda: run_strategy(search))
+        broken = broken_links(search.graph, search.incumbent.best or {}, HELD)
+        pairs = zip(links, search.graph.links, strict=True)
+        return tuple(
+            (link.feeder, link.taker) for link, made in pairs if link.cost is None and made in broken
+        )
 
+    def _graph(self, ahead: Remainder) -> Graph:
+        before = self.budget.elapsed
+        with self.statistics.compiling():
+            graph = graph_of(ahead)
+        self.budget.hold_back(_FINISHING_FACTOR * (self.budget.elapsed - before))
+        return graph
 
-def _continued(search: GraphSearch, old: Schedule, budget: Budget) -> Schedule | None:
-    """Return the old routes and orders, with the trains that are new or meet a closure fitted in after."""
-    graph = search.graph
+    def _search(self, ahead: Remainder, graph: Graph, budget: Budget | None = None) -> GraphSearch:
+        budget = (budget or self.budget).stoppable()
+        return GraphSearch(
+            ahead, self.request, budget.leaving(_STEADYING_SHARE * budget.left), self.statistics, graph=graph
+        )
 
-    def is_open(run: Run) -> bool:
-        """A delayed entry keeps its way; to wait until a closure is over may be far worse than another."""
-        later = zip(run.operations[1:], run.times[1:], strict=True)
-        return all(time >= graph.operations[index].earliest - _SHORT_WAIT_SECONDS for index, time in later)
-
-    kept = {train: run for train, run in old.items() if is_open(run) and retime(graph, {train: run})}
-    schedule = retime(graph, kept)
-    if schedule is not None and len(schedule) < len(graph.spans):
-        with Dispatching(search).within(budget) as dispatcher:
-            schedule = dispatcher.by_pushing(0, schedule)
-        schedule = schedule and retime(graph, schedule)
-    return None if not schedule or clashes(graph, schedule) else schedule
-
-
-def _steadiest(
-    search: GraphSearch, best: Schedule, old: Schedule, continued: Schedule | None, budget: Budget
-) -> Schedule:
-    """Return a schedule as cheap as `best`, with as many old routes, and then orders, as can be found."""
-    graph = search.graph
-    best = retime(graph, best) or best
-    cost = schedule_cost(graph, best)
-
-    def if_as_cheap(schedule: Schedule | None) -> Schedule | None:
-        schedule = schedule and retime(graph, schedule)
-        return schedule if schedule and schedule_cost(graph, schedule) <= cost + 1e-6 else None
-
-    if len(old) == len(best) and (unchanged := if_as_cheap(old)):
-        return unchanged
-    if continued is not None:
-        best = if_as_cheap(fuse(graph, continued, best)) or best
-    return best if budget.is_over() else if_as_cheap(_nearest(search, best, best | old, cost, budget)) or best
-
-
-def _nearest(
-    search: GraphSearch, best: Schedule, old: Schedule, cost: float, budget: Budget
-) -> Schedule | None:
-    """Solve a small matrix, in which each train has its old way and its new one, and a change costs."""
-    from ..compiler.changes.extension import Extension
-
-    graph, windows = search.graph, {}
-    for train, run in best.items():
-        last = max(run.times[-1], old[train].times[-1]) + _LEEWAY_SECONDS
-        both = sorted({*run.operations, *old[train].operations})
-        limits = {
-            index: (graph.operations[index].earliest, min(graph.operations[index].latest, last))
-            for index in both
-        }
-        windows[train] = narrowed(graph, train, limits)
-    compact = CompactModel(graph, windows)
-    model, start = compact.model, compact.values(best)
-    possible = {
-        train: run if set(run.operations) <= windows[train].keys() else best[train]
-        for train, run in old.items()
-    }
-    was = compact.values(possible)
-    if start is None or was is None:
-        return None
-    weight = np.array([{"x": 100.0, "y": 1.0}.get(family, 0.0) for family in model.columns.families])
-    nearest = Extension(replace(model, cost=weight[model.columns.family] * (1 - 2 * was)))
-    nearest.row("cost", Tag(), dict(enumerate(model.cost.tolist())), upper=cost + 1e-6)
-    answer = run_matrix(
-        get_backend("highs"),
-        nearest.build(),
-        Settings(gap=0.0, tuned=True),
-        budget,
-        search.statistics,
-        start=start,
-    )
-    return None if answer.values is None else compact.schedule(answer.values)
+    def _under_notice(
+        self, ahead: Remainder, search: GraphSearch, old: Schedule, start: Schedule | None
+    ) -> GraphSearch:
+        """Return the search among the plans that keep what is under notice, as far as `start` does."""
+        graph, now = search.graph, ahead.now
+        until = now + self.notice
+        due = {run.id for run in ahead.followed.trains if run.passages and run.passages[0].enter < until}
+        lost = [
+            name for train, name in enumerate(graph.train_ids) if name in due and not (start and train in old)
+        ]
+        if start is not None:
+            noticed, broken = under_notice(graph, old, start, until - graph.clock_origin)
+            search, lost = self._search(ahead, noticed), lost + [graph.train_ids[train] for train in broken]
+        if lost := [
+            name for name in lost if ahead.past and ahead.chain_of[name][-1].id not in ahead.past.left
+        ]:
+            self.statistics.warn(
+                f"no plan was found that keeps the routes and orders of the next {self.notice:g} s, "
+                f"so that notice is given up for {in_words(lost)}"
+            )
+        return search

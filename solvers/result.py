@@ -12,6 +12,7 @@ from ..infra_specs.problem import Problem
 from ..infra_specs.scenario import Scenario
 from ..plans.checking.slow_tails import slow_tail_warnings
 from ..plans.credit import credit_lines, within_cap
+from ..plans.news import replan_warnings
 from ..plans.plan import (
     AnyPlan,
     Baseline,
@@ -23,6 +24,7 @@ from ..plans.plan import (
     StopReason,
     relative_gap,
 )
+from ..plans.premises import Remainder
 
 _MOST_ROWS = 30
 
@@ -132,8 +134,8 @@ def for_user(
         plan = result.plan
         plan = replace(plan, max_delay=problem.max_delay) if isinstance(plan, Plan) else plan
         result = replace(result, plan=plan, max_delay=problem.max_delay)
-    if compiled is not None and isinstance(result.plan, Plan):
-        result = replace(result, plan=replace(result.plan, what_if=compiled.what_if))
+    if isinstance(problem, Remainder):
+        result = replace(result, warnings=(*replan_warnings(problem, result.plan), *result.warnings))
     if isinstance(problem, Scenario) and isinstance(result.plan, Plan):
         result = replace(result, warnings=(*result.warnings, *slow_tail_warnings(problem, result.plan)))
     return replace(result, clock_times=isinstance(problem, Scenario) and problem.clock_times)

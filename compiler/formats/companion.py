@@ -12,6 +12,8 @@ from ...infra_specs.atomic import replacing
 from ...infra_specs.dump import problem_to_data
 from ...infra_specs.errors import InputError
 from ...infra_specs.text.documents import read_bytes
+from ...plans.files import plan_text
+from ...plans.premises import Remainder
 from ..changes.ties import tied
 from ..compiled import Compiled
 from ..matrix.model import Model
@@ -41,9 +43,11 @@ def write_compiled(compiled: Compiled, path: Path) -> Path:
     if os.path.isdir(final):  # noqa: PTH112 - unlike Path.is_dir, it never raises
         raise InputError(f"{final}: cannot be written: it is a folder")
     compiled = tied(compiled)
-    problem = problem_to_data(compiled.problem)
+    ahead = compiled.problem if isinstance(compiled.problem, Remainder) else None
+    problem = problem_to_data(ahead.whole if ahead else compiled.problem)
     # Different problems can have the same matrix and names, as when all times are shifted.
-    problem_id = hashlib.sha256(json.dumps(problem).encode()).hexdigest()[:_SHORT]
+    described = json.dumps(problem) + (plan_text(ahead.followed) if ahead else "")
+    problem_id = hashlib.sha256(described.encode()).hexdigest()[:_SHORT]
     digest = hashlib.sha256()
 
     def hashed(chunks: Iterable[Chunk]) -> Iterator[Chunk]:

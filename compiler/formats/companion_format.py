@@ -12,10 +12,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...infra_specs.changes import WhatIf
-from ...infra_specs.problem import with_max_delay
+from ...infra_specs.problem import Problem, with_max_delay
 from ...infra_specs.reading.parse import problem_from_data
 from ...infra_specs.scenario import Scenario
+from ...infra_specs.text.documents import parse_document
 from ...infra_specs.text.faults import Faults
+from ...plans.files import plan_text
+from ...plans.parse import plan_from_document
+from ...plans.past import remainder_of
+from ...plans.plan import Plan
+from ...plans.premises import Remainder
 from ..changes.additions import original_cost_to_store
 from ..compiled import Compiled, as_original
 from ..formulated import Original, Steps
@@ -28,6 +34,8 @@ FORMAT = "railmilp-companion/1"
 CHANGED_FORMAT = "railmilp-companion/2"
 # A reader of those two would take a capped model for the whole problem. This one's header says `changed`.
 CAPPED_FORMAT = "railmilp-companion/3"
+# Nor would a reader of those three know of a replan's past, or of slow orders. `max_delay` may be null here.
+NEWS_FORMAT = "railmilp-companion/4"
 _LABEL_PARTS = ("family", "train", "other", "resource", "step", "other_step")
 _STEP_PARTS = ("train", "chosen", "time", "rank")
 
@@ -52,12 +60,16 @@ def companion_bytes(compiled: Compiled, problem: dict[str, Any], fingerprint: st
     }
     if model.formed:
         header["formed"] = model.formed
-    if compiled.what_if:
-        header["what_if"] = compiled.what_if.to_data()
+    if what_if := WhatIf.of(compiled.problem):
+        header["what_if"] = what_if.to_data()
+    if isinstance(compiled.problem, Remainder):
+        header["followed"] = plan_text(compiled.problem.followed)
     changed, max_delay = compiled.changed, compiled.problem.max_delay
     version = CHANGED_FORMAT if changed else FORMAT
-    if max_delay is not None:
-        version, header = CAPPED_FORMAT, header | {"max_delay": max_delay, "changed": changed}
+    has_news = "followed" in header or what_if.slow_orders
+    if has_news or max_delay is not None:
+        version = NEWS_FORMAT if has_news else CAPPED_FORMAT
+        header |= {"max_delay": max_delay, "changed": changed}
     arrays: dict[str, ArrayLike] = {
         "fingerprint": fingerprint,
         "header": np.frombuffer(json.dumps(header, separators=(",", ":"), default=int).encode(), np.uint8),
@@ -80,17 +92,16 @@ class Companion:
         self.path = path
         with reporting_damage(path):
             self._format, self._arrays = unpack(content, path)
-            if self._format not in (FORMAT, CHANGED_FORMAT):
-                require_format(self._format, CAPPED_FORMAT, path)
+            if self._format not in (FORMAT, CHANGED_FORMAT, CAPPED_FORMAT):
+                require_format(self._format, NEWS_FORMAT, path)
             self.fingerprint = str(self._arrays["fingerprint"])
 
     def attach_to(self, bare: Model, source: Path) -> Compiled:
         with reporting_damage(self.path):
             header = json.loads(self._arrays["header"].tobytes())
-            problem = problem_from_data(header["problem"], str(self.path))
-            changed = self._format == CHANGED_FORMAT
-            if self._format == CAPPED_FORMAT:
-                problem, changed = with_max_delay(problem, float(header["max_delay"])), header["changed"]
+            problem, changed = self._problem(header, source), self._format == CHANGED_FORMAT
+            if self._format in (CAPPED_FORMAT, NEWS_FORMAT):
+                problem, changed = with_max_delay(problem, header["max_delay"]), header["changed"]
             height, width = bare.matrix.shape
             model = replace(
                 bare,
@@ -109,8 +120,6 @@ class Companion:
                 for part, within in zip(_STEP_PARTS, ranges, strict=True)
             )
             end = self._indices("step_end", len(ways), 0, width).astype(np.int64) if changed else None
-            problem = replace(problem, name=str(header["problem_name"]), sources=(source, self.path))
-            what_if = header.get("what_if", {})
             compiled = Compiled(
                 problem,
                 model,
@@ -119,9 +128,21 @@ class Companion:
                 header["row_order"],
                 header["seed"],
                 Original(problem, None, None, self._original_cost(width)),
-                WhatIf.from_data(what_if, Faults(str(self.path), what_if)),
+                WhatIf.of(problem),
             )
             return compiled if changed else as_original(compiled)
+
+    def _problem(self, header: dict[str, Any], source: Path) -> Problem:
+        origin, what_if = str(self.path), header.get("what_if", {})
+        problem = problem_from_data(header["problem"], origin)
+        problem = replace(problem, name=str(header["problem_name"]), sources=(source, self.path))
+        problem = WhatIf.from_data(what_if, Faults(origin, what_if)).apply(problem)
+        if "followed" not in header or not isinstance(problem, Scenario):
+            return problem
+        followed = plan_from_document(parse_document(header["followed"], origin), problem.rules)
+        if not isinstance(followed, Plan) or followed.now is None:
+            raise ValueError("the plan that was followed does not fit the model")
+        return remainder_of(problem, followed)
 
     def _original_cost(self, width: int) -> Floats | None:
         """A changed model may have it. Without it, only the whole matrix can prove a bound."""

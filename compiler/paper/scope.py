@@ -27,6 +27,7 @@ def _other_rules(scenario: Scenario) -> Iterator[str]:
         "'arrival' at a stop": any(stop.arrival is not None for stop in stops),
         "'planned' platform": any(stop.planned is not None for stop in stops),
         "replanning": scenario.past,
+        "--slow": scenario.slow_orders,
         "--max-delay": scenario.max_delay is not None,
     }
     return (name for name, used in uses.items() if used)

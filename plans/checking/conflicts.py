@@ -15,18 +15,33 @@ from .times import TOLERANCE, moment, span
 MAX_CLASHES_NAMED = 10
 
 
-def conflicts(scenario: Scenario, held: Iterable[Reservation]) -> Iterator[str]:
+def conflicts(scenario: Scenario, held: list[Reservation], kept: Iterable[Reservation] = ()) -> Iterator[str]:
+    """In a replan, only the future can conflict, and a closure waits for what reported trains have `kept`."""
+    now = _now(scenario)
     by_circuit: defaultdict[str, list[Reservation]] = defaultdict(list)
-    for reservation in held:
-        by_circuit[reservation.circuit].append(reservation)
+    for reservation in (*held, *kept):
+        if reservation.end > now + TOLERANCE:
+            by_circuit[reservation.circuit].append(reservation)
     for on_circuit in by_circuit.values():
         yield from _clashes(scenario, on_circuit)
+    for closed, hold in closure_faults(scenario, held):
+        yield f"{closed}, but train {_holding(scenario, hold)}"
+
+
+def closure_faults(scenario: Scenario, held: Iterable[Reservation]) -> Iterator[tuple[str, Reservation]]:
+    """Yield each reservation that meets a closure, after that closure in words."""
+    closures: defaultdict[str, list[Closure]] = defaultdict(list)
     for closure in scenario.closures:
         for circuit in closure.closed_circuits(scenario.layout):
-            for hold in by_circuit[circuit]:
-                if min(hold.end, closure.end) > max(hold.start, closure.start) + TOLERANCE:
-                    closed = f"circuit {circuit} is closed{_period(scenario, closure)}"
-                    yield f"{closed}, but train {_holding(scenario, hold)}"
+            closures[circuit].append(closure)
+    for hold in held if closures else ():
+        for closure in closures.get(hold.circuit, ()):
+            if min(hold.end, closure.end) > max(hold.start, closure.start, _now(scenario)) + TOLERANCE:
+                yield f"circuit {hold.circuit} is closed{_period(scenario, closure)}", hold
+
+
+def _now(scenario: Scenario) -> float:
+    return scenario.past.now if scenario.past else -inf
 
 
 def exclude_each_other(scenario: Scenario, one: Reservation, other: Reservation) -> bool:

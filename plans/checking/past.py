@@ -18,6 +18,11 @@ def past_faults(scenario: Scenario, plan: Plan, previous: Plan, now: float) -> I
         changed = (name for name, value in vars(plan.rules).items() if value != getattr(previous.rules, name))
         yield f"the plan is made under other rules than the previous one: {', '.join(changed)}"
         return
+    if plan.reports is not None:
+        # Its past is what its reports say, and the previous plan was only a start.
+        if plan.now is not None and differ(plan.now, now):
+            yield f"the plan has the reports up to {moment(scenario, plan.now)}, not {moment(scenario, now)}"
+        return
     new, old = ({run.id: run for run in reversed(each.trains)} for each in (plan, previous))
     for train in scenario.trains:
         if train.id not in new or _flaw(scenario, train, new[train.id]):
@@ -72,19 +77,19 @@ def _route_and_holds(
     scenario: Scenario, train: Train, run: TrainRun, old: TrainRun | None, now: float
 ) -> Iterator[str]:
     was = {} if old is None else _holds(scenario, train, old)
-    for (index, overlap), hold in was.items():
-        if old is not None and hold.start < now - TOLERANCE:
+    for (index, overlap), hold in _holds(scenario, train, run).items():
+        if hold.start >= now - TOLERANCE:
+            continue
+        before = was[index, overlap].start if (index, overlap) in was else inf
+        if old is not None and (before < now or hold.start == -inf):
             kept = [passage.tracks for passage in old.passages[: index + (not overlap)]]
-            taken = [passage.tracks for passage in run.passages[: len(kept)]]
-            if taken != kept or [each.circuit for each in run.passages[index : index + 1]] != [hold.circuit]:
+            taken = [passage.tracks for passage in run.passages[: index + (not overlap)]]
+            if taken != kept or old.passages[index].circuit != hold.circuit:
                 yield (
-                    f"leaves the route that was set for it: by {moment(scenario, now)} it had "
-                    f"{'locked' if overlap else 'reserved'} {_named(hold)}"
-                    + ("" if overlap else f", on {', '.join(kept[-1])}")
+                    f"leaves the route that was set for it by {moment(scenario, now)}, "
+                    f"too late to {'lock' if overlap else 'reserve'} {_named(hold)}"
                 )
-    for place, hold in _holds(scenario, train, run).items():
-        before = was[place].start if place in was else inf
-        if hold.start == -inf or hold.start >= min(now, before) - TOLERANCE:
+        if hold.start == -inf or hold.start >= before - TOLERANCE:
             continue
         verb = "locks" if hold.overlap else "reserves"
         fault = (

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...infra_specs.scenario import Scenario, Train
 from ..plan import TrainRun
-from .steps import EXACT_FIT, Step, steps_of
+from .steps import EXACT_FIT, Step, last_seen, steps_of
 
 
 class Reservation(NamedTuple):
@@ -63,10 +63,13 @@ def blocks_of(train: Train, steps: Sequence[Step]) -> list[range]:
 def _locks(scenario: Scenario, train: Train, steps: Sequence[Step], blocks: list[range]) -> list[int]:
     """For each block, the block on entering which the train must hold it."""
     locks = [0]
+    # Like a start train, a reported one has not looked past the block that it is in.
+    seen = last_seen(scenario, train, steps) if scenario.past and scenario.past.reported else -1
     for number, before in enumerate(blocks[:-1], 1):
         signal = steps[before[-1]].signal
         aspects = (signal is not None and scenario.layout.signals[signal].aspects) or scenario.rules.aspects
-        if aspects == 2 or (number == 1 and train.start is not None) or any(steps[i].stop for i in before):
+        stands = seen in before or (number == 1 and train.start is not None)
+        if aspects == 2 or stands or any(steps[i].stop for i in before):
             locks.append(number)
         else:
             locks.append(max(locks[-1], number - (aspects - 2)))

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import inf
 
+from ...infra_specs.routing.slow import layout_for
 from ...infra_specs.scenario import Scenario, Train
 from ..plan import Passage, Plan
 from .route import ends_of, way_of
@@ -36,8 +37,9 @@ def _meetings(scenario: Scenario, plan: Plan) -> Iterator[tuple[float, float, st
     """Yield when a train enters, when the one before it has cleared, the circuit, and those two trains."""
     trains, stays = {train.id: train for train in scenario.trains}, defaultdict(list)
     for run in plan.trains:
-        train = trains[run.id]
-        route = route_of(scenario.layout, ends_of(train), way_of(run))
+        if (train := trains.get(run.id)) is None:
+            continue  # it had gone before a replan
+        route = route_of(layout_for(scenario, train), ends_of(train), way_of(run))
         clears = _tail_clears(scenario, train, route, run.passages)
         for passage, cleared in zip(run.passages, clears, strict=True):
             stays[passage.circuit].append((passage.enter, cleared, run.id))

@@ -7,6 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ...infra_specs.layout import Layout
+from ...infra_specs.routing.slow import layout_for
 from ...infra_specs.scenario import Scenario, Stop, Train
 from ..plan import TrainRun
 from .profile import KMH, Limit, Profile, Vehicle, profile_points
@@ -35,7 +36,10 @@ class Step(NamedTuple):
 
 def steps_of(scenario: Scenario, train: Train, run: TrainRun) -> list[Step]:
     """Return the steps of a run, which must follow a legal route, under the scenario's rules."""
-    route, vehicle = route_of(scenario.layout, ends_of(train), way_of(run)), vehicle_of(scenario, train)
+    route, vehicle = (
+        route_of(layout_for(scenario, train), ends_of(train), way_of(run)),
+        vehicle_of(scenario, train),
+    )
     stops = _stops_made(scenario.layout, train, run, route)
     if vehicle.rates is None and scenario.rules.clearing == "circuit":
         times = _times_by_circuit(route, vehicle)
@@ -51,10 +55,22 @@ def steps_of(scenario: Scenario, train: Train, run: TrainRun) -> list[Step]:
 
 def profile_of(scenario: Scenario, train: Train, run: TrainRun) -> Profile:
     """Return the train's speed, limits and time against distance along a run's route, which must be legal."""
-    route = route_of(scenario.layout, ends_of(train), way_of(run))
+    route = route_of(layout_for(scenario, train), ends_of(train), way_of(run))
     return _profile(
         route, vehicle_of(scenario, train), tuple(_stops_made(scenario.layout, train, run, route))
     )
+
+
+def last_seen(scenario: Scenario, train: Train, steps: Sequence[Step]) -> int:
+    """Return the index of the step that a replanned train is in: -1 before them, `len` after them."""
+    past = scenario.past
+    if past is None:
+        return -1
+    chain = [each.id for each in scenario.chain_of[train.id]]
+    if train.id in past.left or any(map(past.has_entered, chain[chain.index(train.id) + 1 :])):
+        return len(steps)
+    entered = past.entered.get(train.id, {})
+    return max((index for index, step in enumerate(steps) if step.circuit in entered), default=-1)
 
 
 def fits(train: Train, length: float) -> bool:

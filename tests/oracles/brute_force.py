@@ -8,20 +8,22 @@ from railmilp.plans.plan import Plan
 
 from .event_orders import best_solution
 from .journeys import Claim, chains_of, clock, journeys_of, ways_of
+from .past import after_plan, after_reports, facts_of
 
 __all__ = ["best_plan", "has_conflict", "journeys_of", "optimum"]
 
 EPSILON = 1e-7
 
 
-def best_plan(problem, previous=None, now=None, slack=1e-6):
+def best_plan(problem, previous=None, now=None, slack=1e-6, reported=False):
     """An optimal plan, or None if there is none.
 
-    With a `previous` plan, the best that keeps what had happened by `now`, to within `slack`.
+    With a `previous` plan, the best that keeps what had happened by `now`, to within `slack`. If that
+    is `reported`, the previous plan is what really happened, and only its times count.
     """
     if isinstance(problem, DisplibProblem):
         return best_solution(problem)
-    return _Search(problem, previous, now, slack).best
+    return _Search(problem, previous, now, slack, reported).best
 
 
 def optimum(problem, **past):
@@ -35,8 +37,10 @@ class _Search:
     Every cost grows with time, so the earliest times that the choices allow are the best.
     """
 
-    def __init__(self, scenario, previous, now, slack):
-        self.scenario, self.best, self.due = scenario, None, {}
+    def __init__(self, scenario, previous, now, slack, reported):
+        facts = previous and facts_of(scenario, previous, now, reported, 0.0 if reported else slack)
+        self.scenario, self.best, self.due, self.now = scenario, None, {}, now
+        chains = chains_of(scenario)
         self.closed = [
             Claim(
                 circuit,
@@ -48,10 +52,10 @@ class _Search:
                 *closure.circuits,
                 *(scenario.layout.platforms[p].circuit for p in closure.platforms),
             )
-            if closure.start < closure.end
+            if max(closure.start, -inf if now is None else now) < closure.end
         ]
-        self.options = []
-        for chain in chains_of(scenario):
+        alternatives = []
+        for chain in chains:
             ways = ways_of(scenario, chain)
             for place, train in enumerate(chain):
                 booked = train.stops[-1].arrival if train.terminates else None
@@ -59,33 +63,34 @@ class _Search:
                 self.due[train.id] = next(
                     time for time in (train.exit_time, booked, alone) if time is not None
                 )
-            self.options.append(
-                sorted(self._options(ways, previous, now, slack), key=lambda option: option[0])
+            is_followed = previous and not reported
+            alternatives.append(
+                after_plan(scenario, chain, previous, facts, slack)
+                if is_followed
+                else [(way, []) for way in ways]
             )
+        if reported:
+            alternatives = after_reports(scenario, chains, facts)
+        self.options = [sorted(self._options(ways), key=lambda option: option[0]) for ways in alternatives]
         if all(self.options):
-            self.options.sort(key=lambda options: min(options[0][3].values()))
+            self.options.sort(key=lambda options: min(options[0][3].values(), default=-inf))
             self._add_chain((), [], [], {}, frozenset())
 
-    def _options(self, ways, previous, now, slack):
+    def _options(self, ways):
         """Each is the way's cost on an empty railway, the way, its arcs and its earliest times."""
-        pasts = (
-            [_Past(journeys, previous, now, slack) for journeys in zip(*ways, strict=True)]
-            if previous
-            else []
-        )
-        for way in ways:
-            if all(past.allows(journey) for past, journey in zip(pasts, way, strict=False)):
-                arcs = [arc for journey in way for arc in journey.arcs]
-                arcs += [arc for past, journey in zip(pasts, way, strict=False) for arc in past.arcs(journey)]
-                if (times := _least_times(arcs, way[-1].earliest)) is not None:
-                    yield self._cost(way, times), way, arcs, times
+        for way, more in ways:
+            arcs = [*more, *(arc for journey in way for arc in journey.arcs)]
+            if (times := _least_times(arcs, way[-1].earliest)) is not None:
+                yield self._cost(way, times), way, arcs, times
 
     def _cost(self, journeys, times):
         return sum(journey.cost(times, self.due[journey.train.id]) for journey in journeys)
 
     def _add_chain(self, ways, rivals, arcs, times, broken):
         journeys = [journey for way in ways for journey in way]
-        cost = self._cost(journeys, times) + sum(self.scenario.connections[number].cost for number in broken)
+        cost = self._cost(journeys, times) + sum(
+            self.scenario.connections[number].cost or 0 for number in broken
+        )
         if len(ways) == len(self.options):
             runs = {
                 journey.train.id: journey.timed(times, self.due[journey.train.id]) for journey in journeys
@@ -97,7 +102,7 @@ class _Search:
         for alone, way, own_arcs, own_times in self.options[len(ways)]:
             if not self._is_hopeless(cost + alone, len(ways) + 1):
                 mine = [claim for journey in way for claim in journey.claims]
-                more = _rivals(mine, theirs, self.scenario.rules)
+                more = _rivals(mine, theirs, self.scenario.rules, self.now)
                 self._settle((*ways, way), rivals + more, arcs + own_arcs, times | own_times, broken)
 
     def _is_hopeless(self, cost, added):
@@ -120,14 +125,17 @@ class _Search:
             arcs, times, broken = pending.pop()
             if (times := _least_times(arcs, times)) is None:
                 continue
-            cost = self._cost(journeys.values(), times) + sum(connections[number].cost for number in broken)
+            cost = self._cost(journeys.values(), times) + sum(
+                connections[number].cost or 0 for number in broken
+            )
             if self._is_hopeless(cost, len(ways)):
                 continue
             missed = [
                 number for number, arc in transfers.items() if number not in broken and _fails(arc, times)
             ]
             if missed:
-                if connections[missed[0]].cost is not None:
+                departure = transfers[missed[0]][1]
+                if connections[missed[0]].cost is not None or departure.variable is None:
                     pending.append((arcs, times, broken | {missed[0]}))
                 pending.append(([*arcs, transfers[missed[0]]], times, broken))
             elif (remedies := _remedies(rivals, times)) is not None:
@@ -137,50 +145,6 @@ class _Search:
                 self._add_chain(ways, rivals, arcs, times, broken)
 
 
-class _Past:
-    """What the three rules of replanning ask of one train, which may make any of `journeys`."""
-
-    def __init__(self, journeys, previous, now, slack):
-        self.now, self.slack, self.e, self.starts = now, slack, [], {}
-        for run in previous.trains:
-            if run.id == journeys[0].train.id:
-                self.old = next(
-                    j for j in journeys if j.tracks == [passage.tracks for passage in run.passages]
-                )
-                self.e = [passage.enter for passage in run.passages] + [run.passages[-1].leave]
-                formation = self.old.scenario.layout.formation_time
-                self.starts = {
-                    (claim.index, claim.overlap): -inf
-                    if claim.start is None
-                    else self.e[claim.lock] - formation
-                    for claim in self._claims(self.old)
-                }
-
-    @staticmethod
-    def _claims(journey):
-        return [claim for claim in journey.all_claims if claim.index or not journey.former]
-
-    def allows(self, journey):
-        return all(
-            journey.tracks[: index + (not overlap)] == self.old.tracks[: index + (not overlap)]
-            and journey.circuits[: index + 1] == self.old.circuits[: index + 1]
-            for (index, overlap), start in self.starts.items()
-            if start < self.now
-        )
-
-    def arcs(self, journey):
-        for i, moment in enumerate(journey.e):
-            if i < len(self.e) and self.e[i] < self.now:
-                yield clock(self.e[i] - self.slack), moment
-                yield moment, clock(self.e[i] + self.slack)
-            else:
-                yield clock(self.now - self.slack), moment
-        for claim in self._claims(journey):
-            if claim.start is not None:
-                old = self.starts.get((claim.index, claim.overlap), inf)
-                yield clock(min(old, self.now) - self.slack), claim.start
-
-
 def has_conflict(journeys, rules, times):
     rivals = [
         pair for one, other in combinations(journeys, 2) for pair in _rivals(one.claims, other.claims, rules)
@@ -188,13 +152,20 @@ def has_conflict(journeys, rules, times):
     return _remedies(rivals, times) is not None
 
 
-def _rivals(claims, others, rules):
-    """For each two claims that may not meet, the arcs of which one must hold."""
+def _rivals(claims, others, rules, now=None):
+    """For each two claims that may not meet, the arcs of which one must hold. They may meet before `now`."""
     return [
-        [(end, second.start) for first, second in (pair, pair[::-1]) if second.start for end in first.ends]
+        [
+            (end, limit)
+            for first, second in (pair, pair[::-1])
+            for end in first.ends
+            for limit in (second.start, None if now is None else clock(now + 1e-3))
+            if limit
+        ]
         for pair in product(claims, others)
         if pair[0].circuit == pair[1].circuit
         and not (pair[0].overlap and pair[1].overlap and rules.overlaps == "shared")
+        and not (pair[0].outlasts_closure and pair[1].index is None)
     ]
 
 

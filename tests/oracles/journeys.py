@@ -108,25 +108,34 @@ class Claim(NamedTuple):
     overlap: bool = False
     index: int | None = None
     lock: int | None = None
+    outlasts_closure: bool = False
 
 
 class Journey:
     """One train on one route, formed by the journey `former` if there is one.
 
     `arcs` are pairs of moments, the first no later than the second. `earliest` has the least value of each
-    variable on an empty railway, and `calls` the passage of each stop.
+    variable on an empty railway, and `calls` the passage of each stop. With the `facts` of a replan, its
+    first times are `known`, and the rules apply from the last of those.
     """
 
-    def __init__(self, scenario, train, route, former=None):
-        self.scenario, self.train, self.former = scenario, train, former
+    def __init__(self, scenario, train, route, former=None, facts=None):
+        self.scenario, self.train, self.former, self.facts = scenario, train, former, facts
         self.parts = [list(part) for _, part in groupby(route, lambda step: step[0].circuit)]
         self.circuits = [part[0][0].circuit for part in self.parts]
         self.tracks = [tuple(track.id for track, _ in part) for part in self.parts]
         self.lengths = [sum(track.length for track, _ in part) for part in self.parts]
         self.signals = signals_along(scenario.layout, [part[-1] for part in self.parts])
         self.calls = list(self._calls())
+        self.known, entered = (
+            (facts.times.get(train.id, []), facts.circuits.get(train.id, [])) if facts else ([], [])
+        )
+        self.reported = bool(facts and facts.reported)
+        if self.reported and train.start and not self.known:
+            self.known = [train.entry_time + train.delay]
         self.is_open = (
-            len(self.calls) == len(train.stops)
+            self.circuits[: None if len(self.known) > len(entered) > 0 else len(entered)] == entered
+            and len(self.calls) == len(train.stops)
             and (not train.originates or self.calls[0] == 0)
             and (not train.terminates or self.calls[-1] == len(self.parts) - 1)
             and (former is None or self.tracks[0] in (former.tracks[-1], former.tracks[-1][::-1]))
@@ -189,18 +198,26 @@ class Journey:
 
     def _lay_out_times(self):
         train, scenario = self.train, self.scenario
-        if self.former:
+        if self.known:
+            self.e, self.earliest, self.arcs = [clock(self.known[0])], {}, []
+        elif self.former:
             self.e, self.earliest, self.arcs = [self.former.e[-1]], dict(self.former.earliest), []
         else:
             self.e, ready = [Moment((train.id, 0), 0.0)], train.entry_time + train.delay
-            self.earliest = {self.e[0].variable: ready}
-            self.arcs = [(self.e[0], clock(ready))] if train.start or scenario.rules.entry == "fixed" else []
+            self.earliest = {self.e[0].variable: max(ready, self.facts.now) if self.reported else ready}
+            is_fixed = train.start or (scenario.rules.entry == "fixed" and not self.reported)
+            self.arcs = [(self.e[0], clock(ready))] if is_fixed else []
         connecting = [self.calls[each.taker_stop] for each in scenario.connections if each.taker == train.id]
         stops = dict(zip(self.calls, train.stops, strict=True))
         for i in range(len(self.parts)):
             ready, departure = self.e[i].plus(self.run[i]), None
             if i in stops:
                 ready, departure = ready.plus(stops[i].dwell), stops[i].earliest_departure
+            if i + 1 < len(self.known):
+                self.e.append(clock(self.known[i + 1]))
+                continue
+            if i + 1 == len(self.known):
+                ready = clock(max(ready.offset, self.facts.now))
             may_wait = (
                 self.signals[i] or departure is not None or i in connecting or (train.originates and i == 0)
             )
@@ -227,7 +244,16 @@ class Journey:
         firsts = [0] + [i + 1 for i in range(last) if self.signals[i] or (train.originates and i == 0)]
         block = [sum(first <= i for first in firsts) - 1 for i in range(last + 1)]
 
+        # The last block that a reported train keeps: the one that it is in, or where it is to be formed.
+        self.kept = block[min(len(self.known), last + 1) - 1] if self.reported and self.known else -1
+        is_inside = self.kept >= 0
+        if not is_inside and self.former and self.former.keeps_its_end:
+            self.kept = 0
+        self.keeps_its_end = is_inside and self.kept == block[last]
+
         def lock(b):
+            if b == self.kept + 1:
+                return b
             if b == 0 or b - 1 in [block[i] for i in self.calls] or (b == 1 and train.start):
                 return b
             aspects = self.signals[firsts[b] - 1].aspects or rules.aspects
@@ -236,7 +262,7 @@ class Journey:
         def locked(i):
             return (
                 None
-                if block[i] == 0 and train.start
+                if (block[i] == 0 and train.start) or block[i] <= self.kept
                 else e[firsts[lock(block[i])]].plus(-layout.formation_time)
             )
 
@@ -260,7 +286,8 @@ class Journey:
             )
             if rules.overlaps != "off" and i and self.signals[i - 1] and not (train.originates and i == 1):
                 ends = (e[i - 1].plus(layout.overlap_time), locked(i))
-                yield Claim(circuit, locked(i - 1), ends, True, i, firsts[lock(block[i - 1])])
+                if locked(i) is not None:
+                    yield Claim(circuit, locked(i - 1), ends, True, i, firsts[lock(block[i - 1])])
 
     def cost(self, times, due):
         """Of lateness and of platform changes."""
@@ -294,7 +321,7 @@ def chains_of(scenario):
     return chains
 
 
-def ways_of(scenario, chain):
+def ways_of(scenario, chain, facts=None):
     """Each way in which a chain can run is a tuple with a journey for each of its trains."""
     ways = [()]
     for train in chain:
@@ -304,6 +331,6 @@ def ways_of(scenario, chain):
             for way in ways
             for route in routes
             if (not way or route[0][0].circuit == way[-1].circuits[-1])
-            and (journey := Journey(scenario, train, route, way[-1] if way else None)).is_open
+            and (journey := Journey(scenario, train, route, way[-1] if way else None, facts)).is_open
         ]
     return ways

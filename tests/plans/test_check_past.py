@@ -68,7 +68,7 @@ def test_a_new_train_that_is_inside_has_always_held_its_first_block():
     assert check(inside, waiting(), previous=plan_of(inside), now=0).ok
 
 
-def test_a_route_that_is_set_is_kept():
+def test_a_block_that_has_been_entered_is_kept():
     scenario = case("terminus-01", entry="hold")
     train = next(train for train in scenario.trains if train.terminates and train.entry)
     old, new = (

@@ -260,7 +260,7 @@ def random_replan(seed):
     draw, previous = Draws(seed), None
     while previous is None:
         scenario = _scenario(draw, f"replan-{seed}", None)
-        previous = best_plan(_misjudged(draw, scenario) if draw.chance(0.7) else scenario)
+        previous = best_plan(misjudged(draw, scenario) if draw.chance(0.7) else scenario)
     layout, runs = scenario.layout, {run.id: run for run in previous.trains}
     passages = [passage for run in previous.trains for passage in run.passages]
     now = draw.choice(passages).enter + draw.choice([0, -layout.formation_time, -20.37, -3.37, 1.37])
@@ -277,7 +277,7 @@ def random_replan(seed):
     return Replan(replace(scenario, trains=tuple(trains), closures=closures), previous, now)
 
 
-def _misjudged(draw, scenario):
+def misjudged(draw, scenario):
     """With other priorities and platforms in mind: its best plan is a legal one that is worth undoing."""
     trains = (
         replace(

@@ -79,10 +79,11 @@ def test_a_plan_in_milliseconds_can_be_followed_on(strategy, now):
     assert result.status == "optimal" and result.objective <= 1406.546
 
 
-def test_the_true_times_of_a_rounded_past_are_found_again():
+def test_a_rounded_past_loses_no_more_than_its_rounding():
     scenario = touching()
     exact = api.solve(scenario).plan
-    assert api.replan(scenario, rounded_plan(exact, 3), UNIX_TIME + 40).plan.trains == exact.trains
+    again = api.replan(scenario, rounded_plan(exact, 3), UNIX_TIME + 40).plan
+    assert [run.exit for run in again.trains] == pytest.approx([run.exit for run in exact.trains], abs=1e-3)
 
 
 def test_a_past_that_needed_no_rounding_stays_as_stated():

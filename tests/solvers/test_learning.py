@@ -14,7 +14,7 @@ from railmilp.compiler.graph.retime import retime
 from railmilp.compiler.matrix.residuals import first_fault
 from railmilp.compiler.tighten import compile_tightened
 from railmilp.compiler.translate import checked_plan
-from railmilp.plans.past import with_past
+from railmilp.plans.news import remainder
 from railmilp.solvers.backends.protocol import Monitor, Settings
 from railmilp.solvers.backends.registry import get_backend
 from railmilp.solvers.learning.feasibility import Feasibility
@@ -79,7 +79,7 @@ def assert_proves(search, best):
 
 
 @settings(max_examples=100)
-@given(PROBLEMS | seeds.map(lambda seed: with_past(*random_replan(seed))))
+@given(PROBLEMS | seeds.map(lambda seed: remainder(*random_replan(seed))))
 def test_it_tells_truly_whether_there_is_a_plan(problem):
     kernel(LEARNING)
     request = checked_request(time_limit=60)
@@ -109,7 +109,7 @@ def test_it_proves_the_true_optimum(problem, many_steps):
 @given(seeds)
 def test_it_proves_the_true_optimum_of_a_replan(seed):
     scenario, previous, now = random_replan(seed)
-    assert_proves(learned(with_past(scenario, previous, now)), optimum(scenario, previous=previous, now=now))
+    assert_proves(learned(remainder(scenario, previous, now)), optimum(scenario, previous=previous, now=now))
 
 
 @settings(max_examples=60)
@@ -135,7 +135,7 @@ def test_it_meets_the_references(row):
 
 
 @settings(max_examples=80)
-@given(PROBLEMS | seeds.map(lambda seed: with_past(*random_replan(seed))))
+@given(PROBLEMS | seeds.map(lambda seed: remainder(*random_replan(seed))))
 def test_neighbourhoods_lead_from_a_first_plan_to_plans_that_pass_the_check(problem):
     search, best = refined(problem), api.solve(problem, threads=1).objective
     assert (search is None) == (best is None)

@@ -4,37 +4,61 @@ A train of the graph is a chain of the scenario. Its pattern gets the timetable'
 the closures.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from math import floor, inf
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from ....infra_specs.clock import seconds_since
 from ....infra_specs.errors import InputError
+from ....infra_specs.layout import Layout
 from ....infra_specs.problem import origin_of
 from ....infra_specs.routing.due import due_time, ready_time
 from ....infra_specs.routing.profiles import with_profiles
-from ....infra_specs.routing.routes import itinerary_of
+from ....infra_specs.routing.slow import itinerary_for
 from ....infra_specs.scenario import Chain, Scenario
 from ..operations import Call, Charge, Graph, Operation
 from .closures import ClosedTimes
 from .connections import links_of, with_least_waits
-from .frozen import with_past
-from .pattern import Pattern
+from .frozen import Timetabled, from_now_on
+from .pattern import Arc, Pattern
+from .position import Situation, charges_for
 from .stretches import Running
+
+
+class _Shape(NamedTuple):
+    """What is kept of a `Pattern`."""
+
+    nodes: list[tuple[Arc, ...]]
+    ready: list[int]
+
+
+# The patterns of each layout's last replan, for the next one.
+_last_shapes: WeakKeyDictionary[Layout, dict[Hashable, _Shape]] = WeakKeyDictionary()
 
 
 def scenario_graph(scenario: Scenario) -> Graph:
     chains, circuits = scenario.chains, scenario.layout.circuits
     resources = {circuit: index for index, circuit in enumerate(circuits)}
-    origin = floor(min((chain[0].ready_time for chain in chains), default=0.0)) - 1
+    origin = floor(min(_first_times(scenario), default=0.0)) - 1
     patterns, closed = _Patterns(scenario, resources), ClosedTimes(scenario, resources, origin)
     operations: list[Operation] = []
     spans = []
-    for chain in chains:
-        first_node = operations[-1].target + 1 if operations else 0
-        own = _with_timetable(scenario, chain, patterns.of(chain), first_node, origin)
-        if scenario.past is not None:
-            own = with_past(scenario, scenario.past, chain, own, origin)
-        own = closed.around(own)
+    remaining = None
+    if scenario.past is not None:
+        timetabled = [_with_timetable(scenario, chain, patterns.of(chain), 0, origin) for chain in chains]
+        remaining = from_now_on(Situation(scenario, scenario.past, origin, resources), timetabled, closed)
+        _last_shapes[scenario.layout] = patterns.used
+    for index, chain in enumerate(chains):
+        first = operations[-1].target + 1 if operations else 0
+        if remaining is None:
+            own = closed.around(
+                _with_timetable(scenario, chain, patterns.of(chain), first, origin).operations
+            )
+        else:
+            own = [
+                Operation(first + each.source, first + each.target, *each[2:]) for each in remaining[index]
+            ]
         spans.append(range(len(operations), len(operations) + len(own)))
         operations += own
     links = links_of(scenario, operations, spans)
@@ -44,15 +68,24 @@ def scenario_graph(scenario: Scenario) -> Graph:
     )
 
 
+def _first_times(scenario: Scenario) -> Iterator[float]:
+    """Yield times, the least of which no operation starts before."""
+    yield from (chain[0].ready_time for chain in scenario.chains)
+    if (past := scenario.past) is not None:
+        for train in scenario.trains:
+            yield min([past.left.get(train.id, past.now), *past.entered.get(train.id, {}).values()])
+
+
 class _Patterns:
     def __init__(self, scenario: Scenario, resources: dict[str, int]) -> None:
         self._scenario, self._resources = scenario, resources
         self._awaited = {(link.taker, link.taker_stop) for link in scenario.connections}
-        self._known: dict[Hashable, Pattern] = {}
+        self._earlier = _last_shapes.get(scenario.layout, {})
+        self.used: dict[Hashable, _Shape] = {}
 
-    def of(self, chain: Chain) -> Pattern:
+    def of(self, chain: Chain) -> _Shape:
         scenario, inside = self._scenario, chain[0].start is not None
-        itinerary = with_profiles(itinerary_of(scenario.layout, *chain), scenario.rules, chain)
+        itinerary = with_profiles(itinerary_for(scenario, chain), scenario.rules, chain)
         if not itinerary.stages:
             raise InputError(f"{origin_of(scenario)}: train {chain[0].id} has no route")
         waits = [
@@ -69,18 +102,20 @@ class _Patterns:
             (train.speed, train.length, *[(stop.dwell, stop.planned) for stop in train.stops])
             for train in chain
         ]
-        key = (itinerary, inside, *waits, *runs_as)
-        if key not in self._known:
+        key = (itinerary, scenario.rules, inside, *waits, *runs_as)
+        shape = self.used.get(key) or self._earlier.get(key)
+        if shape is None:
             members = [
                 Running(scenario, *member, self._resources) for member in zip(chain, waits, strict=True)
             ]
-            self._known[key] = Pattern(scenario, itinerary, members, inside, self._resources)
-        return self._known[key]
+            pattern = Pattern(scenario, itinerary, members, inside, self._resources)
+            shape = _Shape(pattern.nodes, pattern.ready)
+        return self.used.setdefault(key, shape)
 
 
 def _with_timetable(
-    scenario: Scenario, chain: Chain, pattern: Pattern, first_node: int, origin: int
-) -> list[Operation]:
+    scenario: Scenario, chain: Chain, pattern: _Shape, first_node: int, origin: int
+) -> Timetabled:
     """Return the pattern's operations with the chain's own times, which count from `origin`."""
     head, last = chain[0], len(pattern.nodes) - 1
     may_wait = scenario.rules.entry == "hold" and head.start is None
@@ -101,10 +136,6 @@ def _with_timetable(
     for node in range(last, 0, -1):
         earliest, latest = bounds.get(node, (-inf, inf))
         for target, duration, claims, way, courses, arrivals, departure, changes in pattern.nodes[node]:
-            charges: tuple[Charge, ...] = ()
-            for call, offset in arrivals:
-                if charge := booked.get(call):
-                    charges += (Charge(charge.threshold - offset, charge.rate, 0.0, charge.item),)
             operations.append(
                 Operation(
                     exit_node - node,
@@ -115,7 +146,7 @@ def _with_timetable(
                     earliest,
                     latest,
                     departures.get(departure, -inf) if departure else -inf,
-                    charges,
+                    charges_for(arrivals, booked) if arrivals else (),
                     inf,
                     change * changes,
                     courses,
@@ -127,7 +158,8 @@ def _with_timetable(
     # A train that terminates exits on arrival, and its operation ends a dwell later.
     due = due_time(scenario, train, origin) + (train.stops[-1].dwell if train.terminates else 0.0)
     charges = (Charge(due, train.weight),) if train.weight else ()
-    return [*operations, Operation(exit_node, exit_node + 1, 0.0, (), (), charges=charges)]
+    operations.append(Operation(exit_node, exit_node + 1, 0.0, (), (), charges=charges))
+    return Timetabled(chain, operations, booked)
 
 
 def _booked_arrivals(scenario: Scenario, chain: Chain, origin: int) -> dict[Call, Charge]:

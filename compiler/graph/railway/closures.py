@@ -4,6 +4,8 @@ Each side becomes an operation of its own. So a closure couples no trains, count
 and needs no M in the matrix.
 """
 
+from collections.abc import Iterable
+from itertools import repeat
 from math import inf
 from typing import NamedTuple
 
@@ -32,23 +34,47 @@ class ClosedTimes:
         # Closures move later by the formation time, as all claims do.
         shift = scenario.layout.formation_time
         self._closed: dict[int, list[tuple[float, float]]] = {}
+        now = scenario.past.now if scenario.past else -inf
         for closure in scenario.closures:
             closes, opens = (seconds_since(origin, time) + shift for time in (closure.start, closure.end))
-            for circuit in closure.closed_circuits(scenario.layout) if closure.start < closure.end else ():
+            for circuit in (
+                closure.closed_circuits(scenario.layout) if max(now, closure.start) < closure.end else ()
+            ):
                 self._closed.setdefault(resources[circuit], []).append((closes, opens))
-        self._affected: dict[int, list[Claim]] = {}
+        self.resources = self._closed.keys()
+        # By the id of a tuple of claims, which is kept so that no other gets its id.
+        self._affected: dict[int, tuple[tuple[Claim, ...], list[Claim]]] = {}
 
-    def around(self, operations: list[Operation]) -> list[Operation]:
-        """One train's operations. One that no side is left for stays, with a window that is empty."""
+    def met_by(self, operation: Operation) -> frozenset[int]:
+        """Return the resources of an operation, which is under way, that close before it can free them."""
+        start = operation.earliest
+        end = max(start + operation.duration, operation.earliest_end)
+        return frozenset(
+            resource
+            for resource, after_start, after_end, _ in operation.claims
+            for closes, _ in self._closed.get(resource, ())
+            if closes + OVERRUN < min(start + after_start, end + after_end)
+        )
+
+    def around(
+        self, operations: list[Operation], exempt: Iterable[frozenset[int]] | None = None
+    ) -> list[Operation]:
+        """One train's operations. One that no side is left for stays, with a window that is empty.
+
+        `exempt` has for each operation the resources on which a closure waits for it.
+        """
         if not self._closed:
             return operations
         result = []
-        for operation, start in zip(operations, earliest_starts(operations), strict=True):
+        starts = earliest_starts(operations)
+        for operation, start, spared in zip(
+            operations, starts, exempt or repeat(frozenset[int]()), strict=False
+        ):
             # Trains of one pattern share their tuples of claims.
-            claims = self._affected.get(id(operation.claims))
-            if claims is None:
+            if id(operation.claims) not in self._affected:
                 claims = [claim for claim in operation.claims if claim[0] in self._closed]
-                self._affected[id(operation.claims)] = claims
+                self._affected[id(operation.claims)] = operation.claims, claims
+            claims = [claim for claim in self._affected[id(operation.claims)][1] if claim[0] not in spared]
             if not claims:
                 result.append(operation)
                 continue

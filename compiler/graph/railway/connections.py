@@ -24,7 +24,11 @@ def links_of(scenario: Scenario, operations: list[Operation], spans: list[range]
         }
         call = (departing, connection.taker_stop)
         waiting = frozenset(index for index in spans[taker] if operations[index].departure == call)
-        links.append(Link(feeder, lags, taker, waiting, inf if connection.cost is None else connection.cost))
+        # A departure that is past runs no track. It may have broken the connection, which is then no fault.
+        price = inf if all(operations[index].courses for index in waiting) else 0.0
+        links.append(
+            Link(feeder, lags, taker, waiting, price if connection.cost is None else connection.cost)
+        )
     return tuple(links)
 
 

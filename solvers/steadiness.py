@@ -1,0 +1,190 @@
+"""What a replan takes from the old plan: a start, what is under notice, and all that need not change."""
+
+from dataclasses import replace
+from itertools import pairwise
+from math import inf
+
+import numpy as np
+
+from ..compiler.compact import CompactModel
+from ..compiler.graph.operations import Graph
+from ..compiler.graph.retime import retime
+from ..compiler.graph.schedule import Run, Schedule, clashes, schedule_cost
+from ..compiler.graph.windows import earliest_starts, narrowed
+from ..compiler.matrix.builder import Tag
+from ..compiler.translate import run_along, trace_of
+from ..infra_specs.scenario import Scenario
+from ..plans.plan import Plan
+from .backends.protocol import Settings
+from .backends.registry import get_backend
+from .budget import Budget
+from .milp import run_matrix
+from .search.dispatching import Dispatching
+from .search.fusion import fuse
+from .state import GraphSearch
+
+# To regain its old place or platform, a train may be this much later than in either plan, if that is free.
+_LEEWAY_SECONDS = 900.0
+# A train whose old route is closed for longer than this is fitted in anew, as another may be far better.
+_SHORT_WAIT_SECONDS = 120.0
+
+
+def old_runs(scenario: Scenario, graph: Graph, plan: Plan) -> Schedule:
+    """Return the runs, at their old times, of the chains whose old way is still open to them."""
+    runs, old = {run.id: run for run in plan.trains if run.passages}, {}
+    for index, chain in enumerate(scenario.chains):
+        run = (
+            run_along(graph, index, trace_of(chain, runs), {})
+            if all(each.id in runs for each in chain)
+            else None
+        )
+        if run is not None:
+            old[index] = run
+    return old
+
+
+def continued(search: GraphSearch, old: Schedule, budget: Budget) -> Schedule | None:
+    """Return the old routes and orders, retimed, with the other trains fitted in after.
+
+    A train that has in fact got ahead of another gives up its old run, as does one that a closure bars.
+    """
+    graph = search.graph
+    schedule = retime(graph, old)
+    if schedule is None:
+        schedule = _most_runs(graph, old)
+    if len(schedule) < len(graph.spans):
+        with Dispatching(search).within(budget) as dispatcher:
+            fitted = dispatcher.by_pushing(0, schedule)
+        schedule = (fitted and retime(graph, fitted)) or {}
+    return None if not schedule or clashes(graph, schedule) else schedule
+
+
+def _most_runs(graph: Graph, old: Schedule) -> Schedule:
+    """Return those of the old runs, retimed, that still fit together, trying the earliest first."""
+    kept: Schedule = {}
+    fitting: Schedule = {}
+    pending = [sorted(old, key=lambda train: old[train].times[-1])]
+    while pending:
+        trains = pending.pop()
+        more = kept | {train: old[train] for train in trains}
+        if (retimed := retime(graph, more)) is not None:
+            kept, fitting = more, retimed
+        elif len(trains) > 1:
+            pending += [trains[len(trains) // 2 :], trains[: len(trains) // 2]]
+    return fitting
+
+
+def without_long_waits(graph: Graph, old: Schedule) -> Schedule:
+    """Return the old runs that no closure holds up for long. One that is merely late keeps its way."""
+
+    def is_open(run: Run) -> bool:
+        alone = earliest_starts(
+            graph.operations[index]._replace(earliest=-inf) if step else graph.operations[index]
+            for step, index in enumerate(run.operations)
+        )
+        times = map(max, run.times, alone)
+        return all(
+            time >= graph.operations[i].earliest - _SHORT_WAIT_SECONDS
+            for i, time in zip(run.operations, times, strict=True)
+        )
+
+    return {train: run for train, run in old.items() if is_open(run)}
+
+
+def under_notice(graph: Graph, old: Schedule, start: Schedule, until: float) -> tuple[Graph, list[int]]:
+    """Return the graph in which what `old` begins before `until` is fixed, at its times in `start`.
+
+    Nothing else may take one of its resources before it. Also return the trains for which `start` has not
+    kept that route or order.
+    """
+    operations, broken = list(graph.operations), set()
+    fixed: dict[int, float] = {}
+    users: dict[int, list[tuple[float, float, int]]] = {}
+    for train, run in old.items():
+        times = dict(zip(*start[train], strict=True))
+        for index, time in zip(*run, strict=True):
+            if time >= until:
+                break
+            if index not in times:
+                broken.add(train)
+                break
+            fixed[index] = times[index]
+            for resource, _, _, shared in operations[index].claims:
+                users.setdefault(resource, []).extend([] if shared else [(times[index], time, train)])
+    for queue in users.values():
+        broken |= {
+            late[2] for early, late in pairwise(sorted(queue)) if late[1] < early[1] and late[2] != early[2]
+        }
+    taken = {index: time for run in start.values() for index, time in zip(*run, strict=True)}
+    last_use = {resource: max(queue)[0] for resource, queue in users.items() if queue}
+    decided = {operations[index].source for index in fixed}
+    for index, operation in enumerate(operations):
+        if index in fixed:
+            operations[index] = operation._replace(earliest=fixed[index], latest=fixed[index])
+        elif operation.source in decided:
+            operations[index] = operation._replace(latest=-inf)
+        elif operation.earliest < operation.latest:
+            # `start` itself stays open, even where it has fitted a new train into a gap.
+            after = min(
+                max([last_use.get(claim[0], -inf) for claim in operation.claims], default=-inf),
+                taken.get(index, inf),
+            )
+            operations[index] = operation._replace(earliest=max(operation.earliest, after))
+    return replace(graph, operations=operations), sorted(broken)
+
+
+def steadiest(
+    search: GraphSearch, best: Schedule, old: Schedule, start: Schedule | None, budget: Budget
+) -> Schedule:
+    """Return a schedule as cheap as `best`, with as many old routes, and then orders, as can be found."""
+    graph = search.graph
+    best = retime(graph, best) or best
+    cost = schedule_cost(graph, best)
+
+    def if_as_cheap(schedule: Schedule | None) -> Schedule | None:
+        schedule = schedule and retime(graph, schedule)
+        return schedule if schedule and schedule_cost(graph, schedule) <= cost + 1e-6 else None
+
+    if len(old) == len(best) and (unchanged := if_as_cheap(old)):
+        return unchanged
+    if start is not None:
+        best = if_as_cheap(fuse(graph, start, best)) or best
+    return best if budget.is_over() else if_as_cheap(_nearest(search, best, best | old, cost, budget)) or best
+
+
+def _nearest(
+    search: GraphSearch, best: Schedule, old: Schedule, cost: float, budget: Budget
+) -> Schedule | None:
+    """Solve a small matrix, in which each train has its old way and its new one, and a change costs."""
+    from ..compiler.changes.extension import Extension
+
+    graph, windows = search.graph, {}
+    for train, run in best.items():
+        last = max(run.times[-1], old[train].times[-1]) + _LEEWAY_SECONDS
+        both = sorted({*run.operations, *old[train].operations})
+        limits = {
+            index: (graph.operations[index].earliest, min(graph.operations[index].latest, last))
+            for index in both
+        }
+        windows[train] = narrowed(graph, train, limits)
+    compact = CompactModel(graph, windows)
+    model, start = compact.model, compact.values(best)
+    possible = {
+        train: run if set(run.operations) <= windows[train].keys() else best[train]
+        for train, run in old.items()
+    }
+    was = compact.values(possible)
+    if start is None or was is None:
+        return None
+    weight = np.array([{"x": 100.0, "y": 1.0}.get(family, 0.0) for family in model.columns.families])
+    nearest = Extension(replace(model, cost=weight[model.columns.family] * (1 - 2 * was)))
+    nearest.row("cost", Tag(), dict(enumerate(model.cost.tolist())), upper=cost + 1e-6)
+    answer = run_matrix(
+        get_backend("highs"),
+        nearest.build(),
+        Settings(gap=0.0, tuned=True),
+        budget,
+        search.statistics,
+        start=start,
+    )
+    return None if answer.values is None else compact.schedule(answer.values)
