@@ -172,7 +172,8 @@ def _print_causes(account: Account) -> None:
         ]
         origin = f" That goes back{' through ' * bool(between)}{', '.join(between)} to {root.text}."
         lost = " of ".join(dict.fromkeys([duration(seconds), duration(delay.knock_on)]))
-        print(f"- {delay.train} {loss.text} ({lost}).{origin}")
+        is_root = root.kind == loss.kind != "wait" and not trail[1:]
+        print(f"- {delay.train} {loss.text} ({lost}).{'' if is_root else origin}")
     roots = account.origins.ranked()
     print(
         "\nRoots of the delay"

@@ -84,9 +84,11 @@ class Obstacles:
         names = {train.id for train in chain} & self.held.keys()
         start = min(chain[0].ready_time, *(self._spans[name][0] for name in names))
         end = max(self._spans[name][1] for name in names)
-        others = [span for name, span in self._spans.items() if name not in names]
-        others += [(closure.start, closure.end) for closure in self._scenario.closures]
-        return not any(first < end and start < last for first, last in others)
+        if any(closure.start < end and start < closure.end for closure in self._scenario.closures):
+            return False
+        return all(
+            name in names for name, (first, last) in self._spans.items() if start < last and first < end
+        )
 
     def _meeting(self, wanted: Reservation) -> Iterator[Obstacle]:
         """Yield the closures and then the holds that would conflict with a reservation."""

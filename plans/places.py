@@ -41,11 +41,15 @@ class Places:
         """Name the end of a route's circuit by its signal and the nearest station on the route."""
         step = steps[index]
         name = f"the end of circuit {step.circuit}" if step.signal is None else f"signal {step.signal}"
-        for word, stretch in (("at", [step]), ("before", steps[index + 1 :]), ("after", steps[:index][::-1])):
+        near = []
+        for word, stretch in (("after", steps[index::-1]), ("before", steps[index + 1 :])):
+            metres = 0.0
             for each in stretch:
                 if (station := self.station_on(each.circuit)) is not None:
-                    return f"{name} {word} {station}"
-        return name
+                    near.append((metres, "at" if each is step else word, station))
+                    break
+                metres += each.length
+        return " ".join([name, *min(near)[1:]]) if near else name
 
     def closure(self, closure: Closure) -> str:
         """As "the closure of platform 2 at Elmdale from 7:10:00 until 7:30:00"."""
