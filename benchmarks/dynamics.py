@@ -34,10 +34,13 @@ def sizes(problem: api.Problem, with_matrix: bool) -> dict[str, int]:
     return counts
 
 
-def report(scenario: Path, with_matrix: bool = True) -> None:
+def report_growth(scenario: Path, with_matrix: bool) -> None:
     before, after = (sizes(api.load(scenario, **rules), with_matrix) for rules in (CONSTANT_SPEED, {}))
     for name, count in after.items():
         print(f"{scenario.stem:12}{name:11}{before[name]:12,} to {count:11,}{count / before[name] - 1:+7.0%}")
+
+
+def report_first_plan(scenario: Path) -> None:
     first = solve_in_new_process(scenario, "--strategy", "fcfs")
     if not first["checked"]:
         raise SystemExit(f"{scenario}: no checked plan")
@@ -52,10 +55,14 @@ def main() -> None:
     warm_kernels()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        report(line_with_rates(folder / "line-30-day.json"))
+        scenarios, day = [line_with_rates(folder / "line-30-day.json")], folder / "day.yaml"
         if simulation is not None:
-            report(imported(simulation, folder / "peak.yaml", 0, *PEAK))
-            report(imported(simulation, folder / "day.yaml", 0), with_matrix=False)
+            scenarios += [imported(simulation, folder / "peak.yaml", 0, *PEAK), imported(simulation, day, 0)]
+        # These come first, since a child process's peak memory is at least its parent's.
+        for scenario in scenarios:
+            report_first_plan(scenario)
+        for scenario in scenarios:
+            report_growth(scenario, with_matrix=scenario != day)
 
 
 if __name__ == "__main__":

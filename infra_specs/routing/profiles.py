@@ -13,8 +13,8 @@ from ..scenario import Chain, Rules
 from .motion import Approach, Limits, Motion, motion_of, outlook_into, run_through
 from .routes import Itinerary, Leg, Timing
 
-# Of timings tried for one chain: some seconds' work. Real layouts need a few thousand.
-MAX_TIMINGS = 500_000
+# Of timings tried for one chain: some seconds' work. Liverpool Street needs under 500.
+MAX_TIMINGS = 100_000
 
 
 class _Course(NamedTuple):
