@@ -49,6 +49,8 @@ def plan_text(plan: Plan) -> str:
         head["now"] = plan.now
     if plan.left_out:
         head["left_out"] = plan.left_out
+    if plan.quickest_routes:
+        head["quickest_routes"] = True
     if plan.what_if:
         head["what_if"] = plan.what_if.to_data()
     entries = [f'"{key}": {_json(value)}' for key, value in head.items()]

@@ -11,7 +11,7 @@ from ..infra_specs.news import News, read_news, read_span, with_news
 from ..infra_specs.past import Past, Report
 from ..infra_specs.problem import Problem, origin_of
 from ..infra_specs.reports import Reports, read_reports
-from ..infra_specs.routing.entry import under_rules
+from ..infra_specs.routing.entry import by_quickest_routes, under_rules
 from ..infra_specs.scenario import Scenario
 from .calls import calls_along, transfers_between
 from .checking.conflicts import closure_faults
@@ -51,8 +51,11 @@ def remainder(
     )
     told = with_news(_still_standing(old.what_if, scenario), news, now)
     whole = under_rules(told.apply(replace(scenario, holds=(), slow_orders=())), old.rules)
+    whole = by_quickest_routes(whole) if old.quickest_routes else whole
     followed = Plan("feasible", 0.0, None, old.rules, old.trains, what_if=told, now=now)
-    followed = replace(followed, reports=_all_reports(scenario, old, seen, now))
+    followed = replace(
+        followed, reports=_all_reports(scenario, old, seen, now), quickest_routes=old.quickest_routes
+    )
     past = as_planned(whole, followed).past
     assert past is not None
     _refuse_misplaced(scenario, told, news, past)

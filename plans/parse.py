@@ -15,7 +15,7 @@ from ..infra_specs.schemas.keys import RULES, WHAT_IF, value_at
 from ..infra_specs.schemas.records import Key, Validator, listing, record, scalar
 from ..infra_specs.text.documents import Document
 from ..infra_specs.text.faults import key_in, shown
-from ..infra_specs.text.values import to_choice, to_id, to_name, to_number, to_time
+from ..infra_specs.text.values import to_choice, to_id, to_name, to_number, to_time, to_truth
 from .plan import (
     AnyPlan,
     Baseline,
@@ -45,6 +45,8 @@ def plan_from_document(document: Document, default_rules: Rules) -> AnyPlan:
         return DisplibSolution(values["objective_value"], tuple(Event(**event) for event in values["events"]))
     if "now" not in values and ("reports" in values or values.get("left_out")):
         raise InputError(f"{faults.origin}: has reports or trains that are left out, but no 'now'")
+    # The releases that took the quickest routes recorded a provenance, and no rule `running`.
+    is_earlier = "timings" in values.get("provenance", {}) and "running" not in values.get("rules", {})
     return Plan(
         status=values["status"],
         objective=values["objective"],
@@ -57,6 +59,7 @@ def plan_from_document(document: Document, default_rules: Rules) -> AnyPlan:
         now=values.get("now"),
         reports=tuple(Report(**keys) for keys in values["reports"]) if "reports" in values else None,
         left_out=tuple(values.get("left_out", ())),
+        quickest_routes=values.get("quickest_routes", is_earlier),
     )
 
 
@@ -162,6 +165,7 @@ _PLAN = Validator(
             "now": _TIME,
             "reports": _list(_mapping({"train": _ID, "circuit": _ID, "time": _TIME}, {})),
             "left_out": _list(_ID),
+            "quickest_routes": scalar(to_truth),
             "rules": RULES,
             "what_if": WHAT_IF,
             "provenance": _PROVENANCE,

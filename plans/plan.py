@@ -88,6 +88,9 @@ class Plan:
     and a train that has none had not entered. `left_out` are the trains beyond its look-ahead.
 
     With a `max_delay`, its status and bound speak only of the plans that keep that cap on delay.
+
+    `quickest_routes` marks a plan of an earlier release, or a replan of one. That release filled in a
+    timetable's missing times by each train's quickest route, whatever its booked platforms.
     """
 
     status: Status
@@ -101,6 +104,7 @@ class Plan:
     now: float | None = None
     reports: tuple[Report, ...] | None = None
     left_out: tuple[str, ...] = ()
+    quickest_routes: bool = False
 
 
 class Event(NamedTuple):

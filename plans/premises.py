@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from math import inf
 
 from ..infra_specs.past import Past, Report
-from ..infra_specs.routing.entry import under_rules
+from ..infra_specs.routing.entry import by_quickest_routes, under_rules
 from ..infra_specs.scenario import Scenario
 from .plan import Plan, TrainRun
 
@@ -45,6 +45,8 @@ def as_planned(scenario: Scenario, plan: Plan) -> Scenario:
     scenario = scenario.whole if isinstance(scenario, Remainder) else scenario
     delays = tuple(delay for delay in plan.what_if.delays if delay[0] not in scenario.delayed)
     scenario = under_rules(replace(plan.what_if, delays=delays).apply(scenario), plan.rules)
+    if plan.quickest_routes:
+        scenario = by_quickest_routes(scenario)
     if plan.now is None:
         return scenario
     left_out = {train.id for name in plan.left_out for train in scenario.chain_of.get(name, ())}

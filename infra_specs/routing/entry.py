@@ -27,6 +27,19 @@ def under_rules(scenario: Scenario, rules: Rules) -> Scenario:
     )
 
 
+def by_quickest_routes(scenario: Scenario) -> Scenario:
+    """Return the scenario with its derived times taken over all routes, not those by booked platforms."""
+    retimed = {}
+    for first, *rest in scenario.chains:
+        if first.entry_time_derived and any(stop.planned for train in (first, *rest) for stop in train.stops):
+            # As a given entry time, it leaves the default exits to the quickest routes too.
+            given = replace(first, entry_time_derived=False)
+            entry = derived_entry(scenario.layout, (given, *rest), scenario.rules.running)
+            retimed[first.id] = given if entry is None else replace(given, entry_time=entry)
+    trains = tuple(retimed.get(train.id, train) for train in scenario.trains)
+    return replace(scenario, trains=trains) if retimed else scenario
+
+
 def derived_entry(layout: Layout, chain: Chain, running: RunningRule) -> float | None:
     """Return the entry time that the first train's first timed pass, or else its first stop, asks for."""
     routes = with_profiles(timed_itinerary(layout, chain), Rules(running=running), chain)

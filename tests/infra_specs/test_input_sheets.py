@@ -230,6 +230,14 @@ def test_a_punctual_train_costs_nothing_on_a_slower_booked_route(read, times):
     assert cost(scenario) == 0
 
 
+def test_a_plan_of_the_release_that_took_the_quickest_route_still_holds(railmilp):
+    scenario, plan = (CASES.parent / "stored" / "0af3072" / name for name in ("lone.yaml", "lone.plan.json"))
+    assert "valid. Objective: 56.700" in railmilp("check", scenario, plan).out
+    assert railmilp("replan", scenario, plan, "--now", "7:01", "-o", "new.json").code == 0
+    assert railmilp("check", scenario, "new.json").code == 0
+    assert railmilp("solve", scenario, "--json").json["objective"] == 0
+
+
 def test_a_train_reaches_the_far_half_of_a_platform():
     scenario = load(FOLDER / "far-half.yaml")
     assert (scenario.trains[0].stops[0].platforms, cost(scenario)) == (("1b",), 0)
