@@ -426,7 +426,8 @@ def figure(
 ) -> "Figure":
     """Draw `plan`, a plan for `problem`, as a matplotlib figure.
 
-    `diagram` is "blocking", "train-graph", "platforms", "occupation", "schematic", "delays" or "progress".
+    `diagram` is "blocking", "train-graph", "platforms", "occupation", "schematic", "speed", "delays" or
+    "progress".
     `train` is the one to follow, and `station` the one whose platforms are charted. `window` is the start and
     end of the time to show. `clock` chooses H:MM:SS or seconds, and None follows the scenario.
     """
