@@ -83,6 +83,8 @@ def print_summary(problem: Problem | None, plan: AnyPlan | None) -> None:
     scenario = account.scenario
     if plan.what_if:
         print(f"What if: {'; '.join(plan.what_if.describe(scenario.clock_times))}.\n")
+    if plan.left_out:
+        print(f"Left out, beyond the look-ahead: {counted(len(plan.left_out), 'train')}.\n")
     shown = late = list(account.delays.values())
     if len(late) > _ALL_TRAINS_UP_TO:
         shown = _most_affected(scenario, late)

@@ -110,10 +110,10 @@ def _mark_now(axis: Axis, now: float) -> None:
     across = axis is axes.xaxis
     shade, rule = (axes.axvspan, axes.axvline) if across else (axes.axhspan, axes.axhline)
     if now > first:
-        shade(first, min(now, last), color=INK, alpha=0.07, linewidth=0, zorder=2.8)
+        shade(first, min(now, last), color=INK, alpha=0.07, linewidth=0, zorder=8)
     if first <= now <= last:
-        rule(now, color=ALERT, linewidth=1.1, zorder=2.9)
-        style: Any = {"color": ALERT, "size": 8, "weight": "bold", "textcoords": "offset points"}
+        rule(now, color=ALERT, linewidth=1.1, zorder=9)
+        style: Any = {"color": ALERT, "size": 8, "weight": "bold", "textcoords": "offset points", "zorder": 9}
         if across:
             style |= {"xy": (now, 1), "xycoords": axes.get_xaxis_transform(), "va": "bottom"}
             axes.annotate("happened ◂ now", xytext=(10, 2), ha="right", **style)

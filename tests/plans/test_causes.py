@@ -2,22 +2,28 @@
 
 import json
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
+from railmilp import api
 from railmilp.infra_specs.changes import with_closure, with_delay
 from railmilp.infra_specs.dump import layout_to_data
 from railmilp.infra_specs.load import load_layout, load_problem
 from railmilp.infra_specs.reading.parse import problem_from_data
 from railmilp.plans.account import Account
+from railmilp.plans.premises import as_planned
 from railmilp.plans.report import write_report
+from railmilp.plans.report.graph_lines import lines_of
 
 from oracles.brute_force import best_plan
 from samples.random_cases import seeds
 from samples.random_dynamics import dynamic_scenario
 from samples.random_operations import operations_scenario
-from samples.reported_cases import csv_rows
+from samples.realities import random_reality, reports_of
+from samples.reported_cases import csv_rows, figure_texts, timeline_of
 from support import CASES
 
 TIMETABLES = CASES / "timetables"
@@ -56,8 +62,26 @@ def test_causes_add_up_to_each_delay_and_roots_to_all(seed):
     if (plan := best_plan(scenario)) is None:
         return
     account = Account(scenario, plan)
+    assert_adds_up(account)
+    for name, delay in account.delays.items():
+        assert delay.primary == pytest.approx(max(0, account.trains[name].delay))
+        assert all(loss.kind != "unexplained" for loss in delay.losses)
+
+
+@given(seeds, st.booleans())
+def test_they_add_up_whatever_has_been_reported(seed, only_at_signals):
+    scenario, really, now = random_reality(seed)
+    reports = reports_of(scenario, really, now, only_at_signals)
+    if plan := api.replan(scenario, None, now, reports=reports, threads=1).plan:
+        assert_adds_up(Account(scenario, plan))
+        for line in lines_of(timeline_of(as_planned(scenario, plan), plan)):
+            for trace in line.traces:
+                assert all(one[0] <= other[0] + 0.01 for one, other in pairwise(trace.planned))
+
+
+def assert_adds_up(account):
     ranked = account.origins.ranked()
-    for run in plan.trains:
+    for run in account.plan.trains:
         train, delay = account.trains[run.id], account.delays[run.id]
         calls = account.runs[run.id].calls
         late = [each or 0.0 for call in calls for each in (call.arrival_delay, call.departure_delay)]
@@ -69,10 +93,9 @@ def test_causes_add_up_to_each_delay_and_roots_to_all(seed):
         parts = delay.primary - delay.made_up + delay.too_tight + delay.knock_on
         rooted = sum(root.seconds.get(run.id, 0.0) for root in ranked)
         assert (parts, rooted) == pytest.approx((total, total), abs=0.02)
-        assert delay.primary == pytest.approx(max(0, train.delay))
         for loss, seconds in delay.causes:
             trail, root = account.origins.trail(loss)
-            assert 0 < seconds <= loss.seconds + 1e-9 and loss.kind != "unexplained"
+            assert 0 < seconds <= loss.seconds + 1e-9
             assert trail[0] is loss and root in ranked
 
 
@@ -142,6 +165,47 @@ def test_a_slower_booked_route_is_no_knock_on_but_a_closure_that_forces_it_is():
     assert roots(forced) == [
         ("the closure of platform 1 at Elmdale", round(forced.plan.trains[0].exit_delay))
     ]
+
+
+def test_a_hold_is_primary_delay_and_a_slow_order_a_root():
+    scenario = elmdale(through("A", "7:02", "7:04"))
+    plan = api.replan(scenario, best_plan(scenario), "7:03", hold={"A": "7:14"}, slow={"LineE": 50}).plan
+    account = Account(scenario, plan)
+    assert (account.delays["A"].primary, account.delays["A"].knock_on) == (600, 108)
+    assert roots(account) == [
+        ("the hold on A at signal E1 at Elmdale", 600),
+        ("the speed limit on circuit LineE", 108),
+    ]
+
+
+def test_reported_lateness_is_primary_and_the_pictures_mark_now(tmp_path):
+    scenario = elmdale(through("A", "7:02", "7:04"), through("Later", "9:02", "9:04"))
+    # It enters 10 s early, and loses 70 s.
+    entry = scenario.trains[0].entry_time
+    reports = [("A", "LineW", entry - 10), ("A", "PointsW", entry + 90 + 60)]
+    plan = api.replan(scenario, None, entry + 151, reports=reports, look_ahead="10min").plan
+    account = Account(scenario, plan)
+    assert list(account.delays) == ["A"] and account.decisions == []
+    assert causes(account, "A") == [("primary", None, 60)]
+    write_report(scenario, plan, tmp_path / "a.svg", diagram="train-graph")
+    assert "happened ◂ now" in figure_texts(tmp_path / "a.svg")
+    write_report(scenario, plan, tmp_path / "a.html")
+    assert "from 2 reports" in (page := (tmp_path / "a.html").read_text("utf-8")) and "look-ahead: 1." in page
+
+
+def test_a_train_with_rates_is_drawn_on_its_curve(tmp_path):
+    scenario = elmdale(through("A", "7:02", "7:04", acceleration=0.5, braking=1))
+    plan = best_plan(scenario)
+    (trace,) = lines_of(timeline_of(scenario, plan))[0].traces
+    (halt,) = trace.halts
+    moving_off = [
+        (time - halt.end, at - halt.distance) for time, at in trace.planned if 0 < time - halt.end < 40
+    ]
+    assert len(moving_off) > 4
+    assert [metres for _, metres in moving_off] == pytest.approx([0.25 * time**2 for time, _ in moving_off])
+    (curve,) = api.figure(scenario, plan, "speed").axes[0].lines
+    speeds = dict(zip(*curve.get_data(), strict=True))
+    assert (speeds[0], speeds[2.92]) == (pytest.approx(100), 0)
 
 
 def timetable(tmp_path, *rows):

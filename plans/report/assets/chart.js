@@ -207,11 +207,10 @@ class Chart {
     const past = this.view.with(this.timeAxis, [-Infinity, plan.now]);
     this.fill([this.box(...past.flat())], { class: "past", fill: "var(--ink)", opacity: 0.07 });
     add(this.plot, "path", { class: "now-line", d: this.timeLine(plan.now), stroke: "var(--alert)", "stroke-width": 1.4 });
+    if (!this.shows(plan.now, plan.now)) return;
     const at = this.pixel(this.timeAxis, plan.now);
-    for (const [text, side] of [["happened", -1], ["planned", 1]]) {
-      const [x, y] = this.timeAxis ? [this.area[0][1] - 4, at + 4 + 9 * side] : [at + 5 * side, this.area[1][0] + 12];
-      add(this.plot, "text", { class: "halo now", x, y, "text-anchor": this.timeAxis || side < 0 ? "end" : "start" }, text);
-    }
+    const [x, y] = this.timeAxis ? [this.area[0][1] - 16, at - 4] : [at, this.area[1][0] + 3];
+    add(this.svg, "text", { class: "halo now", x, y, "text-anchor": "middle" }, "now");
   }
 
   showTime(time) {

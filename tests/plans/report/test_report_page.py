@@ -309,6 +309,17 @@ def test_the_schematic_can_be_fitted_to_the_window(show):
     assert not overflows()
 
 
+def test_every_chart_of_a_replan_has_a_line_at_now(show):
+    scenario, plan = crossing()
+    page = show(scenario, replace(plan, now=150))
+    assert (
+        page.locator(".now-line").count()
+        == page.locator(".past").count()
+        == page.locator(".chart").count()
+        == 4
+    )
+
+
 def test_simulated_times_are_drawn_beside_the_planned(show):
     page = show(*crossing(), simulated={"IC 912": {"C1": 60, "X": 230, "C3": 236, "D": 290}})
     assert page.locator("#train-graph path.simulated").get_attribute("d").count("L") == 3
