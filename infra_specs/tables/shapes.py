@@ -1,6 +1,6 @@
 """How a timetable lies on its sheet: a row a stop, a row a train, or a column a train.
 
-Each comes out as parts of a header and rows. Where a row is a train, the titles name the stations.
+Each comes out as parts, each a header and its rows. Where a row is a train, the titles name the stations.
 """
 
 import re
@@ -120,7 +120,10 @@ def _joined(upper: Row, lower: Row, titles: Titles) -> Row | None:
 
 def _turned_parts(rows: list[Row], titles: Titles) -> Iterator[Part]:
     """Of a timetable with a column a train. Each begins with the row that names the trains."""
-    starts = [at for at, row in enumerate(rows) if "id" in titles.keys(row.cells[:_MAX_TITLE_COLUMNS])]
+    sides = [[titles.read(cell) for cell in row.cells[:_MAX_TITLE_COLUMNS]] for row in rows]
+    # Only the first such title begins one: a Headcode row below the Train row does not.
+    first = next((title for side in sides for title in side if title.key == "id"), None)
+    starts = [at for at, side in enumerate(sides) if first in side]
     if not starts:
         # That row need have no title: it is then the one above the first that has one.
         titled = (at for at, row in enumerate(rows[:MAX_TITLE_ROWS]) if _has_title(row, titles))

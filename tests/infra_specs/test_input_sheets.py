@@ -91,6 +91,7 @@ FORMS = {
     "classic with an untitled first row": (CLASSIC.replace("Train", ""),),
     "classic with remarks": (CLASSIC.replace("D2", "D2,Remarks").replace("7:28", "7:28,request stop"),),
     "a heading among the stations": (LONG.replace("D2,R", ",,,,2nd shift\nD2,R"), "'2nd shift' in row 4"),
+    "classic with headcodes too": (CLASSIC.replace("From,", "Headcode,,2A,2B\nFrom,"), "row 'Headcode' is"),
     "classic with a and d": (CLASSIC.replace(",arr", ",a").replace(",dep", ",d"),),
     "classic with stations repeated": (CLASSIC.replace("\n,dep,7:03", "\nASH,dep.,7:03"),),
     "classic with one column of titles": (
