@@ -255,11 +255,11 @@ class Replan(NamedTuple):
     now: float
 
 
-def random_replan(seed):
-    """No news contradicts a train's own past, but there may be no plan."""
+def random_replan(seed, varied=lambda scenario: scenario):
+    """No news contradicts a train's own past, but there may be no plan. The scenario is first `varied`."""
     draw, previous = Draws(seed), None
     while previous is None:
-        scenario = _scenario(draw, f"replan-{seed}", None)
+        scenario = varied(_scenario(draw, f"replan-{seed}", None))
         previous = best_plan(misjudged(draw, scenario) if draw.chance(0.7) else scenario)
     layout, runs = scenario.layout, {run.id: run for run in previous.trains}
     passages = [passage for run in previous.trains for passage in run.passages]

@@ -128,6 +128,27 @@ def test_a_slow_tail_gets_a_warning_from_each_command_and_no_plan_by_route(railm
     assert railmilp("check", SLOW_TAIL, "plan.json", "--clearing", "route").code == 1
 
 
+@pytest.mark.parametrize("reports", [None, [("T1", "A", 0), ("T1", "C", 140)]])
+def test_a_replan_keeps_times_that_the_new_routes_profile_would_not_give(reports):
+    """For the loop it would have begun to brake 100 m before C, which it has entered at full speed."""
+    scenario = api.with_train(api.load(FOLDER / "pencil-through.json"), {"id": "T1", "braking": 0.25})
+    old, closed = api.solve(scenario).plan, api.with_closure(scenario, circuits="MAIN", start=150)
+    new = api.replan(closed, old, 150, reports=reports).plan
+    entered = {passage.circuit: passage.enter for passage in new.trains[0].passages}
+    in_loop = 140 + (350**0.5 - 10) / 0.25
+    assert (entered["C"], entered["LOOP"], new.objective) == approx((140, in_loop, in_loop + 90))
+    assert api.check(closed, new, previous=old, now=150).violations == ()
+
+
+@pytest.mark.parametrize("formulation", ["compact", "paper"])
+def test_a_users_row_has_the_arrival_of_the_profile(formulation):
+    """Alone, the train arrives at 142.5 s and exits at 300.5 s."""
+    compiled = api.compile(api.load(FOLDER / "pencil-stop.json", entry="hold"), formulation=formulation)
+    later = api.solve(compiled.with_rows(compiled.arrival("T1"), lower=200))
+    assert (later.status, later.objective) == ("optimal", approx(358))
+    assert api.solve(compiled.with_rows(compiled.arrival("T1"), upper=142)).status == "infeasible"
+
+
 @pytest.mark.filterwarnings("ignore:.*longer than")
 def test_a_billion_routes_with_rates_make_a_small_graph():
     line = api.load(CASES / "line-30-day.json")

@@ -10,37 +10,48 @@ from hypothesis import strategies as st
 
 from railmilp.infra_specs.load import load_problem
 from railmilp.plans.check import check
+from railmilp.solvers.replan import replan
 from railmilp.solvers.solve import solve
 
 from oracles.brute_force import best_plan, optimum
 from oracles.journeys import chains_of, ways_of
 from samples.random_cases import seeds
 from samples.random_dynamics import dynamic_scenario, with_dynamics
-from samples.random_operations import signalled_scenario
+from samples.random_operations import random_replan, signalled_scenario
 from support import CASES
 
 
-def assert_solved(scenario, best, **options):
-    result = solve(scenario, threads=1, **options)
+def assert_proven(result, best, allowed=2e-3):
     assert result.status == ("infeasible" if best is None else "optimal")
-    assert result.objective == (None if best is None else pytest.approx(best, abs=2e-3, rel=2e-6))
+    assert result.objective == (None if best is None else pytest.approx(best, abs=allowed, rel=2e-6))
 
 
-@settings(max_examples=50)
+@settings(max_examples=40)
 @given(seeds, st.sampled_from(["highs", "scip"]))
 def test_both_kinds_of_train_have_their_true_optimum_under_all_the_rules(seed, solver):
     scenario = dynamic_scenario(seed)
     plan = best_plan(scenario)
     assert plan is None or check(scenario, plan).violations == ()
-    for strategy in ("auto", "direct"):
-        assert_solved(scenario, plan and plan.objective, solver=solver, strategy=strategy)
+    for strategy in ("auto", "milp", "direct"):
+        assert_proven(solve(scenario, threads=1, solver=solver, strategy=strategy), plan and plan.objective)
 
 
 @settings(max_examples=20)
 @given(seeds)
 def test_so_they_have_in_the_papers_formulation(seed):
     scenario = with_dynamics(signalled_scenario(seed), seed)
-    assert_solved(scenario, optimum(scenario), formulation="paper", strategy="direct")
+    assert_proven(solve(scenario, threads=1, formulation="paper", strategy="direct"), optimum(scenario))
+
+
+@settings(max_examples=30)
+@given(seeds, st.sampled_from(["auto", "direct"]))
+def test_a_replan_takes_the_past_as_fact_and_has_the_true_optimum(seed, strategy):
+    scenario, previous, now = random_replan(seed, lambda scenario: with_dynamics(scenario, seed))
+    best = optimum(scenario, previous=previous, now=now)
+    result = replan(scenario, previous, now, strategy=strategy, threads=1)
+    # A past in round numbers counts as rounded, so each of its times may be half a millisecond early.
+    assert_proven(result, best, allowed=0.02)
+    assert best is None or check(scenario, result.plan, previous=previous, now=now).violations == ()
 
 
 def stays(scenario, plan):
