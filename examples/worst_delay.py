@@ -2,7 +2,7 @@
 
 from railmilp import api
 
-problem = api.load("example-demo")
+problem = api.with_delay(api.load("example-demo"), "R 4821", "2min")
 compiled = api.compile(problem)
 
 worst = compiled.column("worst_delay")

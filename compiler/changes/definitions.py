@@ -26,7 +26,7 @@ from .visits import Moment
 # The family of the rows that define a column, and that of the binaries which pick the greater term of a max.
 DEFINING, SIDE = "defines", "side"
 # The times that only some routes may have.
-AT_A_PLACE = ("enters", "passes")
+AT_A_PLACE: tuple[Kind, ...] = ("enters", "passes")
 
 
 def family_of(kind: Kind) -> str:

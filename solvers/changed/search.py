@@ -20,6 +20,7 @@ from ...compiler.graph.retime import retime
 from ...compiler.graph.schedule import Schedule
 from ...compiler.matrix.model import NONE, Floats
 from ...plans.check import PlanRejected
+from ...plans.plan import Progress
 from ..budget import Budget
 from ..native import LEARNING, cached_kernel
 from ..offline.changed_plans import SETTLING_SECONDS, Settled, cost_noise, settle
@@ -129,21 +130,29 @@ class OnGraph:
             inner.offer(fitted, str(self.found_by))
 
         def report() -> None:
-            cost, bound = found.standing()[1:]
-            if self._bounds and bound is not None and self._restatement.constant > -inf:
-                outer.raise_bound(self._restatement.objective(bound), str(found.proven_by))
-            if self._bounds and cost is not None and self._restatement.is_exact:
-                outer.reported = (self._restatement.objective(cost), outer.bound)
-                outer.progress.append(outer.standing())
+            outer.reported = self._in_the_model(found.standing())[1:]
 
         try:
             with found.listening(report):
-                report()
                 run_strategy(inner)
         finally:
-            self.best, self.found_by, outer.reported = found.best, found.found_by, None
+            outer.reported = None
+            outer.progress += map(self._in_the_model, found.progress if self._bounds else ())
+            self.best, self.found_by = found.best, found.found_by
             if self.best is not None:
                 search.offer(self.best, str(self.found_by))
         self.is_infeasible, self.proven_by = found.is_infeasible, found.proven_by
         if self.is_infeasible and self._bounds:
             outer.prove_infeasible(str(self.proven_by))
+        elif (bound := self._in_the_model(found.standing()).bound) is not None:
+            outer.raise_bound(bound, str(self.proven_by))
+
+    def _in_the_model(self, step: Progress) -> Progress:
+        """Return the model's best cost and bound, given these of the restatement."""
+        restatement, outer = self._restatement, self._search.incumbent
+        cost, bound = outer.cost, -inf if outer.bound is None else outer.bound
+        if self._bounds and restatement.is_exact and step.objective is not None:
+            cost = min(cost, restatement.objective(step.objective))
+        if self._bounds and step.bound is not None:
+            bound = max(bound, restatement.objective(step.bound))
+        return Progress(step.seconds, cost if cost < inf else None, bound if bound > -inf else None)

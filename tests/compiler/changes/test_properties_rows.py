@@ -108,7 +108,12 @@ def changed_model(seed):
     if plan is None or not plan.trains:
         return None
     formulation = draw.choice(["compact", "paper"]) if is_plain else "compact"
-    model = api.compile(scenario, formulation=formulation, extra_horizon=draw.choice([0, 300]))
+    options = {"extra_horizon": draw.choice([0, 300])}
+    if formulation == "compact" and draw.random() < 0.2:
+        options["max_delay"] = 200
+    model = api.compile(scenario, formulation=formulation, **options)
+    if options == {"extra_horizon": 0} and formulation == "compact" and draw.random() < 0.3:
+        model = api.tighten(scenario, threads=1).compiled
     changes = Changes(model, plan, draw)
     for _ in range(draw.choice([1, 1, 2, 3])):
         model = changes.apply(model)
@@ -127,7 +132,7 @@ def assert_agree(model, results):
     return whole
 
 
-@settings(max_examples=25)
+@settings(max_examples=20)
 @given(seeds)
 def test_every_strategy_gives_the_changed_matrixs_optimum(seed):
     fill_cache()
