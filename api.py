@@ -265,15 +265,13 @@ def lp_bound(compiled: Compiled, *, solver: str | None = None, time_limit: float
 def explain(
     problem: Problem, *, max_delay: float | str | None = None, time_limit: float = 30.0
 ) -> Explanation:
-    """Why the scenario `problem` is infeasible, under `max_delay` if that is given. Print the answer.
+    """Why `problem` is infeasible, under `max_delay` if that is given. Print the answer.
 
     It names the `trains`, `closures` and `connections` that cannot go together, narrowed down for up to
-    `time_limit` seconds. Raises InputError if the scenario is not proven to be infeasible in half that time.
+    `time_limit` seconds. Raises InputError if the problem is not proven to be infeasible in half that time.
     """
     require(problem, "problem", *_PROBLEM)
     require(time_limit, "time_limit", Real)
-    if not isinstance(problem, Scenario):
-        raise InputError(f"{origin_of(problem)}: only a scenario can be explained, and no DISPLIB problem")
     return explain_if_infeasible(with_max_delay(problem, max_delay), time_limit)
 
 

@@ -13,7 +13,6 @@ from ..infra_specs.changes import WhatIf
 from ..infra_specs.errors import InputError
 from ..infra_specs.load import locate
 from ..infra_specs.problem import Problem, with_rules
-from ..infra_specs.scenario import Scenario
 from ..solvers.request import checked_request
 from ..solvers.solve import solve
 from .common import plain_stem, warn
@@ -67,7 +66,7 @@ def run(
     output = solving.output_path(f"{plain_stem(path)}.plan.json", [*problem.sources, *filter(None, [start])])
     search = partial(solve, stored or problem, start=read_start(problem, start))
     result = solving.find_plan(problem, search, output)
-    if result.status == "infeasible" and isinstance(problem, Scenario) and not (stored and stored.changed):
+    if result.status == "infeasible" and not (stored and stored.changed):
         solving.finish(problem, result, solving.explain(problem))
     solving.finish(problem, result)
 

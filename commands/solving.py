@@ -153,15 +153,15 @@ class Solving:
     def wrote(self, path: Path) -> None:
         self._written.append(path)
 
-    def explain(self, scenario: Scenario) -> Addendum:
+    def explain(self, problem: Problem) -> Addendum:
         """Spend the time that is left on why there is no plan."""
         from ..solvers.explanation import explain_infeasibility
 
         left = self._deadline - perf_counter()
         if self._options.time_limit is None:
             left = min(left, DEFAULT_SECONDS)
-        scenario = with_max_delay(scenario, self._options.max_delay)
-        why = explain_infeasibility(with_clock(scenario, self._options.clock), max(0.3, left))
+        problem = with_max_delay(problem, self._options.max_delay)
+        why = explain_infeasibility(with_clock(problem, self._options.clock), max(0.3, left))
         return Addendum({"explanation": asdict(why) | {"text": why.sentences()}}, why.sentences())
 
     def finish(self, problem: Problem | None, result: Result, addendum: Addendum | None = None) -> NoReturn:

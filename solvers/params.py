@@ -10,6 +10,8 @@ from dataclasses import dataclass
 class FirstPlanParams:
     # A first plan that is a moment late is better than none. The overtime is this, or twice a shorter limit.
     overtime: float = 1.0
+    # On a small problem, clause learning has this turn before the heuristics: it mostly needs a tenth of it.
+    learning_lead: float = 0.3
     # Where first come, first served fails, the heuristics mostly succeed at once or never.
     first_turn: float = 0.005
     growth: float = 3.0

@@ -51,14 +51,13 @@ def uses_whole_matrix(request: Request) -> bool:
 
 def kernels_lead(problem: Problem, request: Request) -> bool:
     """Whether clause learning goes before the MILP solver. Whoever sets that up wants it to run."""
+    return len(problem.trains) >= request.params.turns.many_trains and _learning_may_lead(request)
+
+
+def _learning_may_lead(request: Request) -> bool:
     settings = request.settings
     as_default = request.backend.name == DEFAULT_SOLVER and not (settings.options or settings.log)
-    return (
-        request.strategy == "auto"
-        and as_default
-        and len(problem.trains) >= request.params.turns.many_trains
-        and cached_kernel(LEARNING) is not None
-    )
+    return request.strategy == "auto" and as_default and cached_kernel(LEARNING) is not None
 
 
 def _run(search: GraphSearch, turns: Iterable[Turn]) -> None:
@@ -132,7 +131,12 @@ def _first_plan_turns(search: GraphSearch, dispatching: Dispatching) -> Iterator
     params, budget = search.params.first_plan, search.budget
     exact: list[Engine] = [GroupsByMilp(search, any_plan=True)]
     if search.request.strategy == "auto":
-        exact.insert(0 if kernels_lead(search.problem, search.request) else 1, Feasibility(search))
+        feasibility, may_lead = Feasibility(search), _learning_may_lead(search.request)
+        exact.insert(0 if may_lead else 1, feasibility)
+        is_small = len(search.graph.operations) < search.params.turns.many_operations
+        # Under a cap, the priced search finds a far better first plan.
+        if may_lead and is_small and search.problem.max_delay is None:
+            yield Turn(feasibility, budget.portion(params.learning_lead))
     heuristics: Engine = FirstPlanHeuristics(search, dispatching)
     engines = [(heuristics, 1.0), *((engine, params.exact_share) for engine in exact)]
     if search.problem.max_delay is not None:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from railmilp.compiler.compile import compile_problem
@@ -164,6 +164,19 @@ def test_a_shift_of_all_times_or_a_renaming_changes_no_optimum(options, seed, se
     best = near(optimum(scenario))
     assert proven_optimum(shifted(scenario, seconds), **options) == best
     assert proven_optimum(renamed(scenario, seed), **options) == best
+
+
+@given(displib_problems().filter(lambda problem: optimum(problem) is None))
+@settings(max_examples=15, suppress_health_check=list(HealthCheck))
+def test_the_trains_that_explain_a_displib_infeasibility_are_infeasible_and_all_needed(problem):
+    def feasible(names):
+        trains = tuple(problem.trains[int(name)] for name in names)
+        return not trains or optimum(replace(problem, trains=trains, objective=())) is not None
+
+    why = explain_infeasibility(problem, 30)
+    assert why.minimal and not feasible(why.trains)
+    assert all(feasible(set(why.trains) - {name}) for name in why.trains)
+    assert "--entry" not in str(why)
 
 
 def test_the_trains_that_explain_an_infeasibility_are_infeasible_and_all_needed():
