@@ -152,7 +152,7 @@ def with_train(problem: Problem, train: Mapping[str, Any]) -> Scenario:
     If a train has that id already, the keys replace its own, and None takes one away.
     """
     require(problem, "problem", *_PROBLEM)
-    return _changes.with_train(problem, train)
+    return _with_new_warnings(problem, _changes.with_train(problem, train))
 
 
 def without_train(problem: Problem, *trains: str) -> Scenario:
@@ -174,7 +174,15 @@ def with_closure(
     Times are seconds or text such as "7:45", and None leaves that end open.
     """
     require(problem, "problem", *_PROBLEM)
-    return _changes.with_closure(problem, platforms, circuits, start, until)
+    return _with_new_warnings(problem, _changes.with_closure(problem, platforms, circuits, start, until))
+
+
+def _with_new_warnings(old: Problem, new: Scenario) -> Scenario:
+    """Return `new`, having warned the caller's caller of what is doubtful only since the change."""
+    for text in new.warnings:
+        if isinstance(old, Scenario) and text not in old.warnings:
+            warnings.warn(text, stacklevel=3)
+    return new
 
 
 def compile(

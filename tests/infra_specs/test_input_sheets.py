@@ -427,3 +427,8 @@ def test_a_circuit_that_is_named_like_a_platform(read, railmilp, tmp_path):
     assert doubts_of_closure(scenario, f"circuit:{first['circuit']}") == []
     run = railmilp("compile", tmp_path / "day.json", "--close", first["circuit"], "-o", tmp_path / "m.mps")
     assert f"which is platform '1'. For platform '{second['id']}', write its whole name" in run.err
+
+
+def test_a_change_from_python_warns_of_what_it_makes_doubtful(read):
+    with pytest.warns(UserWarning, match="lies outside the time of all trains"):
+        api.with_closure(read(LONG), platforms="Ash/1", start="5:00", until="6:00")
