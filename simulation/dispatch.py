@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ..infra_specs.errors import InputError
+from ..infra_specs.past import Report
 from ..infra_specs.problem import origin_of
 from ..infra_specs.scenario import Scenario
 from ..plans.plan import Plan
 from ..solvers.result import Result
 from .engine import Run, Vehicle
 from .journeys import Itineraries, Journey, Order, orders_of
-from .outcome import Report
 from .project import constraints_of
 
 # The work limit of a plan that is made before the run, when there is no hurry.

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from ..infra_specs.errors import InputError
+from ..infra_specs.past import Report
 from .journeys import Halt, Journey
 from .network import sumo_id
-from .outcome import Report
 from .project import CONFIGURATION, LOG, Constraint, Project, failure
 
 # Seconds. A run ends when no train has moved, dwelt or been due for so long: the rest are deadlocked.

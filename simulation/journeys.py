@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 from math import inf, sqrt
 from random import Random
@@ -97,7 +98,7 @@ class Journey:
     gates: list[Gate] = field(default_factory=list)
     claims: list[tuple[str, float, Gate]] = field(default_factory=list)
 
-    @property
+    @cached_property
     def vehicle(self) -> str:
         return sumo_id(self.chain[0].id)
 

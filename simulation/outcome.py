@@ -5,17 +5,10 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Literal, NamedTuple
 
+from ..infra_specs.past import Report
 from ..infra_specs.scenario import Scenario
 
 Dispatch = Literal["plan", "replan", "signals"]
-
-
-class Report(NamedTuple):
-    """The train's head entered that circuit, or left by that boundary, at that time."""
-
-    train: str
-    circuit: str
-    time: float
 
 
 class SimulatedTrain(NamedTuple):

@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 
 from ..infra_specs.atomic import refuse_overwriting, refuse_unwritable, replacing
 from ..infra_specs.errors import InputError
+from ..infra_specs.past import Report
 from ..infra_specs.routing.due import due_time
 from ..infra_specs.scenario import Scenario
 from ..plans.plan import Plan, TrainRun
@@ -16,7 +17,7 @@ from .dispatch import Planner, Tally, control
 from .engine import Run, installed, running
 from .journeys import Itineraries, Journey, Noise, orders_of
 from .network import Network
-from .outcome import Dispatch, Report, SimulatedTrain, Simulation, not_exported
+from .outcome import Dispatch, SimulatedTrain, Simulation, not_exported
 from .project import CONFIGURATION, LOG, Project
 
 REPORTS, PAGE = "reports.csv", "simulation.html"
@@ -31,12 +32,12 @@ def simulate(
     planner: Planner,
 ) -> Simulation:
     """Run the scenario in SUMO, and leave the project in `folder`. A `plan` must have passed its check."""
+    if plan is None and dispatch == "plan":
+        raise InputError("to dispatch by a plan, give one; `railmilp solve` makes it")
     netconvert = installed()[1]
     for name in (CONFIGURATION, REPORTS, PAGE) if folder else ():
         refuse_overwriting(Path(folder or "", name), scenario.sources)
         refuse_unwritable(Path(folder or "", name))
-    if plan is None and dispatch == "plan":
-        raise InputError("to dispatch by a plan, give one; `railmilp solve` makes it")
     if plan is None and dispatch == "replan":
         plan = planner.first_plan(scenario, "the closed loop to begin with")
     itineraries = Itineraries(scenario, Network(scenario), noise)
