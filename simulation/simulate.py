@@ -11,6 +11,7 @@ from ..infra_specs.past import Report
 from ..infra_specs.routing.due import due_time
 from ..infra_specs.scenario import Scenario
 from ..plans.plan import Plan, TrainRun
+from ..plans.report import write_report
 from ..plans.report.spreadsheets import csv_bytes
 from ..plans.report.stops import Table
 from .dispatch import Planner, Tally, control
@@ -121,9 +122,16 @@ def _warnings(tally: Tally, log: str) -> Iterator[str]:
 def _keep(
     project: Project, folder: Path, scenario: Scenario, plan: Plan | None, reports: Sequence[Report]
 ) -> None:
-    """Put the project, the reports and the page into the user's folder."""
+    """Put the project, the reports and the page into the user's folder. An earlier run's page goes."""
     table = Table(list(Report._fields), [list(report) for report in reports])
     (project.folder / REPORTS).write_bytes(csv_bytes(table))
+    if plan is None:
+        (folder / PAGE).unlink(missing_ok=True)
+    else:
+        simulated: dict[str, dict[str, float]] = {}
+        for train, place, time in reports:
+            simulated.setdefault(train, {})[place] = time
+        write_report(scenario, plan, project.folder / PAGE, simulated=simulated)
     for made in project.folder.iterdir():
         with replacing(folder / made.name) as stream:
             stream.write(made.read_bytes())
