@@ -1,7 +1,8 @@
 """The closed loop: plan again from SUMO's reports, and give SUMO the new routes and orders."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..infra_specs.errors import InputError
 from ..infra_specs.past import Report
@@ -15,7 +16,7 @@ from .project import constraints_of
 
 # The work limit of a plan that is made before the run, when there is no hurry.
 _FIRST_PLAN_WORK = 10
-# Seconds for which a replan is asked to keep routes and orders: about what a fast train needs to stop.
+# Seconds for which routes and orders are kept if the best plan comes too late: a train's time to stop.
 _NOTICE = 60
 
 
@@ -39,10 +40,17 @@ class Planner:
             raise InputError(f"{origin_of(scenario)}: there is no plan for {purpose}: {result.status}")
         return plan
 
-    def next_plan(self, scenario: Scenario, plan: Plan, now: float, news: Sequence[Report]) -> Plan | None:
-        """Return the plan that follows `plan`, given the reports since then, if one is found."""
-        options = {"look_ahead": self.look_ahead, "notice": _NOTICE, "work_limit": self.work_limit}
-        return _plan_of(self.replan(scenario, plan, now, reports=news, threads=1, **options))
+    def next_plans(
+        self, scenario: Scenario, plan: Plan, now: float, news: Sequence[Report]
+    ) -> Iterator[Plan]:
+        """Yield the best plan to follow `plan`, given the reports since then, and next one that gives notice."""
+        options = {"look_ahead": self.look_ahead, "work_limit": self.work_limit, "threads": 1}
+        for notice in (0, _NOTICE):
+            if (
+                new := _plan_of(self.replan(scenario, plan, now, reports=news, notice=notice, **options))
+            ) is None:
+                return
+            yield new
 
 
 def _plan_of(result: Result) -> Plan | None:
@@ -52,39 +60,33 @@ def _plan_of(result: Result) -> Plan | None:
     return result.plan if isinstance(result.plan, Plan) else None
 
 
-@dataclass
-class Tally:
-    """How many replans were made, how many found no plan, and how many came too late to be followed."""
+class Tally(NamedTuple):
+    """How many replans were made, and how many of them gave a plan that was followed."""
 
     made: int = 0
-    failed: int = 0
-    too_late: int = 0
+    followed: int = 0
 
 
 def control(run: Run, plan: Plan, itineraries: Itineraries, planner: Planner) -> Tally:
     """Drive a run that has begun with `plan` to its end, planning again as it goes."""
-    tally, told = Tally(), set[Report]()
-    orders = orders_of(vehicle.journey for vehicle in run.vehicles.values())
+    made, followed, told = 0, 0, set[Report]()
+    orders = orders_of(itineraries.of(plan.trains))
     while True:
         run.advance(run.now + planner.every)
         if run.over:
-            return tally
+            return Tally(made, followed)
+        made += 1
         news = [report for report in run.reports if report not in told]
-        new = planner.next_plan(itineraries.scenario, plan, run.now, news)
-        tally.made += 1
-        if new is None:
-            tally.failed += 1
-            continue
-        journeys = itineraries.of(new.trains)
-        new_orders = [order for order in orders_of(journeys) if not _has_passed(run, order)]
-        if not _in_time(run, journeys, set(new_orders) - set(orders)):
-            tally.too_late += 1
-            continue
-        for journey in journeys:
-            run.reroute(journey)
-        run.constrain(constraints_of(new_orders, {journey.vehicle: journey for journey in journeys}))
-        plan, orders = new, new_orders
-        told.update(news)
+        for new in planner.next_plans(itineraries.scenario, plan, run.now, news):
+            journeys = itineraries.of(new.trains)
+            new_orders = [order for order in orders_of(journeys) if not _has_passed(run, order)]
+            if _in_time(run, journeys, set(new_orders) - set(orders)):
+                for journey in journeys:
+                    run.reroute(journey)
+                run.constrain(constraints_of(new_orders, {each.vehicle: each for each in journeys}))
+                plan, orders, followed = new, new_orders, followed + 1
+                told.update(news)
+                break
 
 
 def _has_passed(run: Run, order: Order) -> bool:

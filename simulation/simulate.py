@@ -40,6 +40,8 @@ def simulate(
         refuse_overwriting(Path(folder or "", name), scenario.sources)
         refuse_unwritable(Path(folder or "", name))
     if plan is None and dispatch == "replan":
+        # With reports, a train may always be kept outside.
+        scenario = replace(scenario, rules=replace(scenario.rules, entry="hold"))
         plan = planner.first_plan(scenario, "the closed loop to begin with")
     itineraries = Itineraries(scenario, Network(scenario), noise)
     alone = itineraries.of(_runs_alone(scenario, planner))
@@ -111,10 +113,8 @@ def _compared(
 
 
 def _warnings(tally: Tally, log: str) -> Iterator[str]:
-    if tally.failed:
-        yield f"{tally.failed} of {tally.made} replans found no plan, so the one before was kept"
-    if tally.too_late:
-        yield f"{tally.too_late} of {tally.made} new plans were not followed: a train was too near to obey"
+    if lost := tally.made - tally.followed:
+        yield f"{lost} of {tally.made} replans gave no plan that the trains could still obey, so the last was kept"
     if stops := log.count("performs emergency stop"):
         yield f"emergency stops: {stops}; see {LOG}"
 
