@@ -190,8 +190,13 @@ class Position:
                 elif after_end == inf:
                     anchor = self._releasing_entry(index, first, after)
                     yield resource, times[anchor] + start + after_start - self._least[anchor], inf, shared
+                elif is_current:
+                    yield claim
                 else:
-                    yield claim if is_current else (resource, times[after] + after_end, inf, shared)
+                    # The tail leaves it during a later operation, which may have been run slower or faster.
+                    anchor = max(after, self._releasing_entry(index, after, self.passages))
+                    lost = times[anchor] - self._least[anchor]
+                    yield resource, self._least[after] + after_end + lost, inf, shared
             if is_current and ahead:
                 yield from ahead if self._rest_of_block else self._claims_beyond_signal(ahead, situation)
 
