@@ -43,7 +43,7 @@ class Planner:
     def next_plans(
         self, scenario: Scenario, plan: Plan, now: float, news: Sequence[Report]
     ) -> Iterator[Plan]:
-        """Yield the best plan to follow `plan`, given the reports since then, and next one that gives notice."""
+        """Yield the best plan to follow `plan`, given the reports since, and then one with notice."""
         options = {"look_ahead": self.look_ahead, "work_limit": self.work_limit, "threads": 1}
         for notice in (0, _NOTICE):
             if (

@@ -114,7 +114,7 @@ def _compared(
 
 def _warnings(tally: Tally, log: str) -> Iterator[str]:
     if lost := tally.made - tally.followed:
-        yield f"{lost} of {tally.made} replans gave no plan that the trains could still obey, so the last was kept"
+        yield f"{lost} of {tally.made} replans gave no plan that the trains could still obey"
     if stops := log.count("performs emergency stop"):
         yield f"emergency stops: {stops}; see {LOG}"
 
