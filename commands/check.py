@@ -18,6 +18,7 @@ from ..plans.plan import Plan
 from ..plans.premises import as_planned
 from .common import ClockFlag, ExitCode, JsonFlag, print_json, warn
 from .inputs import read_past, read_problem, with_clock
+from .news_options import left_out_lines
 from .plan_summary import print_summary, summary_data
 from .rule_options import NO_RULES, RuleValues, rule_options
 
@@ -74,6 +75,7 @@ def run(
                 "objective": verdict.objective,
                 "violations": verdict.violations,
                 "rules": applied and asdict(applied),
+                "left_out": checked.left_out if isinstance(checked, Plan) else (),
             }
             | summary_data(problem, checked if verdict.ok else None)
         )
@@ -88,6 +90,8 @@ def run(
         if verdict.ok and isinstance(problem, Scenario):
             if time is not None:
                 print(f"It keeps the past of {previous} up to {time_in_words(time, problem.clock_times)}")
+            for line in left_out_lines(checked):
+                print(line)
             print()
             print_summary(problem, checked)
     if not verdict.ok:

@@ -8,12 +8,16 @@ import typer
 
 from ..infra_specs.errors import InputError
 from ..infra_specs.problem import Problem, with_rules
+from ..infra_specs.text.lists import in_words
 from ..plans.news import remainder
-from ..plans.plan import Plan
+from ..plans.plan import AnyPlan, Plan
 from ..plans.premises import Remainder
+from .common import counted
 from .inputs import read_past
 from .rule_options import RuleValues, flag_of
 from .what_if_options import WhatIfOptions
+
+_MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -47,3 +51,11 @@ class ReplanOptions:
                 )
         known = asked.delays_and_closures(scenario).apply(with_rules(scenario, **rules))
         return remainder(known, old, time, cancel=asked.cancel, slow=asked.slow, **vars(self)), old
+
+
+def left_out_lines(plan: AnyPlan | None) -> list[str]:
+    """Return a sentence about the trains that the plan leaves out, if there are any."""
+    if not (isinstance(plan, Plan) and plan.left_out):
+        return []
+    names = in_words(plan.left_out, most=_MOST_NAMED)
+    return [f"The plan leaves out {counted(len(plan.left_out), 'train')} beyond its look-ahead: {names}"]

@@ -14,7 +14,7 @@ from ..plans.premises import as_planned
 from ..solvers.replan import solve_remainder
 from .common import counted, plain_stem
 from .inputs import read_problem, with_clock
-from .news_options import ReplanOptions
+from .news_options import ReplanOptions, left_out_lines
 from .option_groups import option_group
 from .outcome import Addendum
 from .rule_options import NO_RULES, RuleValues, rule_options
@@ -76,7 +76,8 @@ def run(
         addendum = Addendum(addendum.data | why.data, why.lines)
         if why.data["explanation"]["hold_cures"]:
             addendum.lines.append(f"But a replan keeps the rules of {plan}: give that option to `solve`.")
-    solving.finish(scenario, result, Addendum({"now": time} | addendum.data, addendum.lines))
+    data = {"now": time, "left_out": ahead.followed.left_out} | addendum.data
+    solving.finish(scenario, result, Addendum(data, [*left_out_lines(result.plan), *addendum.lines]))
 
 
 def _listing(changes: list[Difference], old: Path) -> Addendum:

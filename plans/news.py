@@ -20,7 +20,7 @@ from .checking.steps import steps_of
 from .checking.times import TOLERANCE, moment
 from .past import has_begun, refuse_contradictions, remainder_of
 from .plan import AnyPlan, Plan
-from .premises import Remainder, as_planned
+from .premises import Remainder, past_of
 
 
 def remainder(
@@ -52,25 +52,16 @@ def remainder(
     told = with_news(_still_standing(old.what_if, scenario), news, now)
     whole = under_rules(told.apply(replace(scenario, holds=(), slow_orders=())), old.rules)
     whole = by_quickest_routes(whole) if old.quickest_routes else whole
-    followed = Plan("feasible", 0.0, None, old.rules, old.trains, what_if=told, now=now)
-    followed = replace(
-        followed, reports=_all_reports(scenario, old, seen, now), quickest_routes=old.quickest_routes
-    )
-    past = as_planned(whole, followed).past
-    assert past is not None
+    all_reports = _all_reports(scenario, old, seen, now)
+    followed = Plan("feasible", 0.0, None, old.rules, old.trains, what_if=told, now=now, reports=all_reports)
+    past = replace(past_of(whole, followed, now), places=seen.places if seen else {})
     _refuse_misplaced(scenario, told, news, past)
     if not past.reported:
         refuse_contradictions(whole, old, now)
-    followed = replace(
-        followed, left_out=_beyond(whole, old, past, now + read_span("--look-ahead", look_ahead, inf))
-    )
-    notes = (
-        *_outdated_delays(scenario, old),
-        *_vanishing_vehicles(scenario, news.cancel, old),
-        *(seen.warnings if seen else ()),
-    )
-    ahead = remainder_of(whole, followed)
-    return replace(ahead, notes=notes, past=replace(ahead.past or past, places=seen.places if seen else {}))
+    left_out = _beyond(whole, old, past, now + read_span("--look-ahead", look_ahead, inf))
+    notes = [*_outdated_delays(scenario, old), *_vanishing_vehicles(scenario, news.cancel, old)]
+    notes += seen.warnings if seen else ()
+    return replace(remainder_of(whole, replace(followed, left_out=left_out), past), notes=tuple(notes))
 
 
 def with_standing_news(

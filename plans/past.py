@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import fields, replace
 from math import inf
 
-from ..infra_specs.changes import WhatIf
 from ..infra_specs.errors import InputError
 from ..infra_specs.past import OldRoute, Past, Way
 from ..infra_specs.problem import origin_of
@@ -18,16 +17,19 @@ from .checking.steps import Step, steps_of
 from .checking.times import TOLERANCE, moment
 from .costs import costs_of
 from .plan import Plan, TrainRun
-from .premises import Remainder, as_planned
+from .premises import Remainder, as_planned, past_of
 
 # The checker needs milliseconds, and anything finer than a microsecond is as good as exact.
 _ROUNDED_DIGITS = range(3, 7)
 _MOST_FAULTS = 20
 
 
-def remainder_of(whole: Scenario, followed: Plan) -> Remainder:
-    """Return what is left to plan. `followed` has the old runs, and the `now` and news of the new plan."""
-    scenario = as_planned(whole, followed)
+def remainder_of(whole: Scenario, followed: Plan, past: Past | None = None) -> Remainder:
+    """Return what is left to plan. `followed` has the old runs, and the `now` and news of the new plan.
+
+    Give its `past_of` if that is known.
+    """
+    scenario = as_planned(whole, followed, past)
     past = scenario.past
     assert past is not None
     runs = {run.id: run for run in followed.trains if run.passages}
@@ -45,11 +47,6 @@ def remainder_of(whole: Scenario, followed: Plan) -> Remainder:
     )
     own = {field.name: getattr(rest, field.name) for field in fields(Scenario)}
     return Remainder(**own, whole=whole, followed=followed, gone=gone)
-
-
-def with_past(scenario: Scenario, plan: Plan, now: float) -> Remainder:
-    """Return what is left to plan at `now` if `plan` has been followed, with no news."""
-    return remainder_of(scenario, replace(plan, now=now))
 
 
 def _gone(scenario: Scenario, past: Past, runs: Mapping[str, TrainRun]) -> tuple[dict[str, TrainRun], float]:
@@ -140,9 +137,8 @@ def refuse_contradictions(scenario: Scenario, plan: Plan, now: float) -> None:
     """Raise InputError if a train of the scenario cannot have done what `plan` had it do by `now`."""
     runs, faults = {run.id: run for run in plan.trains if run.passages}, []
     # The past was run under the speed limits of its time.
-    then = replace(scenario, slow_orders=plan.what_if.slow_orders, past=None)
-    if plan.now is not None:
-        then = replace(then, past=as_planned(scenario, replace(plan, what_if=WhatIf())).past)
+    known = None if plan.now is None else past_of(scenario, plan, plan.now)
+    then = replace(scenario, slow_orders=plan.what_if.slow_orders, past=known)
     for train in scenario.trains:
         run, former = runs.get(train.id), runs.get(train.formed_from or "")
         if run is not None and has_begun(scenario, train, run, now):

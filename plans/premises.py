@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from math import inf
 
 from ..infra_specs.past import Past, Report
+from ..infra_specs.routing.diverted import with_diversions
 from ..infra_specs.routing.entry import by_quickest_routes, under_rules
 from ..infra_specs.scenario import Scenario
 from .plan import Plan, TrainRun
@@ -36,11 +37,11 @@ class Remainder(Scenario):
         return replace(self.followed, status=plan.status, objective=plan.objective, trains=trains)
 
 
-def as_planned(scenario: Scenario, plan: Plan) -> Scenario:
+def as_planned(scenario: Scenario, plan: Plan, past: Past | None = None) -> Scenario:
     """Return `scenario` under the plan's rules and news, with its past, and without the trains left out.
 
     A second time changes nothing. A delay that was set on `scenario` prevails. Raises InputError if the news
-    names a train, platform or circuit that the scenario lacks.
+    names a train, platform or circuit that the scenario lacks. Give its `past_of` if that is known.
     """
     scenario = scenario.whole if isinstance(scenario, Remainder) else scenario
     delays = tuple(delay for delay in plan.what_if.delays if delay[0] not in scenario.delayed)
@@ -55,9 +56,13 @@ def as_planned(scenario: Scenario, plan: Plan) -> Scenario:
         trains=tuple(train for train in scenario.trains if train.id not in left_out),
         connections=tuple(link for link in scenario.connections if not {link.feeder, link.taker} & left_out),
     )
-    if plan.reports is None:
-        return replace(scenario, past=_as_it_ran(plan.trains, plan.now))
-    return replace(scenario, past=_as_reported(scenario, plan.reports, plan.now))
+    past = past or past_of(scenario, plan, plan.now)
+    return replace(with_diversions(scenario, past.entered) if past.reported else scenario, past=past)
+
+
+def past_of(scenario: Scenario, plan: Plan, now: float) -> Past:
+    """Return what had happened by `now`: by the plan's reports, if it has any, or else by its runs."""
+    return _as_it_ran(plan.trains, now) if plan.reports is None else _as_reported(scenario, plan.reports, now)
 
 
 def _as_it_ran(runs: Iterable[TrainRun], now: float) -> Past:

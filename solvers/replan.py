@@ -1,6 +1,7 @@
 """Planning again: the past is kept, the old plan is the start, and nothing is changed without need."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from math import inf
 from numbers import Real
@@ -25,6 +26,7 @@ from ..plans.plan import AnyPlan, Plan, Progress
 from ..plans.premises import Remainder
 from .budget import Budget
 from .explanation import explain_infeasibility
+from .native.interpreter import garbage_uncollected
 from .outcome import result_of_schedule
 from .request import Request, checked_request
 from .result import Result, for_user
@@ -43,6 +45,9 @@ _FINISHING_FACTOR = 1.0
 _BROKEN_CONNECTION = 1e6
 # At most, for narrowing down the trains that have no plan.
 _EXPLAINING_SECONDS = 2.0
+# Under a limit this short, Python's garbage collector waits: one pass over a day's data takes a fifth of it.
+_SHORT_SECONDS = 2.0
+_MOST_NAMED = 5
 
 
 def replan(
@@ -96,7 +101,8 @@ def solve_remainder(
     attempt = _Attempt(
         request, *begin(ahead, request, began), read_span("--notice", notice, 0.0), min_gain, on_progress
     )
-    result = attempt.solve(ahead)
+    with garbage_uncollected if request.settings.time_limit <= _SHORT_SECONDS else nullcontext():
+        result = attempt.solve(ahead)
     if result.status == "infeasible" and (waived := attempt.connections_to_waive(ahead)):
         followed = replace(ahead.followed, what_if=ahead.followed.what_if.then(WhatIf(waived=waived)))
         ahead = replace(remainder_of(ahead.whole, followed), notes=ahead.notes, max_delay=ahead.max_delay)
@@ -181,20 +187,19 @@ class _Attempt:
         self, ahead: Remainder, search: GraphSearch, old: Schedule, start: Schedule | None
     ) -> GraphSearch:
         """Return the search among the plans that keep what is under notice, as far as `start` does."""
-        graph, now = search.graph, ahead.now
-        until = now + self.notice
-        due = {run.id for run in ahead.followed.trains if run.passages and run.passages[0].enter < until}
-        lost = [
-            name for train, name in enumerate(graph.train_ids) if name in due and not (start and train in old)
-        ]
+        graph, until, kept = search.graph, ahead.now + self.notice, set[int]()
         if start is not None:
             noticed, broken = under_notice(graph, old, start, until - graph.clock_origin)
-            search, lost = self._search(ahead, noticed), lost + [graph.train_ids[train] for train in broken]
-        if lost := [
-            name for name in lost if ahead.past and ahead.chain_of[name][-1].id not in ahead.past.left
-        ]:
+            search, kept = self._search(ahead, noticed), old.keys() - broken
+        # A train whose old run is no way for it any more has left its route by itself.
+        lost = [
+            graph.train_ids[train]
+            for train, run in old.items()
+            if train not in kept and graph.clock_origin + run.times[0] < until
+        ]
+        if lost:
             self.statistics.warn(
                 f"no plan was found that keeps the routes and orders of the next {self.notice:g} s, "
-                f"so that notice is given up for {in_words(lost)}"
+                f"so that notice is given up for {in_words(lost, most=_MOST_NAMED)}"
             )
         return search

@@ -1,16 +1,17 @@
 """What a replan takes from the old plan: a start, what is under notice, and all that need not change."""
 
+from collections import defaultdict
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, starmap
 from math import inf
 
 import numpy as np
 
 from ..compiler.compact import CompactModel
-from ..compiler.graph.operations import Graph
+from ..compiler.graph.operations import Graph, Operation
 from ..compiler.graph.retime import retime
 from ..compiler.graph.schedule import Run, Schedule, clashes, schedule_cost
-from ..compiler.graph.windows import earliest_starts, narrowed
+from ..compiler.graph.windows import narrowed
 from ..compiler.matrix.builder import Tag
 from ..compiler.translate import run_along, trace_of
 from ..infra_specs.scenario import Scenario
@@ -27,6 +28,8 @@ from .state import GraphSearch
 _LEEWAY_SECONDS = 900.0
 # A train whose old route is closed for longer than this is fitted in anew, as another may be far better.
 _SHORT_WAIT_SECONDS = 120.0
+# What the matrix of needless changes takes to build and solve, for each operation of a schedule.
+_MATRIX_SECONDS = 3e-4
 
 
 def old_runs(scenario: Scenario, graph: Graph, plan: Plan) -> Schedule:
@@ -78,59 +81,52 @@ def without_long_waits(graph: Graph, old: Schedule) -> Schedule:
     """Return the old runs that no closure holds up for long. One that is merely late keeps its way."""
 
     def is_open(run: Run) -> bool:
-        alone = earliest_starts(
-            graph.operations[index]._replace(earliest=-inf) if step else graph.operations[index]
-            for step, index in enumerate(run.operations)
-        )
-        times = map(max, run.times, alone)
-        return all(
-            time >= graph.operations[i].earliest - _SHORT_WAIT_SECONDS
-            for i, time in zip(run.operations, times, strict=True)
-        )
+        time = graph.operations[run.operations[0]].earliest
+        for index, old_time in zip(*run, strict=True):
+            operation = graph.operations[index]
+            if operation.earliest > max(time, old_time) + _SHORT_WAIT_SECONDS:
+                return False
+            time = max(max(time, operation.earliest) + operation.duration, operation.earliest_end)
+        return True
 
     return {train: run for train, run in old.items() if is_open(run)}
 
 
-def under_notice(graph: Graph, old: Schedule, start: Schedule, until: float) -> tuple[Graph, list[int]]:
-    """Return the graph in which what `old` begins before `until` is fixed, at its times in `start`.
+def under_notice(graph: Graph, old: Schedule, start: Schedule, until: float) -> tuple[Graph, set[int]]:
+    """Return the graph in which all that `old` begins before `until` is fixed, at its times in `start`.
 
-    Nothing else may take one of its resources before it. Also return the trains for which `start` has not
-    kept that route or order.
+    Nothing else may take one of its resources first. Also return the trains for which even `start` has not
+    kept such a route or order.
     """
-    operations, broken = list(graph.operations), set()
-    fixed: dict[int, float] = {}
-    users: dict[int, list[tuple[float, float, int]]] = {}
-    for train, run in old.items():
-        times = dict(zip(*start[train], strict=True))
-        for index, time in zip(*run, strict=True):
-            if time >= until:
-                break
-            if index not in times:
-                broken.add(train)
-                break
-            fixed[index] = times[index]
-            for resource, _, _, shared in operations[index].claims:
-                users.setdefault(resource, []).extend([] if shared else [(times[index], time, train)])
-    for queue in users.values():
-        broken |= {
-            late[2] for early, late in pairwise(sorted(queue)) if late[1] < early[1] and late[2] != early[2]
-        }
     taken = {index: time for run in start.values() for index, time in zip(*run, strict=True)}
-    last_use = {resource: max(queue)[0] for resource, queue in users.items() if queue}
-    decided = {operations[index].source for index in fixed}
-    for index, operation in enumerate(operations):
+    fixed, broken = set(), set()
+    # By resource: the new time, the old time and the train of each fixed operation that reserves it.
+    queues: defaultdict[int, list[tuple[float, float, int]]] = defaultdict(list)
+    for train, run in old.items():
+        for index, time in zip(*run, strict=True):
+            if time >= until or index not in taken:
+                broken |= {train} if time < until else set()
+                break
+            fixed.add(index)
+            for resource in (claim[0] for claim in graph.operations[index].claims if not claim[3]):
+                queues[resource].append((taken[index], time, train))
+    for queue in queues.values():
+        for (_, was, train), (_, next_was, other) in pairwise(sorted(queue)):
+            broken |= {other} if next_was < was and other != train else set()
+    last_use = {resource: max(queue)[0] for resource, queue in queues.items()}
+    decided = {graph.operations[index].source for index in fixed}
+
+    def bounded(index: int, operation: Operation) -> Operation:
         if index in fixed:
-            operations[index] = operation._replace(earliest=fixed[index], latest=fixed[index])
-        elif operation.source in decided:
-            operations[index] = operation._replace(latest=-inf)
-        elif operation.earliest < operation.latest:
-            # `start` itself stays open, even where it has fitted a new train into a gap.
-            after = min(
-                max([last_use.get(claim[0], -inf) for claim in operation.claims], default=-inf),
-                taken.get(index, inf),
-            )
-            operations[index] = operation._replace(earliest=max(operation.earliest, after))
-    return replace(graph, operations=operations), sorted(broken)
+            return operation._replace(earliest=taken[index], latest=taken[index])
+        if operation.source in decided:
+            return operation._replace(latest=-inf)
+        after = max([last_use.get(claim[0], -inf) for claim in operation.claims], default=-inf)
+        # `start` itself stays open, even where it has fitted a new train into a gap.
+        after = min(after, taken.get(index, inf))
+        return operation._replace(earliest=after) if after > operation.earliest else operation
+
+    return replace(graph, operations=list(starmap(bounded, enumerate(graph.operations)))), broken
 
 
 def steadiest(
@@ -149,7 +145,9 @@ def steadiest(
         return unchanged
     if start is not None:
         best = if_as_cheap(fuse(graph, start, best)) or best
-    return best if budget.is_over() else if_as_cheap(_nearest(search, best, best | old, cost, budget)) or best
+    if budget.is_over() or budget.left < _MATRIX_SECONDS * sum(len(run.operations) for run in best.values()):
+        return best
+    return if_as_cheap(_nearest(search, best, best | old, cost, budget)) or best
 
 
 def _nearest(

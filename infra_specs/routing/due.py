@@ -1,14 +1,18 @@
 """From when a train's delay counts."""
 
+from functools import lru_cache
 from math import floor, inf
 from weakref import WeakKeyDictionary
 
 from ..clock import seconds_since
-from ..scenario import Chain, Scenario, Train
+from ..layout import Layout
+from ..scenario import Chain, Rules, Scenario, Train
 from .booked import timed_itinerary
 from .profiles import with_profiles
 from .routes import Itinerary
 
+# Each replan makes new scenarios, of nearly the same chains.
+_CHAINS_KEPT = 2048
 _known: WeakKeyDictionary[Scenario, dict[str, float]] = WeakKeyDictionary()
 
 
@@ -35,10 +39,14 @@ def earliest_exit(scenario: Scenario, train: Train, origin: int = 0) -> float:
     # Counted from the chain's own start, one search serves every origin.
     start = floor(chain[0].ready_time)
     if train.id not in known:
-        itinerary = with_profiles(timed_itinerary(scenario.layout, chain), scenario.rules, chain)
-        for each, times in zip(chain, earliest_times(itinerary, chain, start), strict=True):
-            known[each.id] = times[-1]
+        known |= _earliest_exits(scenario.layout, scenario.rules, chain, start)
     return known[train.id] + (start - origin)
+
+
+@lru_cache(_CHAINS_KEPT)
+def _earliest_exits(layout: Layout, rules: Rules, chain: Chain, origin: int) -> dict[str, float]:
+    times = earliest_times(with_profiles(timed_itinerary(layout, chain), rules, chain), chain, origin)
+    return {train.id: own[-1] for train, own in zip(chain, times, strict=True)}
 
 
 def ready_time(train: Train, origin: int) -> float:

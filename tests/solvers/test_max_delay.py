@@ -14,7 +14,7 @@ from railmilp.compiler.graph.schedule import run_cost
 from railmilp.compiler.translate import _train_runs, graph_of
 from railmilp.infra_specs.problem import with_max_delay
 from railmilp.infra_specs.scenario import Scenario
-from railmilp.plans.past import with_past
+from railmilp.plans.news import remainder
 from railmilp.solvers.replan import replan
 from railmilp.solvers.request import checked_request
 from railmilp.solvers.search.priced_cap import PricedCap
@@ -129,7 +129,7 @@ def test_a_replan_is_capped_from_what_a_train_has_lost_already():
     for seed in range(15):
         (scenario, previous, now), cap = random_replan(seed), (0, 30, 300)[seed % 3]
         past = {"previous": previous, "now": now}
-        graph = graph_of(with_past(scenario, previous, now))
+        graph = graph_of(remainder(scenario, previous, now))
         capped, whole = capped_optimum(scenario, cap, graph, **past), optimum(scenario, **past)
         outcome(replan(scenario, previous, now, max_delay=cap, threads=1), capped, whole)
 

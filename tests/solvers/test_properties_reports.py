@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from railmilp import api
 
 from oracles.brute_force import best_plan, optimum
-from samples.random_cases import seeds
+from samples.random_cases import Draws, seeds
 from samples.realities import random_reality, reports_of
 
 
@@ -54,3 +54,32 @@ def test_the_brute_force_agrees_on_the_optimum(seed, strategy):
         reports = reports_of(scenario, really, now)
         result = api.replan(scenario, None, now, reports=reports, strategy=strategy, threads=1)
         assert (result.status, result.objective) == ("optimal", pytest.approx(best, abs=0.01))
+
+
+@settings(max_examples=30)
+@given(seeds, st.booleans())
+def test_any_news_gives_plans_that_check_accepts_and_a_matrix_with_their_cost(seed, reported):
+    scenario, really, now = random_reality(seed)
+    draw = Draws(seed)
+    scenario = replace(scenario, closures=(), rules=replace(scenario.rules, entry="hold"))
+    plan = best_plan(scenario)
+    for time in (now, now + 20, now + 200) if plan else ():
+        news = {
+            "reports": reports_of(scenario, really, time) if reported else None,
+            "slow": {draw.choice(scenario.layout.circuits): draw.choice([15, 40, "off"])},
+            "look_ahead": draw.choice([None, 30]),
+        }
+        ran = really if reported else plan
+        running = [run.id for run in ran.trains if run.passages[0].enter < time < run.passages[-1].leave]
+        news["hold"] = {draw.choice(running): draw.choice(["10s", "100s", "off"])} if running else None
+        best = api.solve(api.compile(scenario, plan=plan, now=time, **news), strategy="direct")
+        steady = {"notice": draw.choice([0, 40]), "min_gain": draw.choice([0, 0, 50])}
+        result = api.replan(scenario, plan, time, threads=1, **news, **steady)
+        if result.plan is None:
+            # Only a connection can be what leaves no plan.
+            assert best.status == result.status == "infeasible" and scenario.connections
+            return
+        assert api.check(scenario, result.plan, previous=plan, now=time).violations == ()
+        if best.plan is not None and not steady["notice"]:
+            assert -0.01 <= result.objective - best.objective <= steady["min_gain"] + 0.01
+        plan = result.plan

@@ -11,10 +11,17 @@ from ....infra_specs.problem import origin_of
 from ....infra_specs.scenario import Chain, Scenario
 from ..operations import Entry, Operation
 
+# What a path assumes of the reports: that they are complete, that they skip circuits, or even the first one.
+_COMPLETE, _SKIPPING, _BEGINS_UNSEEN = range(3)
+
 
 class _Trail(NamedTuple):
-    """A path so far. The likeliest strays least from the old plan, then costs least, then is fastest."""
+    """A path so far. The first four fields say how unlikely it is, the weightiest first.
 
+    It `strays` on so many passages from the old plan's tracks.
+    """
+
+    assumes: int
     strays: int
     price: float
     duration: float
@@ -27,45 +34,55 @@ def likely_paths(
 ) -> list[tuple[Operation, ...]]:
     """Return the paths that pass all the circuits that the chain has entered, the likeliest first.
 
-    Each ends with the operation in which the chain was last seen, and there is one for each such operation.
-    A chain that has left has one path. Raises InputError if there is none.
+    Each ends with the operation in which the chain was last seen, and there is one for each such operation
+    unless it assumes more of the reports. A chain that has left has one. Raises InputError if there is none.
     """
     old = past.old_routes.get(chain[0].id, OldRoute())
     planned, has_left = set(old.passages), chain[-1].id in past.left
     seen = [past.entered.get(train.id, {}) for train in chain]
-    times = sorted(time for own in seen for time in own.values())
+    # Each time in order, with the member of the chain that it belongs to.
+    times = sorted((time, member) for member, own in enumerate(seen) for time in own.values())
     # By node, and by how many of the times have been met on the way there.
-    reached = {operations[0].source: {0: _Trail(0, 0.0, 0.0, 0, ())}}
+    reached = {operations[0].source: {0: _Trail(_COMPLETE, 0, 0.0, 0.0, 0, ())}}
     found, most_met = [], 0
+
+    def follow(operation: Operation, met: int, trail: _Trail) -> tuple[int, _Trail] | None:
+        """None if the operation passes a circuit out of turn, or ends a train that has some still to pass."""
+        nonlocal most_met
+        assumes, strays, _, _, passages, _ = trail
+        for circuits, tracks, _, member, _ in operation.courses:
+            if met < len(times) and times[met][1] < member:
+                return None
+            for circuit in circuits:
+                if circuit in seen[member]:
+                    if met == len(times) or times[met] != (seen[member][circuit], member):
+                        return None
+                    met += 1
+                    most_met = max(most_met, met)
+                elif met < len(times) or has_left:
+                    assumes = max(assumes, _SKIPPING if passages else _BEGINS_UNSEEN)
+                passages += 1
+            strays += len(tracks) - len(planned.intersection(tracks))
+        price, duration = trail.price + operation.price, trail.duration + operation.duration
+        path = (*trail.operations, operation) if operation.courses else trail.operations
+        return met, _Trail(assumes, strays, price, duration, passages, path)
+
     for operation in operations[:-1]:
-        for met, trail in reached.get(operation.source, {}).items():
-            entries = operation.entries
-            if not keeps_way(entries, trail.passages, old, old.kept):
+        for before, trail in reached.get(operation.source, {}).items():
+            if not past.reported and not keeps_way(operation.entries, trail.passages, old, old.kept):
                 continue
-            for entry in entries:
-                if (time := seen[entry.member].get(entry.circuit)) is None:
-                    continue
-                if met == len(times) or time != times[met]:
-                    break
-                met += 1
-                most_met = max(most_met, met)
-            else:
-                longer = _Trail(
-                    trail.strays + sum(entry.tracks not in planned for entry in entries),
-                    trail.price + operation.price,
-                    trail.duration + operation.duration,
-                    trail.passages + len(entries),
-                    (*trail.operations, operation) if entries else trail.operations,
-                )
-                others = reached.setdefault(operation.target, {})
-                if met == len(times) and (not has_left or operation.target == operations[-1].source):
-                    found.append(longer)
-                elif met not in others or longer[:3] < others[met][:3]:
-                    others[met] = longer
+            if (followed := follow(operation, before, trail)) is None:
+                continue
+            met, longer = followed
+            others = reached.setdefault(operation.target, {})
+            if met == len(times) and (not has_left or operation.target == operations[-1].source):
+                found.append(longer)
+            elif met not in others or longer[:4] < others[met][:4]:
+                others[met] = longer
     if not found:
         raise _no_route(scenario, past, chain, most_met)
-    found.sort(key=lambda trail: trail[:3])
-    return [trail.operations for trail in found[: 1 if has_left else None]]
+    found.sort(key=lambda trail: trail[:4])
+    return [each.operations for each in found[: 1 if has_left else None] if each.assumes == found[0].assumes]
 
 
 def keeps_way(entries: Sequence[Entry], first: int, old: OldRoute, way: tuple[int, str | None]) -> bool:
@@ -115,10 +132,13 @@ def _no_route(scenario: Scenario, past: Past, chain: Chain, met: int) -> InputEr
     reports = [Report(train.id, *seen) for train in chain for seen in past.entered.get(train.id, {}).items()]
     reports.sort(key=lambda report: report.time)
     met = min(met, len(reports) - 1)
-    *before, place = (
-        f"circuit {circuit} at {format_time(time, scenario.clock_times)}"
-        for _, circuit, time in reports[max(0, met - 1) : met + 1]
+    words = [f"circuit {name} at {format_time(time, scenario.clock_times)}" for _, name, time in reports]
+    around = [f" after {each}" for each in words[:met][-1:]] + [
+        f" before {each}" for each in words[met + 1 :][:1]
+    ]
+    # The row to look at is the nearest new one.
+    nearest = sorted(range(len(reports)), key=lambda index: abs(index - met))
+    place = next((past.places[reports[i]] for i in nearest if reports[i] in past.places), origin_of(scenario))
+    return InputError(
+        f"{place}: no route of train {reports[met].train} passes {words[met]}{' and'.join(around)}"
     )
-    cause = f"no route of train {reports[met].train} passes {place}" + "".join(f" after {b}" for b in before)
-    places = [past.places[report] for report in reports[met::-1] if report in past.places]
-    return InputError(f"{places[0] if places else origin_of(scenario)}: {cause}")
