@@ -11,7 +11,7 @@ from .calls import Call, Passing, calls_along, passings_along, transfers_between
 from .checking.reservations import reservations_along
 from .checking.steps import Step, steps_of
 from .decisions import Decision, decisions_of
-from .delays import Running, chain_delays
+from .ledger import Running, chain_delays
 from .obstacles import Obstacles
 from .places import Places
 from .plan import Plan

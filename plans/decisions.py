@@ -5,7 +5,8 @@ from typing import Literal, NamedTuple
 
 from ..infra_specs.clock import format_time
 from .calls import Call, Transfer
-from .delays import Delay, Running
+from .delays import Delay
+from .ledger import Running
 from .obstacles import Obstacle
 from .places import Places
 from .waits import Wait

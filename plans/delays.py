@@ -1,25 +1,11 @@
-"""How late each train of a checked plan is, split into causes that add up.
-
-A train gathers losses as it runs. Wherever it has a booked time, its lateness there is put down to the latest
-of them: slack has made up the older ones. Lateness beyond all its losses was booked too tight.
-"""
+"""How late a train of a checked plan is, split into causes that add up."""
 
 from bisect import bisect_right
-from collections import deque
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from ..infra_specs.routing.booked import by_booked_platforms
-from ..infra_specs.routing.due import earliest_times, stated_exit
-from ..infra_specs.routing.profiles import with_profiles
-from ..infra_specs.routing.routes import itinerary_of
-from ..infra_specs.scenario import Chain, Closure, Scenario, Train
-from .calls import Call
-from .checking.steps import Step, exit_of
-from .obstacles import NOTICEABLE, Obstacle
-from .places import Places
-from .waits import Wait
+from ..infra_specs.scenario import Closure
 
 Kind = Literal[
     "primary", "too tight", "vehicles", "wait", "connection", "closure", "slow order", "route", "unexplained"
@@ -55,6 +41,11 @@ class Loss:
     def knock_on(self) -> bool:
         return self.kind not in ("primary", "too tight") and not self.alone
 
+    @property
+    def unhindered(self) -> bool:
+        """Whether a train with no primary delay would have it on an empty railway."""
+        return not self.knock_on and self.kind != "primary"
+
 
 class Cause(NamedTuple):
     """So much of a loss as is not made up."""
@@ -68,6 +59,7 @@ class Delay:
     """A train's greatest lateness at a stop or its exit: `event` says where, and `causes` why, oldest first.
 
     `booked_exit` is the timetable's, if it gives one. `losses` are all that it had, made up or not.
+    `history` has, from each time on, those not yet made up.
     """
 
     train: str
@@ -80,24 +72,26 @@ class Delay:
 
     @property
     def total(self) -> float:
-        return _sum(self.causes)
+        return seconds_of(self.causes)
 
     @property
     def primary(self) -> float:
-        return _sum(loss for loss in self.losses if loss.kind == "primary")
+        return seconds_of(loss for loss in self.losses if loss.kind == "primary")
 
     @property
     def made_up(self) -> float:
         """Of its primary delay, by the time of its greatest lateness."""
-        return round(self.primary - _sum(each for each in self.causes if each.loss.kind == "primary"), 3)
+        return round(
+            self.primary - seconds_of(each for each in self.causes if each.loss.kind == "primary"), 3
+        )
 
     @property
     def too_tight(self) -> float:
-        return _sum(cause for cause in self.causes if _is_unhindered(cause.loss))
+        return seconds_of(cause for cause in self.causes if cause.loss.unhindered)
 
     @property
     def knock_on(self) -> float:
-        return _sum(cause for cause in self.causes if cause.loss.knock_on)
+        return seconds_of(cause for cause in self.causes if cause.loss.knock_on)
 
     def behind_at(self, time: float) -> tuple[Cause, ...]:
         """Return the losses that it had not made up by then."""
@@ -105,222 +99,6 @@ class Delay:
         return self.history[count - 1][1] if count else ()
 
 
-def _is_unhindered(loss: Loss) -> bool:
-    """Whether a punctual train would have the loss on an empty railway."""
-    return not loss.knock_on and loss.kind != "primary"
-
-
-def _sum(parts: Iterable[Cause | Loss]) -> float:
+def seconds_of(parts: Iterable[Cause | Loss]) -> float:
+    """Return their sum, to the millisecond."""
     return round(sum((part.seconds for part in parts), 0.0), 3)
-
-
-class Running(NamedTuple):
-    """What one train does. `moved` has what is on the booked platform of a changed call, by its stop.
-
-    `slowed` has the seconds that slow orders add to each step.
-    """
-
-    steps: Sequence[Step]
-    calls: Sequence[Call]
-    waits: Sequence[Wait]
-    moved: Mapping[int, Obstacle]
-    slowed: Sequence[float]
-
-
-def chain_delays(
-    scenario: Scenario, chain: Chain, runs: Mapping[str, Running], places: Places, alone: bool
-) -> Iterator[Delay]:
-    """Yield the delay of each train of a chain that is among the `runs`. `alone`: nothing else is about."""
-    ledger = _Ledger(scenario, places, chain[0].entry_time, alone)
-    for train, fastest in zip(chain, _fastest_stretches(scenario, chain, runs), strict=True):
-        if train.id in runs:
-            yield ledger.follow(train, runs[train.id], fastest)
-
-
-def _fastest_stretches(scenario: Scenario, chain: Chain, runs: Mapping[str, Running]) -> list[list[float]]:
-    """Return each train's running time to each stop and to its exit, alone and by its booked platforms.
-
-    Where no route has them all, those count that the plan keeps.
-    """
-
-    def as_kept(train: Train) -> Train:
-        calls = runs[train.id].calls if train.id in runs else ()
-        kept = {call.stop: call.booked_platform for call in calls if not call.platform_changed}
-        stops = (replace(stop, planned=kept.get(number)) for number, stop in enumerate(train.stops))
-        return replace(train, stops=tuple(stops))
-
-    layout, chain = scenario.layout, (replace(chain[0], delay=0.0), *chain[1:])
-    itinerary = (
-        by_booked_platforms(layout, chain)
-        or by_booked_platforms(layout, tuple(map(as_kept, chain)))
-        or itinerary_of(layout, *chain)
-    )
-    found, left = [], chain[0].entry_time
-    for train, times in zip(
-        chain, earliest_times(with_profiles(itinerary, scenario.rules, chain), chain), strict=True
-    ):
-        running = []
-        for stop, arrival in zip(train.stops, times, strict=False):
-            running.append(arrival - left)
-            left = arrival + stop.dwell
-            if stop.earliest_departure is not None:
-                left = max(left, stop.earliest_departure)
-        found.append([*running, times[-1] - left])
-    return found
-
-
-class _Ledger:
-    """Follows a chain. `due` is when it should have left its last stop, and `open` is not made up yet."""
-
-    def __init__(self, scenario: Scenario, places: Places, due: float, alone: bool) -> None:
-        self.formation_time, self.places, self.due = scenario.layout.formation_time, places, due
-        self.alone, self.slow_orders = alone, scenario.slow_orders
-        self.open: tuple[Cause, ...] = ()
-
-    def follow(self, train: Train, run: Running, fastest: Sequence[float]) -> Delay:
-        """Return the delay of the chain's next train. `fastest` are its least running times between stops."""
-        steps = run.steps
-        self.delay = Delay(train.id, exit_of(train, steps), stated_exit(train))
-        self.run, self.waits = run, deque(wait for wait in run.waits if not wait.timetable)
-        self._begin(train, steps[0].enter)
-        self._wait(range(0))
-        first = 0
-        for call, stop, running in zip(run.calls, train.stops, fastest, strict=False):
-            platform = self.places.platform(call.platform)
-            self._run(range(first, call.passage + 1), running, call.stop, platform)
-            self._wait(range(first, call.passage))
-            self._time(call.arrival, call.booked_arrival, f"arriving at {platform}", call.terminates)
-            first = call.passage + 1
-            self._wait(range(call.passage, first))
-            self.due += stop.dwell
-            self._time(call.departure, call.booked_departure, f"leaving {platform}")
-        if not train.terminates:
-            self._run(range(first, len(steps)), fastest[-1], len(run.calls), str(train.exit))
-            self._wait(range(first, len(steps)))
-            self._time(self.delay.exit, train.exit_time, f"at its exit, {train.exit}", is_exit=True)
-        return self.delay
-
-    def _begin(self, train: Train, enter: float) -> None:
-        if train.formed_from is None:
-            root = f"the primary delay of {train.id}"
-            self._lose(Loss(train.id, "primary", train.ready_time, train.delay, "has a primary delay", root))
-            return
-        # A booking that is too tight is no train's hindrance, so it passes on as it is.
-        inherited = _sum(cause for cause in self.open if not _is_unhindered(cause.loss))
-        self.open = tuple(cause for cause in self.open if _is_unhindered(cause.loss))
-        text = f"is formed from {train.formed_from}, which arrives late"
-        root = f"the late arrival of {train.formed_from}"
-        self._lose(Loss(train.id, "vehicles", enter, inherited, text, root, train.formed_from, enter))
-
-    def _run(self, stretch: range, fastest: float, stop: int, end: str) -> None:
-        """Account for running those steps, which lead to stop number `stop`, or to the exit."""
-        self.due += fastest
-        if not stretch:
-            return
-        train, (steps, _, _, moved, slowed) = self.delay.train, self.run
-        time = steps[stretch[0]].enter
-        slower = sum(steps[index].run - slowed[index] for index in stretch) - fastest
-        text, root = f"takes a slower route to {end}", f"the slower route of {train}"
-        if slower < 0:
-            self._regain(-slower)
-        elif obstacle := moved.get(stop) or moved.get(stop - 1):
-            why = "is closed" if obstacle.closure else f"is held by {obstacle.train}"
-            text += f", as {self.places.circuit_ahead(obstacle.circuit)} {why}"
-            self._lose(Loss(train, "route", time, slower, text, root, obstacle.train, time, obstacle.closure))
-        else:
-            self._lose(Loss(train, "route", time, slower, text, root, alone=self.alone))
-        if seconds := sum(slowed[index] for index in stretch):
-            circuits = {order.circuit for order in self.slow_orders} & {step.circuit for step in steps}
-            root = f"the speed limit on circuit {', '.join(sorted(circuits))}"
-            self._lose(Loss(train, "slow order", time, seconds, f"runs under {root}", root))
-
-    def _regain(self, seconds: float) -> None:
-        """A route that is faster here pays back what it was slower before."""
-        kept = []
-        for loss, left in self.open:
-            regained = min(seconds, left) if loss.kind == "route" else 0.0
-            seconds -= regained
-            if left - regained > NOTICEABLE:
-                kept.append(Cause(loss, left - regained))
-        self.open = tuple(kept)
-
-    def _wait(self, stretch: range) -> None:
-        """Account for the waits up to the end of those steps.
-
-        Reports give a little more time to one circuit and less to the next, so only their sum counts.
-        """
-        waits = []
-        while self.waits and (self.waits[0].passage is None or self.waits[0].passage < stretch.stop):
-            waits.append(self.waits.popleft())
-        reported = [wait for wait in waits if wait.own == "reported"]
-        for wait in waits:
-            if wait.own != "reported":
-                for loss in self._losses_of(wait):
-                    self._lose(loss)
-            elif wait is reported[0]:
-                steps = (self.run.steps[index] for index in stretch)
-                spare = (
-                    step.leave - step.arrival - (step.stop.dwell if step.stop else 0.0) for step in steps
-                )
-                seconds = sum(each.seconds for each in reported) + sum(min(0.0, each) for each in spare)
-                text = f"is reported to lose time, {'from' if reported[1:] else 'at'} {wait.place}"
-                root = f"the primary delay of {wait.train}"
-                self._lose(Loss(wait.train, "primary", wait.end, seconds, text, root))
-
-    def _losses_of(self, wait: Wait) -> Iterator[Loss]:
-        train, waits, since = wait.train, f"waits at {wait.place}", wait.start
-        if connection := wait.connection:
-            feeder, arrived = connection.feeder, wait.end - connection.transfer
-            text, root = (
-                f"{waits} for the connection from {feeder}",
-                f"the connection from {feeder} to {train}",
-            )
-            yield Loss(train, "connection", wait.end, wait.seconds, text, root, feeder, arrived)
-        elif wait.own:
-            root = f"the hold on {train} at {wait.place}"
-            yield Loss(train, "primary", wait.end, wait.seconds, f"is held at {wait.place}", root)
-        elif not wait.obstacles:
-            text, root = f"{waits}, while the track just ahead is free", f"an unexplained wait of {train}"
-            yield Loss(train, "unexplained", wait.end, wait.seconds, text, root)
-        for each in wait.obstacles:
-            end = wait.end if each is wait.obstacles[-1] else each.end + self.formation_time
-            if each.closure:
-                text = f"{waits} for {self.places.circuit_ahead(each.circuit)} to reopen"
-                yield Loss(train, "closure", end, end - since, text, self.places.closure(each.closure))
-            else:
-                root = "the conflict between {} and {}".format(*sorted([train, str(each.train)]))
-                yield Loss(
-                    train, "wait", end, end - since, f"{waits} for {each.train}", root, each.train, each.end
-                )
-            since = end
-
-    def _lose(self, loss: Loss) -> None:
-        if loss.seconds > NOTICEABLE:
-            self.delay.losses.append(loss)
-            self.open += (Cause(loss, loss.seconds),)
-        self._note(loss.time)
-
-    def _time(self, time: float, booked: float | None, event: str, is_exit: bool = False) -> None:
-        """Put the lateness of an event down to its causes. Only an exit is late without a booked time."""
-        if booked is not None:
-            self.due = booked
-        elif not is_exit:
-            return
-        late, kept = time - self.due, []
-        for loss, seconds in reversed(self.open):
-            if late > NOTICEABLE:
-                kept.append(Cause(loss, min(seconds, late)))
-                late -= seconds
-        if late > NOTICEABLE:
-            root = f"the booking of {self.delay.train}, which is too tight"
-            tight = Loss(self.delay.train, "too tight", time, late, f"is booked too tight {event}", root)
-            self.delay.losses.append(tight)
-            kept.append(Cause(tight, late))
-        self.open = tuple(reversed(kept))
-        self._note(time)
-        if _sum(self.open) > self.delay.total + NOTICEABLE:
-            self.delay.event, self.delay.causes = event, self.open
-
-    def _note(self, time: float) -> None:
-        history = self.delay.history
-        history.append((max(time, history[-1][0]) if history else time, self.open))

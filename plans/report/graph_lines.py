@@ -51,7 +51,9 @@ class Halt(NamedTuple):
 class Trace(NamedTuple):
     """One train. `elsewhere` is how it comes from another line, and leaves for one.
 
-    `booked` has only the times that its timetable gives, and `due` joins them by running times.
+    `booked` has only the times that its timetable gives, and `due` joins them by running times. In a
+    turnaround the head changes ends, so `turning` has the whole platform: from when until when, and from
+    where to where.
     """
 
     journey: Journey
@@ -60,6 +62,7 @@ class Trace(NamedTuple):
     booked: Path
     simulated: Path
     halts: list[Halt]
+    turning: list[tuple[float, float, float, float]]
     elsewhere: list[Path]
 
     @property
@@ -254,6 +257,11 @@ def _trace(journey: Journey, placing: _Placing) -> Trace:
         if call.passage is not None and first <= ends[call.passage + 1] <= last
         for hold in [journey.holds[call.passage]]
     ]
+    turning = []
+    for index, other in ((0, journey.formed_from), (len(journey.holds) - 1, journey.forms)):
+        if other is not None and first <= ends[index + 1] <= last:
+            low, high = sorted(_projected(anchors, at) for at in ends[index : index + 2])
+            turning.append((journey.holds[index].arrive, journey.holds[index].leave, low, high))
     return Trace(
         journey,
         planned=_thinned(drawn(planned)),
@@ -261,6 +269,7 @@ def _trace(journey: Journey, placing: _Placing) -> Trace:
         booked=drawn(_booked_points(journey, ends)),
         simulated=drawn(_simulated_points(journey, ends)),
         halts=halts,
+        turning=turning,
         elsewhere=[_thinned(each) for each in stretches if each and each[0][1] != each[-1][1]],
     )
 

@@ -194,6 +194,7 @@ def _line_data(timeline: Timeline, line: Line, trains: dict[str, int]) -> dict[s
                 "planned": points(trace.planned),
                 "due": points(trace.due),
                 "booked": points(trace.booked),
+                "turning": [_rounded(box) for box in trace.turning],
                 "simulated": points(trace.simulated),
                 "halts": [
                     [*_rounded(place), call_text(timeline, trace.journey, call)]

@@ -47,6 +47,7 @@ class TrainGraph extends Chart {
     for (const { train, trace } of this.drawn.toReversed()) {
       const [stroke, chosen] = [train.colour, train === this.train];
       const dashed = { class: "due", stroke, "stroke-dasharray": "4 3", "stroke-width": chosen ? 1.8 : 1, opacity: chosen ? 1 : 0.6 };
+      this.fill(trace.turning.map((box) => this.box(...box)), { class: "turning", fill: stroke, opacity: chosen ? 0.5 : 0.14 });
       if (chosen || !crowded) this.stroke([trace.due], dashed);
       this.stroke([trace.planned], { class: "planned", stroke, "stroke-width": chosen ? 3.4 : crowded ? 0.7 : 1.6 });
       const dotted = { class: "simulated", stroke: "var(--ink)", "stroke-dasharray": "1.5 2", "stroke-width": chosen ? 2 : 1.2 };

@@ -49,6 +49,8 @@ def plot_train_graph(timeline: Timeline, line: Line, chosen: Journey | None) -> 
             LineCollection(simulated, colors=INK, linewidths=1.1, linestyles=[_DOTS]),
         ):
             axes.add_collection(paths, autolim=False)
+        for trace in (trace for trace in traces if trace.turning):
+            add_boxes(axes, trace.turning, facecolors=colours[trace.journey], alpha=0.2)
         if booked := [(*point, colours[trace.journey]) for trace in traces for point in trace.booked]:
             times, places, edges = zip(*booked, strict=True)
             axes.scatter(times, places, 11, "white", edgecolors=edges, linewidths=0.8, zorder=2.1)
