@@ -8,10 +8,11 @@ from ..infra_specs.clock import format_time
 from ..infra_specs.problem import Problem
 from ..infra_specs.scenario import Scenario
 from ..plans.account import Account
-from ..plans.calls import Call, Passing
+from ..plans.calls import Call
 from ..plans.costs import costs_given
 from ..plans.decisions import Decision, duration
 from ..plans.delays import Delay
+from ..plans.passes import Passing
 from ..plans.plan import AnyPlan, Plan
 from .common import counted, number, print_table
 

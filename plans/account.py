@@ -7,12 +7,13 @@ from functools import cached_property
 from math import inf
 
 from ..infra_specs.scenario import Scenario
-from .calls import Call, Passing, calls_along, passings_along, transfers_between
+from .calls import Call, calls_along, transfers_between
 from .checking.reservations import reservations_along
 from .checking.steps import Step, steps_of
 from .decisions import Decision, decisions_of
 from .ledger import Running, chain_delays
 from .obstacles import Obstacles
+from .passes import Passing, passings_of
 from .places import Places
 from .plan import Plan
 from .premises import as_planned
@@ -27,6 +28,7 @@ class Account:
         self.scenario = scenario = as_planned(scenario, plan)
         self.plan, self.places = plan, Places(scenario)
         layout, known = scenario.layout, {train.id: train for train in scenario.trains}
+        self.planned = {run.id: run for run in plan.trains}
         self.trains = trains = {run.id: known[run.id] for run in plan.trains}
         steps = {run.id: steps_of(scenario, trains[run.id], run) for run in plan.trains}
         calls = {name: calls_along(layout, train, steps[name]) for name, train in trains.items()}
@@ -69,10 +71,10 @@ class Account:
 
     def calls_and_passes(self, train: str) -> list[Call | Passing]:
         """Return both, in running order."""
-        run = self.runs[train]
-        stations = [self.places.station_on(step.circuit) for step in run.steps]
-        merged: list[Call | Passing] = list(run.calls)
-        for passing in reversed(passings_along(self.trains[train], run.steps, stations)):
+        steps, calls, *_ = self.runs[train]
+        merged: list[Call | Passing] = list(calls)
+        passes = passings_of(self.scenario, self.trains[train], self.planned[train], steps, self.places)
+        for passing in reversed(list(passes)):
             merged.insert(passing.stops_before, passing)
         return merged
 

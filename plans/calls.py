@@ -45,21 +45,6 @@ class Call(NamedTuple):
         return None if self.booked_departure is None else max(0.0, self.departure - self.booked_departure)
 
 
-class Passing(NamedTuple):
-    """A booked pass, after so many stops. `planned` is None if the route has no platform of that station."""
-
-    train: str
-    station: str
-    stops_before: int
-    booked: float
-    planned: float | None = None
-    passage: int | None = None
-
-    @property
-    def delay(self) -> float | None:
-        return None if self.planned is None else max(0.0, self.planned - self.booked)
-
-
 class Transfer(NamedTuple):
     """A connection, and the two calls that it links."""
 
@@ -112,19 +97,6 @@ def calls_along(layout: Layout, train: Train, steps: Sequence[Step]) -> list[Cal
             )
         )
     return made
-
-
-def passings_along(train: Train, steps: Sequence[Step], stations: Sequence[str | None]) -> list[Passing]:
-    """Return a train's passes, each as its head leaves the platform. `stations` has that of each step."""
-    stops = [-1, *(index for index, step in enumerate(steps) if step.stop), len(steps)]
-    found, first = [], 0
-    for booked in train.passes:
-        between = range(max(first, stops[booked.stops_before] + 1), stops[booked.stops_before + 1])
-        passing = Passing(train.id, booked.station, booked.stops_before, booked.time)
-        if (index := next((at for at in between if stations[at] == booked.station), None)) is not None:
-            passing, first = passing._replace(planned=steps[index].leave, passage=index), index + 1
-        found.append(passing)
-    return found
 
 
 def transfers_between(scenario: Scenario, made: Iterable[Call]) -> list[Transfer]:

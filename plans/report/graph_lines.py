@@ -9,8 +9,9 @@ from itertools import accumulate, pairwise
 from math import ceil, copysign, inf
 from typing import NamedTuple, TypeAlias
 
-from ..calls import Call, Passing
+from ..calls import Call
 from ..checking.profile import Profile
+from ..passes import Passing
 from ..places import place_of
 from .timeline import Journey, Lock, Timeline
 from .wording import short

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from jinja2 import Environment, StrictUndefined
 
-from ..calls import Passing
 from ..costs import Costs
 from ..credit import credit_lines, within_cap
 from ..decisions import duration
+from ..passes import Passing
 from ..plan import AnyPlan, Plan, Status, relative_gap
 from . import style
 from .graph_lines import lines_of

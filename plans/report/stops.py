@@ -5,7 +5,8 @@ from typing import NamedTuple, TypeAlias
 
 from ...infra_specs.clock import looks_wrapped
 from ...infra_specs.scenario import RATES, Scenario, Train
-from ..calls import Call, Passing
+from ..calls import Call
+from ..passes import Passing
 from .timeline import Journey, Timeline
 
 Record: TypeAlias = dict[str, str | float | None]

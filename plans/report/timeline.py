@@ -10,10 +10,11 @@ from typing import NamedTuple, TypeAlias
 
 from ...infra_specs.clock import format_time
 from ...infra_specs.errors import InputError
-from ..calls import Call, Passing
+from ..calls import Call
 from ..checking.profile import Profile
 from ..decisions import Decision
 from ..delays import Cause
+from ..passes import Passing
 from ..plan import Provenance
 from ..roots import Origins
 from ..waits import Wait

@@ -2,8 +2,9 @@
 
 import re
 
-from ..calls import Call, Passing
+from ..calls import Call
 from ..decisions import duration
+from ..passes import Passing
 from ..waits import Wait
 from .timeline import Journey, Timeline
 

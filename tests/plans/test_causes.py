@@ -254,3 +254,16 @@ def test_a_pass_is_shown_booked_against_planned_and_loads_again(railmilp, tmp_pa
     assert (row["Pass"], row["# Planned pass"]) == ("7:03:00", "7:03:00")
     (tmp_path / "a.csv").replace(tmp_path / "t.csv")
     assert load_problem(path).trains == scenario.trains
+
+
+@pytest.mark.parametrize(("circuit", "passage"), [("Main", 2), ("PointsE", None)])
+def test_a_pass_on_a_through_track_is_timed_level_with_the_platform(circuit, passage):
+    layout = layout_to_data(load_layout(TIMETABLES / "elmdale.yaml"))
+    layout["platforms"] = layout["platforms"][1:]
+    layout["signals"] = layout["signals"][:2]
+    next(track for track in layout["tracks"] if track["id"] == "main")["circuit"] = circuit
+    train = {"id": "A", "speed": 72, "length": 90, "entry": "West", "exit": "East", "entry_time": 0}
+    train["stops"] = [{"station": "Elmdale", "pass": 140}]
+    account = account_of(problem_from_data({"infrastructure": layout, "trains": [train]}, "through"))
+    (passing,) = account.calls_and_passes("A")
+    assert (passing.planned, passing.passage) == (pytest.approx(2920 / 20), passage)
