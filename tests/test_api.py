@@ -55,7 +55,7 @@ def test_the_worst_delay_is_the_least_there_is():
 def test_the_closed_loop_keeps_its_past():
     found = example("closed_loop")
     *_, before, last = found["results"]
-    assert [each.status for each in found["results"]] == ["optimal"] * 4
+    assert [each.status for each in found["results"]] == ["optimal"] * 5
     assert api.check(found["problem"], last.plan, previous=before.plan, now=found["now"]).ok
 
 
