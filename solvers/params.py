@@ -149,14 +149,20 @@ class LearningParams:
 class MilpGroupParams:
     """For proofs by a MILP solver on groups of trains."""
 
-    # Up to so many trains get all their conflicts at once. Larger groups form only once these are solved.
+    # Groups merge up to so many trains at first. Their bounds come quickly, and narrow later windows.
+    first_group: int = 6
+    # Up to so many trains get all their conflicts at once.
     small_group: int = 12
     # Two trains of so few operations share so little that all their conflicts cost less than another round.
     short_graph: int = 30
     # A matrix of fewer non-zeros is solved with no thread to watch it, which would cost as much as the solve.
     small_matrix: int = 5000
-    # A group gets so many times its equal share of a turn: most are easy, but a hard one must not take all.
-    turn_share: float = 3.0
+    # A group's first run is this long: most are easy, and a hard one must not take all. A run that ends with
+    # nothing new is lost, so the next is `run_growth` times as long.
+    first_run: float = 0.5
+    run_growth: float = 4.0
+    # So many of a run's last solutions are searched for clashes. Earlier ones are too far from the optimum.
+    solutions_read: int = 3
     # Once a better plan leaves only this share of a group's gap, to restart in narrower windows is quicker.
     restart_gap: float = 0.8
 

@@ -105,9 +105,11 @@ def _solve_by_groups(search: GraphSearch, dispatching: Dispatching) -> None:
             incumbent.raise_floors(search.floors_alone(), "cost_alone")
     if search.budget.is_over() or incumbent.best is None:
         return
-    head_start = params.head_start if len(graph.operations) < params.many_operations else 0.0
+    is_small = len(graph.operations) < params.many_operations
+    head_start = params.head_start if is_small and search.request.strategy == "auto" else 0.0
     learning_first = head_start > 0 and kernels_lead(search.problem, search.request)
-    beside = _improve_beside(search, dispatching, params.undisturbed if learning_first else head_start)
+    delay = params.undisturbed if learning_first or search.request.strategy == "milp" else head_start
+    beside = _improve_beside(search, dispatching, delay)
     with quick_hand_overs:
         _run(search, _main_turns(search, dispatching, learning_first, head_start, bool(beside)))
     if not incumbent.is_settled:
@@ -169,7 +171,9 @@ def _main_turns(
         yield from proofs.turns(length)
         is_near = not proofs.is_idle and (incumbent.bound or 0.0) >= params.within_reach * incumbent.cost
         is_young = not proofs.is_idle and length < params.longest_undivided_turn
-        if not (others_improve and (is_near or is_young)):
+        # A MILP solver cannot resume a proof, and so is not taken off it.
+        is_committed = not proofs.is_idle and search.request.strategy == "milp"
+        if not (others_improve and (is_near or is_young or is_committed)):
             share = params.plans_near_a_proof if is_near else params.plans_far_from_a_proof
             yield from plans.turns(budget.portion(share * length))
         length *= 2

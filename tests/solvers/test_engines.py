@@ -149,7 +149,7 @@ def test_a_work_limit_gives_the_same_plan_in_every_process(tmp_path, strategy, w
     ],
 )
 def test_a_failed_allocation_loses_no_plan(monkeypatch, failing):
-    def fail(*_):
+    def fail(*_, **__):
         raise MemoryError
 
     kernel(LEARNING)
