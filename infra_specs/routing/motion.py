@@ -96,7 +96,7 @@ def run_through(
     motion: Motion, approach: Approach, circuits: tuple[Limits, ...], outlook: Limits
 ) -> tuple[Timing, Approach]:
     """Return the times in a block's `circuits`, and the approach to the block after it."""
-    # By the head's position. With rates, a track's limit holds until the tail has left it.
+    # Each limit as (from, to, square), by the head's position. With rates, it holds until the tail has left.
     spans = [(0.0, metres, square) for metres, square in approach.under_tail]
     ends, position = [], 0.0
     for limits in (*circuits, outlook):
@@ -109,6 +109,7 @@ def run_through(
     cleared = [min(round(end + motion.length, _DIGITS), position) for end in ends]
     places = sorted({*ends, *cleared, *(at for span in spans for at in span[:2] if at <= position)})
 
+    # The limit between each two places, and the greatest speed at each.
     caps = [min(square for start, end, square in spans if start <= at < end) for at in places[:-1]]
     squares = [min(square for start, end, square in spans if start <= at <= end) for at in places]
     if motion.rates:
@@ -162,10 +163,10 @@ def _approach_at(
     """Return the approach at a position, without the limits that can no longer slow the train."""
     if motion.rates is None:
         return Approach()
+    # Taken longest first, a limit matters only if it is lower than all that outlast it.
     under_tail, lowest = [], (motion.speed / 3.6) ** 2
     for start, end, limit in sorted(spans, key=lambda span: (-span[1], span[2])):
         within_reach = limit < square + 2 * motion.rates[0] * (end - position)
-        # A limit from the block before begins at 0, which is behind `position` too.
         if start < position < end and limit < lowest and within_reach:
             under_tail.append(Limit(round(end - position, _DIGITS), limit))
             lowest = limit

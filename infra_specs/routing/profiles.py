@@ -17,7 +17,7 @@ from .routes import Itinerary, Leg, Timing
 MAX_TIMINGS = 100_000
 
 
-class _Course(NamedTuple):
+class _Option(NamedTuple):
     """A leg with the limits in its circuits, and for each outlook at its end, the outlook at its start."""
 
     leg: Leg
@@ -51,19 +51,21 @@ def with_profiles(itinerary: Itinerary, rules: Rules, chain: Chain) -> Itinerary
 
 
 class _Split:
+    """The two passes over one itinerary. `name` is its first train's, for an error."""
+
     def __init__(self, itinerary: Itinerary, motions: _Motions, name: str) -> None:
         self._motions, self._name, self._timings = motions, name, 0
-        self._courses: list[list[_Course]] = [[] for _ in itinerary.stages]
+        self._options: list[list[_Option]] = [[] for _ in itinerary.stages]
         for stage, legs in reversed(list(enumerate(itinerary.stages))):
-            self._courses[stage] = [self._course(leg) for leg in legs]
+            self._options[stage] = [self._option(leg) for leg in legs]
 
     def stages(self) -> tuple[tuple[Leg, ...], ...]:
         """Return a stage for each state in which the chain can come to each of the itinerary's."""
-        reached: list[dict[_State, None]] = [{_State(): None}, *({} for _ in self._courses[1:])]
+        reached: list[dict[_State, None]] = [{_State(): None}, *({} for _ in self._options[1:])]
         moves: dict[tuple[int | None, _State], list[tuple[Leg, _State]]] = {}
-        for stage, courses in enumerate(self._courses):
+        for stage, options in enumerate(self._options):
             for state in reached[stage]:
-                moves[stage, state] = [move for course in courses for move in self._moves(course, state)]
+                moves[stage, state] = [move for option in options for move in self._moves(option, state)]
                 for leg, after in moves[stage, state]:
                     if leg.onward is not None:
                         reached[leg.onward][after] = None
@@ -73,33 +75,33 @@ class _Split:
             for own in moves.values()
         )
 
-    def _course(self, leg: Leg) -> _Course:
+    def _option(self, leg: Leg) -> _Option:
         if (motion := self._motions[leg.member]) is None:
-            return _Course(leg, (), {(): ()})
+            return _Option(leg, (), {(): ()})
         circuits = motion.limits_in(leg)
         if leg.terminates:
             beyond: list[Limits] = [()]
         elif leg.onward is None:
             beyond = [motion.beyond_exit(circuits)]
         else:
-            beyond = [outlook for course in self._courses[leg.onward] for outlook in course.outlooks.values()]
+            beyond = [outlook for option in self._options[leg.onward] for outlook in option.outlooks.values()]
         self._count(len(beyond))
-        return _Course(
+        return _Option(
             leg, circuits, {outlook: outlook_into(motion, circuits, outlook) for outlook in beyond}
         )
 
-    def _moves(self, course: _Course, state: _State) -> list[tuple[Leg, _State]]:
+    def _moves(self, option: _Option, state: _State) -> list[tuple[Leg, _State]]:
         """Return the leg with each timing that it can have from a state, and the state after it."""
-        leg, motion = course.leg, self._motions[course.leg.member]
+        leg, motion = option.leg, self._motions[option.leg.member]
         if motion is None:
             return [(leg, _State())]
         alike: dict[tuple[Timing, Approach], list[Limits]] = {}
-        for beyond, outlook in course.outlooks.items():
+        for beyond, outlook in option.outlooks.items():
             if state.outlooks is None or outlook in state.outlooks:
-                timing, approach = run_through(motion, state.approach, course.circuits, beyond)
+                timing, approach = run_through(motion, state.approach, option.circuits, beyond)
                 timing = timing._replace(runs=(0.0,)) if leg.stands else timing
                 alike.setdefault((timing, approach), []).append(beyond)
-        self._count(len(course.outlooks))
+        self._count(len(option.outlooks))
         return [
             (leg._replace(timing=timing), _State() if leg.terminates else _State(approach, frozenset(beyond)))
             for (timing, approach), beyond in alike.items()

@@ -36,11 +36,8 @@ class Step(NamedTuple):
 
 def steps_of(scenario: Scenario, train: Train, run: TrainRun) -> list[Step]:
     """Return the steps of a run, which must follow a legal route, under the scenario's rules."""
-    route, vehicle = (
-        route_of(layout_for(scenario, train), ends_of(train), way_of(run)),
-        vehicle_of(scenario, train),
-    )
-    stops = _stops_made(scenario.layout, train, run, route)
+    route = route_of(layout_for(scenario, train), ends_of(train), way_of(run))
+    vehicle, stops = vehicle_of(scenario, train), _stops_made(scenario.layout, train, run, route)
     if vehicle.rates is None and scenario.rules.clearing == "circuit":
         times = _times_by_circuit(route, vehicle)
     else:
@@ -56,9 +53,8 @@ def steps_of(scenario: Scenario, train: Train, run: TrainRun) -> list[Step]:
 def profile_of(scenario: Scenario, train: Train, run: TrainRun) -> Profile:
     """Return the train's speed, limits and time against distance along a run's route, which must be legal."""
     route = route_of(layout_for(scenario, train), ends_of(train), way_of(run))
-    return _profile(
-        route, vehicle_of(scenario, train), tuple(_stops_made(scenario.layout, train, run, route))
-    )
+    stops = _stops_made(scenario.layout, train, run, route)
+    return _profile(route, vehicle_of(scenario, train), tuple(stops))
 
 
 def last_seen(scenario: Scenario, train: Train, steps: Sequence[Step]) -> int:
@@ -107,6 +103,7 @@ class Route:
 
 @lru_cache(WAYS_KEPT)
 def route_of(layout: Layout, ends: Ends, way: Way) -> Route:
+    """Return what the layout says of a legal way, in the direction in which it is run."""
     headings = iter(headings_along(layout, ends, tuple([track for _, tracks in way for track in tracks])))
     route = Route(ends, [], [], [])
     for _, names in way:
@@ -123,6 +120,7 @@ def route_of(layout: Layout, ends: Ends, way: Way) -> Route:
 
 
 def vehicle_of(scenario: Scenario, train: Train) -> Vehicle:
+    """Return the train as it runs under the scenario's rules, which may ignore its rates."""
     if scenario.rules.running == "constant" or train.acceleration is None or train.braking is None:
         return Vehicle(train.speed / KMH, train.length, None)
     return Vehicle(train.speed / KMH, train.length, (train.acceleration, train.braking))
@@ -149,7 +147,7 @@ def _stops_made(layout: Layout, train: Train, run: TrainRun, route: Route) -> di
 @lru_cache(WAYS_KEPT)
 def _times_by_circuit(route: Route, vehicle: Vehicle) -> list[tuple[float, float]]:
     """Return `run` and `clear` of each circuit, at constant speed and with the tail at its last track's."""
-    times, top = [], vehicle.speed
+    times, top = list[tuple[float, float]](), vehicle.speed
     for tracks in route.tracks:
         running = 0.0
         for length, limit in tracks:
