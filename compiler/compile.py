@@ -9,6 +9,7 @@ from .formulate import formulate
 from .formulated import Formulation
 from .graph.operations import Graph
 from .matrix.row_order import RowPolicy
+from .translate import graph_of
 
 
 def compile_problem(
@@ -22,5 +23,7 @@ def compile_problem(
     cuts: Cuts = None,
 ) -> Compiled:
     """Return what `formulate` makes of these arguments, as a model that is known to be unchanged."""
+    if graph is None and formulation == "compact":
+        graph = graph_of(problem)
     made = formulate(problem, formulation, row_order, seed, graph, extra_horizon, warn, cuts)
-    return as_original(Compiled(**vars(made)))
+    return as_original(Compiled(**vars(made)), graph)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from .formulated import Formulated, Original, digest_of
+from .graph.operations import Graph
 
 if TYPE_CHECKING:
     from .changes.apply import Limit
@@ -95,6 +96,7 @@ class Compiled(Formulated):
         return quantity(self.problem, kind, train, stop, place)
 
 
-def as_original(compiled: Compiled) -> Compiled:
+def as_original(compiled: Compiled, graph: Graph | None = None) -> Compiled:
     """Vouch that the model is its problem's whole matrix."""
-    return replace(compiled, original=Original(compiled.problem, compiled.model, digest_of(compiled.model)))
+    original = Original(compiled.problem, compiled.model, digest_of(compiled.model), graph=graph)
+    return replace(compiled, original=original)

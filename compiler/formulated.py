@@ -10,6 +10,7 @@ import numpy as np
 from ..infra_specs.changes import WhatIf
 from ..infra_specs.dump import problem_to_data
 from ..infra_specs.problem import Problem
+from .graph.operations import Graph
 from .matrix.model import Floats, Ints, Model
 
 Formulation = Literal["compact", "paper"]
@@ -43,12 +44,14 @@ class Original(NamedTuple):
     """A model as it was compiled. `model` is None if only a changed one was stored.
 
     Such a one may have come with the `cost` of each original column. It then only adds to the original.
+    The `graph` that a model was built from is kept, since each change would need it again.
     """
 
     problem: Problem
     model: Model | None
     digest: int | None
     cost: Floats | None = None
+    graph: Graph | None = None
 
 
 @dataclass(frozen=True, eq=False)

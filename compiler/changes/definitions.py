@@ -4,7 +4,6 @@ A train's departure, say, lies in one time column on one route and in another on
 tied to whichever applies, from above and from below, so that a row on it can hurry the train or hold it back.
 """
 
-from functools import partial
 from typing import get_args
 
 import numpy as np
@@ -16,7 +15,6 @@ from ...infra_specs.text.faults import shown
 from ..formulated import Formulated
 from ..matrix.builder import Tag
 from ..matrix.model import NONE
-from ..translate import graph_of
 from .extension import Extension, Linear, combined, in_family
 from .moments import Moments
 from .quantity import Kind, Meaning, OwnColumn, Quantity, train_ids
@@ -51,7 +49,7 @@ class Definitions:
 
     def __init__(self, compiled: Formulated, extension: Extension) -> None:
         self._problem, self._steps, self._extension = compiled.problem, compiled.steps, extension
-        self._moments = Moments(compiled.problem, compiled.steps, partial(graph_of, compiled.problem))
+        self._moments = Moments(compiled)
         self._columns: dict[Meaning | str, int] = {}
 
     def linear(self, quantity: Quantity) -> Linear:

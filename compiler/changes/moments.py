@@ -1,29 +1,35 @@
 """Which steps of a train, and which of their times, a quantity is about."""
 
-from collections.abc import Callable
-from functools import cached_property
-
 import numpy as np
 
-from ...infra_specs.problem import Problem
 from ...infra_specs.scenario import Scenario
-from ..formulated import Steps
+from ..formulated import Formulated
 from ..graph.operations import Graph
 from ..matrix.model import NONE
+from ..translate import graph_of
 from .quantity import Meaning
 from .visits import Moment, Visit, visits_of
 
 
-class Moments:
-    """Answers in the columns that `steps` names. The `graph` is asked for only if it is needed."""
+def graph_behind(compiled: Formulated) -> Graph:
+    """Return the graph of a model's problem, without building it again if the model has kept it."""
+    original = compiled.original
+    kept = original.graph if original is not None and original.problem is compiled.problem else None
+    return kept or graph_of(compiled.problem)
 
-    def __init__(self, problem: Problem, steps: Steps, graph: Callable[[], Graph]) -> None:
-        self._problem, self._steps, self._build_graph = problem, steps, graph
+
+class Moments:
+    """Answers in the columns that the model's `steps` name. Its `graph` may be given, if it is at hand."""
+
+    def __init__(self, compiled: Formulated, graph: Graph | None = None) -> None:
+        self._compiled, self._graph = compiled, graph
+        self._problem, self._steps = compiled.problem, compiled.steps
         self._visits: dict[int, list[Visit]] = {}
 
     def visits(self, chain: int) -> list[Visit]:
         assert isinstance(self._problem, Scenario)
         if chain not in self._visits:
+            self._graph = self._graph or graph_behind(self._compiled)
             self._visits[chain] = visits_of(self._problem, self._graph, self._steps, chain)
         return self._visits[chain]
 
@@ -53,7 +59,3 @@ class Moments:
             visits = [visit for visit in visits if visit.last]
             arrives = any(train.terminates for train in problem.trains if train.id == meaning.train)
         return [(visit.chosen, visit.arrive if arrives else visit.leave) for visit in visits]
-
-    @cached_property
-    def _graph(self) -> Graph:
-        return self._build_graph()

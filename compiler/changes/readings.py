@@ -1,6 +1,7 @@
 """What a column of a changed model is in the operation graph, where it is anything."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -42,7 +43,7 @@ class Readings:
 
     def __init__(self, compiled: Formulated, graph: Graph) -> None:
         self._compiled, self._graph = compiled, graph
-        self._moments = Moments(compiled.problem, _operations_as_steps(graph), lambda: graph)
+        self._moments = Moments(replace(compiled, steps=_operations_as_steps(graph)), graph)
         self._shift = graph.clock_origin - compiled.steps.origin
         self._known: dict[int, Reading | None] = {}
 

@@ -6,7 +6,6 @@ train on time. So each such column that a change pushes upwards is tied to what 
 """
 
 from dataclasses import replace
-from functools import partial
 from math import inf
 from typing import TypeVar
 
@@ -18,7 +17,6 @@ from ..formulate import formulate
 from ..formulated import Formulated, digest_of
 from ..matrix.builder import Tag
 from ..matrix.model import NONE, Flags, Labels, Model
-from ..translate import graph_of
 from .definitions import DEFINING, at_most_greatest
 from .extension import Extension, Linear, combined, in_family
 from .moments import Moments
@@ -101,7 +99,7 @@ def _lower_bounds(original: Model, rows: list[int], column: int) -> list[Linear]
 
 def _forbid_idling(compiled: Formulated, extension: Extension, pushed: Flags) -> None:
     steps, model = compiled.steps, extension.model
-    moments = Moments(compiled.problem, steps, partial(graph_of, compiled.problem))
+    moments = Moments(compiled)
     for chain in np.unique(steps.train[pushed[steps.end]]).tolist():
         for visit in moments.visits(chain):
             if visit.idle != NONE and pushed[visit.idle] and not _is_tied(model.rows, visit.idle):

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, chain
 from math import floor, inf
-from types import MappingProxyType
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -106,7 +105,7 @@ class Link(NamedTuple):
     taker: int
     waiting: frozenset[int]
     price: float
-    leads: Mapping[int, float] = MappingProxyType({})
+    leads: Mapping[int, float] = {}
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,10 +9,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from math import inf
 
+from ...compiler.changes.moments import graph_behind
 from ...compiler.changes.ties import tied
 from ...compiler.compiled import Compiled
 from ...compiler.graph.schedule import Schedule, schedule_cost
-from ...compiler.translate import graph_of, schedule_of_plan
+from ...compiler.translate import schedule_of_plan
 from ...infra_specs.errors import InputError
 from ...plans.plan import AnyPlan, Progress
 from ..budget import Budget
@@ -44,7 +45,7 @@ def solve_changed(
             "auto, milp or direct, or solve the model's `problem`"
         )
     with statistics.compiling():
-        search = ChangedSearch(tied(compiled), graph_of(compiled.problem), request, budget, statistics)
+        search = ChangedSearch(tied(compiled), graph_behind(compiled), request, budget, statistics)
     given = None if start is None else schedule_of_plan(compiled.problem, search.graph, start)
     supervise(search, lambda: run_turns(_turns(search, given), statistics), on_progress, patient=True)
     plan, objective, _ = search.incumbent.best or (None, None, None)
@@ -57,6 +58,7 @@ def solve_changed(
 
 
 def _turns(search: ChangedSearch, start: Schedule | None) -> Iterator[Turn]:
+    """Yield the turns on the graph, and then the whole matrix's if there is time for it."""
     budget, model, params = search.budget, search.compiled.model, search.params.changed
     # The last solution is settled after its engine has stopped, and that too must end within the limit.
     settling = params.settling_seconds_a_nonzero * model.matrix.nnz
@@ -71,12 +73,14 @@ def _turns(search: ChangedSearch, start: Schedule | None) -> Iterator[Turn]:
     is_direct = search.request.strategy == "direct"
     if not is_direct:
         yield from _graph_turns(search, start)
-    loading = params.loading_seconds_a_nonzero * model.matrix.nnz
-    if is_direct or search.incumbent.best is None or budget.left > loading:
-        yield Turn(WholeMatrix(search, model, search.decoded, lambda best, _: best.values, False), budget)
+    loading = 0.0 if search.incumbent.best is None else params.loading_seconds_a_nonzero * model.matrix.nnz
+    if is_direct or budget.left > loading:
+        solver = WholeMatrix(search, model, search.decoded, lambda best, _: best.values, tuned=not is_direct)
+        yield Turn(solver, budget)
 
 
 def _graph_turns(search: ChangedSearch, start: Schedule | None) -> Iterator[Turn]:
+    """Yield the relaxation's turn. If it cannot say all, a search under limits that it can follows."""
     budget, params = search.budget, search.params.changed
     relaxation = search.restated()
     first = OnGraph(search, relaxation, start, bounds=True)

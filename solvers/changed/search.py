@@ -41,6 +41,8 @@ class ChangedSearch(Search[Settled]):
         super().__init__(request, budget, statistics)
         self.compiled, self.graph = compiled, graph
         self.incumbent.scale = CostScale(cost_noise(compiled.model))
+        if request.strategy != "direct":
+            self.first_plan_budget = budget.with_overtime(self.params.first_plan.overtime)
         self.learns = request.strategy == "auto" and cached_kernel(LEARNING) is not None
 
     @cached_property
