@@ -3,6 +3,7 @@
 This removes a solver's big-M tolerance errors and all needless waiting.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cmp_to_key, partial
 from itertools import accumulate
@@ -10,7 +11,7 @@ from math import floor, inf
 from typing import NamedTuple, TypeAlias
 
 from .exactness import HELD, OVERRUN, ROUNDING, TOUCH
-from .operations import Graph, Link
+from .operations import Claim, Graph, Link
 from .schedule import Run, Schedule, broken_links, link_ends, schedule_cost
 
 # (earlier, later, lag): the second operation starts at least `lag` after the first one starts.
@@ -19,8 +20,8 @@ Precedence: TypeAlias = tuple[int, int, float]
 _Successors: TypeAlias = dict[int, list[tuple[int, float]]]
 
 
-class _Use(NamedTuple):
-    """One claim of a rough schedule. `following` is the train's next operation, or -1 at its exit."""
+class _Step(NamedTuple):
+    """One operation of a rough schedule. `following` is the train's next one, or -1 at its exit."""
 
     start: float
     rank: float
@@ -28,9 +29,10 @@ class _Use(NamedTuple):
     operation: int
     following: int
     end: float
-    after_start: float
-    after_end: float
-    shared: bool
+
+
+# One claim of a step.
+_Use: TypeAlias = tuple[_Step, Claim]
 
 
 def retime(
@@ -42,18 +44,19 @@ def retime(
     `rough` may clash; the result never does. Claims are served in the order in which they start.
     `ranks` orders DISPLIB operations that start at one instant; without it, `rough` must carry ticks.
     """
-    uses: dict[int, list[_Use]] = {}
+    uses: defaultdict[int, list[_Use]] = defaultdict(list)
     for train, (path, rough_times) in rough.items():
         # A solver's tolerance can put the end of an operation of no duration just before its start.
         times = list(accumulate(rough_times, max))
         for index, following, start, end in zip(path, [*path[1:], -1], times, [*times[1:], inf], strict=True):
-            rank = ranks.get(index, 0.0) if ranks else 0.0
-            for resource, after_start, after_end, shared in graph.operations[index].claims:
-                use = _Use(start, rank, train, index, following, end, after_start, after_end, shared)
-                uses.setdefault(resource, []).append(use)
+            step = _Step(start, ranks.get(index, 0.0) if ranks else 0.0, train, index, following, end)
+            for claim in graph.operations[index].claims:
+                uses[claim[0]].append((step, claim))
     precedences: list[Precedence] = []
     for queue in uses.values():
-        precedences += _hand_overs(_by_time_and_rank(queue) if ranks else sorted(queue))
+        # They are listed train by train, and a resource that only one train uses is never handed over.
+        if queue[0][0].train != queue[-1][0].train:
+            precedences += _hand_overs(_by_time_and_rank(queue) if ranks else sorted(queue))
     paths = {train: run.operations for train, run in rough.items()}
     if not graph.links:
         return earliest_schedule(graph, paths, precedences)
@@ -78,11 +81,12 @@ def _by_time_and_rank(uses: list[_Use]) -> list[_Use]:
     """Sort a resource's uses. Each train's stay in the order of its path, even if the ranks deny it."""
     own: dict[int, list[_Use]] = {}
     for use in reversed(uses):
-        own.setdefault(use.train, []).append(use)
-    return [own[use.train].pop() for use in sorted(uses, key=cmp_to_key(_compare_ranked))]
+        own.setdefault(use[0].train, []).append(use)
+    steps = sorted((step for step, _ in uses), key=cmp_to_key(_compare_ranked))
+    return [own[step.train].pop() for step in steps]
 
 
-def _compare_ranked(first: _Use, second: _Use) -> int:
+def _compare_ranked(first: _Step, second: _Step) -> int:
     if first.train == second.train:
         return first.operation - second.operation
     # A release time keeps two starts a whole second apart. Ranks mean something only where there is none.
@@ -92,21 +96,21 @@ def _compare_ranked(first: _Use, second: _Use) -> int:
 
 def _hand_overs(queue: list[_Use]) -> Iterator[Precedence]:
     """Yield precedences under which each use of a resource has ended before the later ones start."""
-    for position, use in enumerate(queue):
+    for position, (giver, (_, after_start, after_end, shared)) in enumerate(queue):
         for later in range(position + 1, len(queue)):
-            taker = queue[later]
-            if taker.train == use.train or (use.shared and taker.shared):
+            taker, (_, _, _, taker_shares) = queue[later]
+            if taker.train == giver.train or (shared and taker_shares):
                 continue
             # An overlap ends by its timer, unless the taker also follows the reservation that it becomes.
             # A tie is broken by train, as in the queue.
-            by_timer = use.after_end == inf or (
-                use.after_start < inf and (taker.start, taker.train) < (use.end, use.train)
+            by_timer = after_end == inf or (
+                after_start < inf and (taker.start, taker.train) < (giver.end, giver.train)
             )
-            if by_timer or use.following < 0:
-                yield use.operation, taker.operation, use.after_start
+            if by_timer or giver.following < 0:
+                yield giver.operation, taker.operation, after_start
             else:
-                yield use.following, taker.operation, use.after_end
-            if not taker.shared:
+                yield giver.following, taker.operation, after_end
+            if not taker_shares:
                 break  # whoever comes later waits for the taker
 
 

@@ -85,6 +85,8 @@ def clashes(graph: Graph, schedule: Mapping[int, Run]) -> set[Clash]:
                 held[resource].append((start, (timed if timed < freed else freed) + tick, train, shared))
     found = {link_clash(link) for link in broken_links(graph, schedule, OVERRUN) if link.price == inf}
     for resource, spells in held.items():
+        if spells[0][2] == spells[-1][2]:
+            continue  # They are listed train by train, so these are all one train's.
         spells.sort()
         first, last_end = 0, -inf
         for position, (start, end, train, shared) in enumerate(spells):

@@ -24,13 +24,12 @@ class Section(NamedTuple):
     limits: tuple[float, ...]
 
     def run_time(self, train_speed: float) -> float:
+        if len(self.tracks) == 1:
+            return travel_time(self.length, self.limits[0], train_speed)
         seconds = 0.0
         for track, limit in zip(self.tracks, self.limits, strict=True):
             seconds += travel_time(track.length, limit, train_speed)
         return seconds
-
-    def clear_time(self, train_speed: float, train_length: float) -> float:
-        return travel_time(train_length, self.limits[-1], train_speed)
 
 
 def _section(tracks: tuple[Track, ...], towards: str) -> Section:
@@ -73,6 +72,9 @@ class Block:
         if train_speed not in self._run_times:
             self._run_times[train_speed] = tuple([section.run_time(train_speed) for section in self.sections])
         return self._run_times[train_speed]
+
+    def clear_times(self, train_speed: float, train_length: float) -> list[float]:
+        return [travel_time(train_length, section.limits[-1], train_speed) for section in self.sections]
 
 
 class BlockFinder:

@@ -1,6 +1,6 @@
 """The routes open to a train or a chain, as an acyclic graph of blocks. They are listed only on request."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -42,11 +42,11 @@ class Leg(NamedTuple):
             return self.timing.runs
         return (0.0,) if self.stands else self.block.run_times(train_speed)
 
-    def clear_time(self, index: int, train: Train) -> float:
-        """Return the seconds from the head's leaving that circuit of the block until the tail does."""
+    def clear_times(self, train: Train) -> Sequence[float]:
+        """Return the seconds from the head's leaving each circuit of the block until the tail does."""
         if self.timing is not None:
-            return self.timing.clears[index]
-        return self.block.sections[index].clear_time(train.speed, train.length)
+            return self.timing.clears
+        return self.block.clear_times(train.speed, train.length)
 
 
 @dataclass(frozen=True, eq=False)

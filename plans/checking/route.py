@@ -61,10 +61,12 @@ def headings_along(layout: Layout, ends: Ends, tracks: tuple[str, ...]) -> list[
 def _followed(layout: Layout, first: Heading, tracks: tuple[str, ...]) -> list[Heading]:
     headings = [first]
     for track in tracks[1:]:
-        onward = Heading(track, layout.tracks[track].other_end(headings[-1].towards))
-        if onward not in layout.onward(headings[-1]):
+        for onward in layout.onward(headings[-1]):
+            if onward.track == track:
+                headings.append(onward)
+                break
+        else:
             break
-        headings.append(onward)
     return headings
 
 
@@ -76,7 +78,7 @@ def _circuit_faults(layout: Layout, way: Way) -> Iterator[str]:
         passed.add(circuit)
         if not tracks:
             yield f"passes circuit {circuit} on no track"
-        elif len(set(tracks)) < len(tracks):
+        elif len(tracks) > 1 and len(set(tracks)) < len(tracks):
             yield f"runs over a track of circuit {circuit} twice"
         for track in tracks:
             if track not in layout.tracks:

@@ -106,7 +106,7 @@ def _unhindered(train: Train, leg: Leg) -> list[Step]:
     """The train's steps through its first block, if it waits for nothing but its dwells."""
     steps, enter = [], train.ready_time
     for index, section in enumerate(leg.block.sections):
-        run, clear = leg.run_times(train.speed)[index], leg.clear_time(index, train)
+        run, clear = leg.run_times(train.speed)[index], leg.clear_times(train)[index]
         stop = train.stops[leg.stops[index]] if index in leg.stops else None
         leave = enter + run + (stop.dwell if stop else 0)
         steps.append(Step(section.circuit, enter, leave, section.length, run, clear, None, stop))

@@ -89,8 +89,7 @@ class Running:
                 claims.append((resource, after_start, after_end, False))
 
     def _stretch(self, leg: Leg, span: range, runs: tuple[float, ...], enters: list[float]) -> Stretch:
-        sections = leg.block.sections[span.start : span.stop]
-        circuits, _, lengths, tracks, _ = zip(*sections, strict=True)
+        circuits, _, lengths, tracks, _ = zip(*leg.block.sections[span.start : span.stop], strict=True)
         arrivals, changes = [], 0
         for index, stop in leg.stops.items():
             if index in span:
@@ -118,22 +117,20 @@ class Running:
         train, sections, claims = self._train, leg.block.sections, stretch.claims
         resources = tuple([self._resources[section.circuit] for section in sections])
         as_a_whole, ends_block = self._rules.release == "route", span.stop == len(sections)
-        if as_a_whole:
-            freed = {span[-1]: resources} if ends_block else {}
-            claims += [] if ends_block else [(resource, inf, 0.0, False) for resource in resources]
+        # Without hold_tail, equation (8) treats the train as a point that takes its clearing time.
+        length, clears = train.length if self._rules.hold_tail else 0.0, leg.clear_times(train)
+        tails: list[tuple[int, Tail]] = []
+        if not as_a_whole:
+            tails = [(head, ((resources[at],), length, clears[at])) for head, at in enumerate(span, 1)]
+        elif ends_block:
+            tails = [(len(span), (resources, length, clears[-1]))]
         else:
-            freed = {index: resources[index : index + 1] for index in span}
+            claims += [(resource, inf, 0.0, False) for resource in resources]
         if ends_block and leg.terminates:
-            del freed[span[-1]]
+            del tails[-1]
             arrival = stretch.arrivals[-1][1] + self._margin
             claims += [(resource, arrival, inf, False) for resource in resources[:-1] if as_a_whole]
             claims.append((resources[-1], stretch.enters[-1] + self._margin, inf, False))
-        # Without hold_tail, equation (8) treats the train as a point that takes its clearing time.
-        length = train.length if self._rules.hold_tail else 0.0
-        tails = [
-            (index - span.start + 1, (behind, length, leg.clear_time(index, train)))
-            for index, behind in freed.items()
-        ]
         self.follow_tails(tails, stretch, claims, stretch.tails)
         if not (as_a_whole or ends_block):
             claims += [(resources[index], inf, runs[index], False) for index in range(span.stop, len(runs))]
