@@ -45,6 +45,8 @@ class TurnParams:
     plans_far_from_a_proof: float = 2.0
     # Beside other threads that look for plans, this one gives a distant proof turns up to this long first.
     longest_undivided_turn: float = 4.0
+    # With less than this left, in times what a proof's encoding takes, all goes to better plans.
+    least_for_a_proof: float = 0.0
 
 
 @dataclass(frozen=True)

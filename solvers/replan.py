@@ -28,8 +28,10 @@ from .budget import Budget
 from .explanation import explain_infeasibility
 from .native.interpreter import garbage_uncollected
 from .outcome import result_of_schedule
+from .params import Params, TurnParams
 from .request import Request, checked_request
 from .result import Result, for_user
+from .search.dispatching import Dispatching
 from .solve import begin, require_callback
 from .state import GraphSearch
 from .statistics import Statistics
@@ -48,6 +50,8 @@ _EXPLAINING_SECONDS = 2.0
 # Under a limit this short, Python's garbage collector waits: one pass over a day's data takes a fifth of it.
 _SHORT_SECONDS = 2.0
 _MOST_NAMED = 5
+# A control loop needs a good plan on time, more than it needs a bound.
+_PARAMS = Params(turns=TurnParams(least_for_a_proof=6.0))
 
 
 def replan(
@@ -96,7 +100,7 @@ def solve_remainder(
     require(min_gain, "min_gain", Real)
     if not min_gain >= 0:
         raise InputError(f"the least gain is {min_gain}; it must be 0 or more")
-    request = checked_request(**options)
+    request = replace(checked_request(**options), params=_PARAMS)
     ahead = with_max_delay(ahead, max_delay)
     attempt = _Attempt(
         request, *begin(ahead, request, began), read_span("--notice", notice, 0.0), min_gain, on_progress
@@ -126,32 +130,35 @@ class _Attempt:
     on_progress: Callable[[Progress], None] | None
 
     def solve(self, ahead: Remainder) -> Result:
-        budget, statistics = self.budget, self.statistics
+        """Search from the old plan on, and return the steadiest of the best plans."""
         search = self._search(ahead, self._graph(ahead))
-        with statistics.using("start"):
+        dispatching, start = Dispatching(search), None
+        with self.statistics.compiling():
             old = old_runs(ahead, search.graph, ahead.followed)
-            # Only a plan that keeps all the old routes is one to stand by.
-            kept = old if self.notice or self.min_gain else without_long_waits(search.graph, old)
-            start = continued(search, kept, budget.portion(budget.left / 2)) if old else None
-            if self.notice and old:
-                search = self._under_notice(ahead, search, old, start)
-            if start is not None:
-                search.offer(start, "start", known_feasible=True)
-        supervise(search, lambda: run_strategy(search), self.on_progress)
-        incumbent, graph = search.incumbent, search.graph
-        if (
-            incumbent.best is not None
-            and start
-            and 0 < schedule_cost(graph, start) - incumbent.cost <= self.min_gain
-        ):
+        if old:
+            with self.statistics.using("start"):
+                # A start that has given up an old route is no plan to stand by.
+                kept = old if self.notice or self.min_gain else without_long_waits(search.graph, old)
+                start = continued(search.graph, dispatching, kept, self.budget.portion(self.budget.left / 2))
+        if old and self.notice:
+            search = self._under_notice(ahead, search, old, start)
+            dispatching = Dispatching(search)
+        if start is not None:
+            search.offer(start, "start", known_feasible=True)
+        supervise(search, lambda: run_strategy(search, dispatching=dispatching), self.on_progress)
+        if old and search.incumbent.best is not None:
+            self._steady(search, search.incumbent.best, old, start)
+        return for_user(result_of_schedule(search), ahead, None, search.graph)
+
+    def _steady(self, search: GraphSearch, best: Schedule, old: Schedule, start: Schedule | None) -> None:
+        """Undo the changes to the old plan that save nothing, or too little."""
+        incumbent, budget = search.incumbent, self.budget
+        if start and self.min_gain and schedule_cost(search.graph, start) - incumbent.cost <= self.min_gain:
             incumbent.best, incumbent.found_by = start, "start"
-        elif (
-            incumbent.best is not None and old and not search.interrupted and self.request.strategy != "fcfs"
-        ):
-            with statistics.collecting():
+        elif not search.interrupted and self.request.strategy != "fcfs":
+            with self.statistics.collecting():
                 steadying = budget.portion(2 * _STEADYING_SHARE * (budget.left + budget.used))
-                incumbent.best = steadiest(search, incumbent.best, old, start, steadying)
-        return for_user(result_of_schedule(search), ahead, None, graph)
+                incumbent.best = steadiest(search, best, old, start, steadying)
 
     def connections_to_waive(self, ahead: Remainder) -> tuple[tuple[str, str], ...]:
         """Return the connections that must hold, but with which the reported trains would have no plan."""

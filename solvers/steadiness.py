@@ -46,17 +46,16 @@ def old_runs(scenario: Scenario, graph: Graph, plan: Plan) -> Schedule:
     return old
 
 
-def continued(search: GraphSearch, old: Schedule, budget: Budget) -> Schedule | None:
+def continued(graph: Graph, dispatching: Dispatching, old: Schedule, budget: Budget) -> Schedule | None:
     """Return the old routes and orders, retimed, with the other trains fitted in after.
 
     A train that has in fact got ahead of another gives up its old run, as does one that a closure bars.
     """
-    graph = search.graph
     schedule = retime(graph, old)
     if schedule is None:
         schedule = _most_runs(graph, old)
     if len(schedule) < len(graph.spans):
-        with Dispatching(search).within(budget) as dispatcher:
+        with dispatching.within(budget) as dispatcher:
             fitted = dispatcher.by_pushing(0, schedule)
         schedule = (fitted and retime(graph, fitted)) or {}
     return None if not schedule or clashes(graph, schedule) else schedule

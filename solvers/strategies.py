@@ -30,10 +30,12 @@ from .state import GraphSearch
 from .whole_matrix import WholeMatrix
 
 
-def run_strategy(search: GraphSearch, compiled: Compiled | None = None) -> None:
-    """Search until the problem is settled or the budget is over. `compiled` spares building its matrix."""
+def run_strategy(
+    search: GraphSearch, compiled: Compiled | None = None, dispatching: Dispatching | None = None
+) -> None:
+    """Search until the problem is settled or the budget is over. The last two spare building those again."""
     strategy = search.request.strategy
-    dispatching = Dispatching(search)
+    dispatching = dispatching or Dispatching(search)
     if strategy != "direct":
         _run(search, [Turn(FirstComeFirstServed(search, dispatching), _for_a_first_plan(search))])
     if strategy == "fcfs" or (strategy != "direct" and search.budget.is_over()):
@@ -162,6 +164,13 @@ def _main_turns(
     """The first thread's: proofs get most of the time while one is within reach, and plans the rest."""
     params, budget, incumbent = search.params.turns, search.budget, search.incumbent
     proofs, plans = _Proofs(search, dispatching), _Improvement(search, dispatching, thread=0)
+    encoding = work.ENCODING_AN_OPERATION * len(search.graph.operations)
+    if (
+        not head_start
+        and search.request.strategy == "auto"
+        and budget.left < params.least_for_a_proof * encoding
+    ):
+        yield from plans.turns(budget)
     if learning_first:
         yield from proofs.turns(params.lead)
     if head_start:
