@@ -65,11 +65,10 @@ def single_track() -> None:
 
 def closed_loop(peak: Path, seeds: list[int]) -> None:
     problem = api.load(peak)
-    plan = api.solve(problem, work_limit=10, threads=1).plan
     totals = dict.fromkeys(("signals", "replan"), 0.0)
     for seed in seeds:
         for dispatch in totals:
-            found = api.simulate(problem, plan, dispatch=dispatch, noise=NOISE, seed=seed)
+            found = api.simulate(problem, dispatch=dispatch, noise=NOISE, seed=seed)
             totals[dispatch] += found.added_delay
             print(
                 f"seed {seed}, {dispatch}: {found.added_delay:.0f} s added, {found.unfinished} unfinished, "

@@ -1,7 +1,7 @@
 """The closed loop: plan again from SUMO's reports, and give SUMO the new routes and orders."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ..infra_specs.errors import InputError
@@ -60,6 +60,14 @@ def _plan_of(result: Result) -> Plan | None:
     return result.plan if isinstance(result.plan, Plan) else None
 
 
+def as_controlled(scenario: Scenario) -> Scenario:
+    """Return the scenario that the closed loop plans for: it has the two aspects of SUMO's signals, and a
+    train may be kept outside."""
+    signals = {name: replace(signal, aspects=None) for name, signal in scenario.layout.signals.items()}
+    rules = replace(scenario.rules, aspects=2, entry="hold")
+    return replace(scenario, layout=replace(scenario.layout, signals=signals), rules=rules)
+
+
 class Tally(NamedTuple):
     """How many replans were made, and how many of them gave a plan that was followed."""
 
@@ -71,13 +79,15 @@ def control(run: Run, plan: Plan, itineraries: Itineraries, planner: Planner) ->
     """Drive a run that has begun with `plan` to its end, planning again as it goes."""
     made, followed, told = 0, 0, set[Report]()
     orders = orders_of(itineraries.of(plan.trains))
+    scenario = as_controlled(itineraries.scenario)
+    plan = replace(plan, rules=scenario.rules)
     while True:
         run.advance(run.now + planner.every)
         if run.over:
             return Tally(made, followed)
         made += 1
         news = [report for report in run.reports if report not in told]
-        for new in planner.next_plans(itineraries.scenario, plan, run.now, news):
+        for new in planner.next_plans(scenario, plan, run.now, news):
             journeys = itineraries.of(new.trains)
             new_orders = [order for order in orders_of(journeys) if not _has_passed(run, order)]
             if _in_time(run, journeys, set(new_orders) - set(orders)):

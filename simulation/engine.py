@@ -37,12 +37,13 @@ def installed() -> tuple[Any, Path]:
 class Vehicle:
     """How far a chain has got. Its head's `position` is -inf before it appears, and inf once it has gone.
 
-    `unsent` are the halts of a new route that SUMO has not been given yet.
+    SUMO's route lacks the journey's first `edges_skipped` edges, and so far the halts that are `unsent`.
     """
 
     journey: Journey
     position: float = -inf
     marks_passed: int = 0
+    edges_skipped: int = 0
     unsent: list[Halt] = field(default_factory=list)
 
     @property
@@ -83,9 +84,7 @@ class Run:
             )
             for name in vehicles.getIDList():
                 vehicle = self.vehicles[name]
-                position = vehicle.journey.offsets[vehicles.getRouteIndex(name)] + vehicles.getLanePosition(
-                    name
-                )
+                position = vehicle.journey.offsets[self._edge_index(vehicle)] + vehicles.getLanePosition(name)
                 if position != vehicle.position or vehicles.isStopped(name):
                     self._move(vehicle, position)
                     self._send_halts(vehicle)
@@ -113,7 +112,11 @@ class Run:
         vehicle.unsent = journey.halts[len(old.halts) - len(vehicle.unsent) - listed + kept :]
         for index in reversed(range(kept, listed)):
             vehicles.replaceStop(name, index, "")
-        first = vehicles.getRouteIndex(name) if vehicle.is_inside else 0
+        if vehicle.is_inside:
+            first = self._edge_index(vehicle)
+        else:
+            # On a new route, SUMO inserts a vehicle on the very first edge.
+            first = vehicle.edges_skipped = journey.first_edge
         vehicles.setRoute(name, [edge.id for edge in journey.edges[first:]])
         self._send_halts(vehicle)
 
@@ -123,6 +126,9 @@ class Run:
         signals.removeConstraints("", "", "", "")
         for signal, train, foe_signal, foe, on_insertion in constraints:
             signals.addConstraint(signal, train, foe_signal, foe, int(on_insertion), self._project.memory)
+
+    def _edge_index(self, vehicle: Vehicle) -> int:
+        return vehicle.edges_skipped + int(self._sumo.vehicle.getRouteIndex(vehicle.journey.vehicle))
 
     def _send_halts(self, vehicle: Vehicle) -> None:
         """SUMO takes a second stop at one place for a change to the first, so that waits until it is made."""

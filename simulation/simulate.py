@@ -14,7 +14,7 @@ from ..plans.plan import Plan, TrainRun
 from ..plans.report import write_report
 from ..plans.report.spreadsheets import csv_bytes
 from ..plans.report.stops import Table
-from .dispatch import Planner, Tally, control
+from .dispatch import Planner, Tally, as_controlled, control
 from .engine import Run, installed, running
 from .journeys import Itineraries, Journey, Noise, orders_of
 from .network import Network
@@ -35,13 +35,12 @@ def simulate(
     """Run the scenario in SUMO, and leave the project in `folder`. A `plan` must have passed its check."""
     if plan is None and dispatch == "plan":
         raise InputError("to dispatch by a plan, give one; `railmilp solve` makes it")
-    netconvert = installed()[1]
+    netconvert, lacking = installed()[1], tuple(not_exported(scenario))
     for name in (CONFIGURATION, REPORTS, PAGE) if folder else ():
         refuse_overwriting(Path(folder or "", name), scenario.sources)
         refuse_unwritable(Path(folder or "", name))
     if plan is None and dispatch == "replan":
-        # With reports, a train may always be kept outside.
-        scenario = replace(scenario, rules=replace(scenario.rules, entry="hold"))
+        scenario = as_controlled(scenario)
         plan = planner.first_plan(scenario, "the closed loop to begin with")
     itineraries = Itineraries(scenario, Network(scenario), noise)
     alone = itineraries.of(_runs_alone(scenario, planner))
@@ -74,7 +73,7 @@ def simulate(
             run.now,
             tally.made,
             tuple(run.reports),
-            tuple(not_exported(scenario)),
+            lacking,
             tuple(_warnings(tally, (project.folder / LOG).read_text(errors="replace"))),
         )
         if folder is not None:
