@@ -333,8 +333,8 @@ def simulate(
     noise: float | str = 0,
     seed: int = 0,
     every: float | str = 60,
-    look_ahead: float | str = "30min",
-    work_limit: float = 0.5,
+    look_ahead: float | str = "15min",
+    work_limit: float = 1.0,
 ) -> Simulation:
     """Run the scenario `problem` in the simulator SUMO, and leave a project for sumo-gui in `folder`, if any.
 

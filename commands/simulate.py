@@ -42,10 +42,10 @@ def run(
         typer.Option(
             metavar="SECONDS", help="Plan the trains that are ready by then.", rich_help_panel=_LOOP
         ),
-    ] = "30min",
+    ] = "15min",
     work_limit: Annotated[
         float, typer.Option(help="The work for each replan, at about a second a unit.", rich_help_panel=_LOOP)
-    ] = 0.5,
+    ] = 1.0,
     as_json: JsonFlag = False,
 ) -> None:
     """Run a plan, or the control loop, in the simulator SUMO, and write a project for sumo-gui."""
