@@ -39,10 +39,10 @@ class Restatement(NamedTuple):
 
 
 class Restater:
-    """Restates one tied model. Without `links`, for engines that ignore their leads, none is added."""
+    """Restates one tied model."""
 
-    def __init__(self, compiled: Formulated, graph: Graph, additions: Additions, links: bool) -> None:
-        self._compiled, self._graph, self._additions, self._adds_links = compiled, graph, additions, links
+    def __init__(self, compiled: Formulated, graph: Graph, additions: Additions) -> None:
+        self._compiled, self._graph, self._additions = compiled, graph, additions
         self.readings = Readings(compiled, graph)
 
     def restated(self, narrower: Mapping[int, tuple[float, float]] = {}, guided: bool = False) -> Restatement:
@@ -121,7 +121,7 @@ class Restater:
             return False
         lag = (highest[first] + highest[second] - spare) / terms[second]
         can_wait = edits.limit(later, edits.soonest(earlier) + lag, inf)
-        return self._adds_links and edits.order(earlier, later, lag) and can_wait and len(open_columns) == 2
+        return edits.order(earlier, later, lag) and can_wait and len(open_columns) == 2
 
 
 def _sides(row: Row) -> list[tuple[Mapping[int, float], float]]:

@@ -37,6 +37,7 @@ class Links:
 
         There is a row for each slot in which the feeder can arrive and each in which the taker can depart.
         f and w say that they do so there: each is Σ x over those operations, or 1 if there are no others.
+        A link with leads binds the taker's start, plus Σ lead·x, in place of its departure.
         """
         return [row for link, broken in self._links for row in self._rows(link, broken)]
 
@@ -52,21 +53,21 @@ class Links:
 
     def _rows(self, link: Link, broken: int) -> Iterator[Rows]:
         frame = self._frame
-        arriving, departing = self._in_frame(list(link.lags)), self._in_frame(list(link.waiting))
+        leads, slots = (link.leads, frame.at) if link.leads else (dict.fromkeys(link.waiting, 0.0), frame.to)
+        arriving, departing = self._in_frame(list(link.lags)), self._in_frame(list(leads))
         for arrival in np.unique(frame.at[arriving])[:, None]:
             feeders = arriving[frame.at[arriving] == arrival]
             lags = np.array([link.lags[index] for index in frame.operation[feeders].tolist()])
-            for departure in np.unique(frame.to[departing])[:, None]:
-                takers = departing[frame.to[departing] == departure]
-                big_m = (frame.high[arrival] + lags.max() - frame.low[departure]).item()
+            for departure in np.unique(slots[departing])[:, None]:
+                takers = departing[slots[departing] == departure]
+                early = np.array([leads[index] for index in frame.operation[takers].tolist()])
+                big_m = (frame.high[arrival] + lags.max() - early.min() - frame.low[departure]).item()
                 if big_m <= 0:
                     continue  # the windows hold the link
                 self.big_m = max(self.big_m, big_m)
                 margin = variables(frame.time[departure]) - variables(frame.time[arrival])
                 margin += self._minus_lag(feeders, lags, big_m * (len(feeders) < len(arriving)))
-                margin += self._minus_lag(
-                    takers, np.zeros(len(takers)), big_m * (len(takers) < len(departing))
-                )
+                margin += self._minus_lag(takers, -early, big_m * (len(takers) < len(departing)))
                 if broken != NONE:
                     margin += variables(np.array([broken]), big_m)
                 yield margin.at_least(0.0, "connection", 1, frame.pair_tag(arrival, departure))

@@ -49,7 +49,7 @@ class ChangedSearch(Search[Settled]):
     def restater(self) -> Restater | None:
         """None if the model has lost some of its problem's rows, so that the graph is no relaxation of it."""
         additions = additions_of(self.compiled)
-        return None if additions is None else Restater(self.compiled, self.graph, additions, self.learns)
+        return None if additions is None else Restater(self.compiled, self.graph, additions)
 
     def restated(self, narrower: Mapping[int, tuple[float, float]] = {}, guided: bool = False) -> Restatement:
         """Return what the restater does. Without one, return the problem's graph, which bounds nothing."""

@@ -144,7 +144,7 @@ def test_every_strategy_gives_the_changed_matrixs_optimum(seed):
 
     # The whole matrix would make up for a graph that says too little, so that is tried by itself.
     model, graph = tied(model), graph_of(model.problem)
-    restated = Restater(model, graph, additions_of(model), links=True).restated()
+    restated = Restater(model, graph, additions_of(model)).restated()
     request = checked_request(threads=1)
     found = finished(GraphSearch(model.problem, request, request.budget(), graph=restated.graph)).incumbent
     assert found.is_settled
