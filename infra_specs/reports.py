@@ -44,7 +44,8 @@ def read_reports(scenario: Scenario, source: object, now: float) -> Reports:
     if isinstance(source, str | os.PathLike):
 
         def interpret(sheet: Sheet) -> Reports:
-            return _reports(scenario, _rows(sheet, str(source)), now, sheet.warnings)
+            empty = [] if sheet.rows else [f"{source}: is empty, and is taken to have no reports"]
+            return _reports(scenario, _rows(sheet, str(source)), now, [*sheet.warnings, *empty])
 
         return read_table(Path(source), _score, interpret, lambda read: list(read.places))
     listed = plain(list(source) if isinstance(source, Iterator | set) else source, "the reports")

@@ -45,15 +45,14 @@ def remainder(
     if plan is None and reports is None:
         raise InputError("to plan again, give the plan that has been followed, or reports, or both")
     seen = None if reports is None else read_reports(scenario, reports, now)
-    old, news = (
-        plan or Plan("feasible", 0.0, None, scenario.rules, ()),
-        read_news(scenario, now, hold, cancel, slow),
-    )
+    old = plan or Plan("feasible", 0.0, None, scenario.rules, ())
+    news = read_news(scenario, now, hold, cancel, slow)
     told = with_news(_still_standing(old.what_if, scenario), news, now)
     whole = under_rules(told.apply(replace(scenario, holds=(), slow_orders=())), old.rules)
     whole = by_quickest_routes(whole) if old.quickest_routes else whole
-    all_reports = _all_reports(scenario, old, seen, now)
-    followed = Plan("feasible", 0.0, None, old.rules, old.trains, what_if=told, now=now, reports=all_reports)
+    # Of the old plan, only its rules and its runs stand.
+    followed = replace(old, status="feasible", objective=0.0, bound=None, provenance=None, max_delay=None)
+    followed = replace(followed, what_if=told, now=now, reports=_all_reports(scenario, old, seen, now))
     past = replace(past_of(whole, followed, now), places=seen.places if seen else {})
     _refuse_misplaced(scenario, told, news, past)
     if not past.reported:
@@ -178,15 +177,8 @@ def replan_warnings(ahead: Remainder, plan: AnyPlan | None) -> list[str]:
     if ahead.connections:
         steps = ((train, steps_of(ahead, train, runs[train.id])) for train in ahead.trains)
         made = [call for train, own in steps for call in calls_along(ahead.layout, train, own)]
-        broken = [
-            f"from {link.feeder} to {link.taker}"
-            for transfer in transfers_between(ahead, made)
-            if not transfer.held
-            and (link := transfer.connection)
-            and (
-                (link.feeder, link.taker) in plan.what_if.waived
-                or transfer.taker.departure <= ahead.now + TOLERANCE
-            )
-        ]
-        found += [f"the connection {each} can no longer hold, and is broken" for each in broken]
+        for _, feeder, taker in (each for each in transfers_between(ahead, made) if not each.held):
+            if (feeder.train, taker.train) in plan.what_if.waived or taker.departure <= ahead.now + TOLERANCE:
+                link = f"the connection from {feeder.train} to {taker.train}"
+                found.append(f"{link} can no longer hold, and is broken")
     return list(dict.fromkeys(found))

@@ -148,7 +148,7 @@ class _Attempt:
         supervise(search, lambda: run_strategy(search, dispatching=dispatching), self.on_progress)
         if old and search.incumbent.best is not None:
             self._steady(search, search.incumbent.best, old, start)
-        return for_user(result_of_schedule(search), ahead, None, search.graph)
+        return for_user(result_of_schedule(search), ahead, search.graph)
 
     def _steady(self, search: GraphSearch, best: Schedule, old: Schedule, start: Schedule | None) -> None:
         """Undo the changes to the old plan that save nothing, or too little."""
@@ -197,7 +197,12 @@ class _Attempt:
         graph, until, kept = search.graph, ahead.now + self.notice, set[int]()
         if start is not None:
             noticed, broken = under_notice(graph, old, start, until - graph.clock_origin)
-            search, kept = self._search(ahead, noticed), old.keys() - broken
+            kept = old.keys() - broken
+            if broken:
+                noticed, _ = under_notice(
+                    graph, {train: old[train] for train in kept}, start, until - graph.clock_origin
+                )
+            search = self._search(ahead, noticed)
         # A train whose old run is no way for it any more has left its route by itself.
         lost = [
             graph.train_ids[train]

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from html import escape
 from math import inf
 
-from ..compiler.compiled import Compiled
 from ..compiler.graph.operations import Graph
 from ..infra_specs.clock import format_time
 from ..infra_specs.problem import Problem
@@ -122,9 +121,7 @@ def _table(plan: Plan, clock: bool) -> str:
     return f"<table>{caption}<thead>{head}</thead><tbody>{rows}</tbody></table>"
 
 
-def for_user(
-    result: Result, problem: Problem, compiled: Compiled | None, graph: Graph | None = None
-) -> Result:
+def for_user(result: Result, problem: Problem, graph: Graph | None = None) -> Result:
     """With what a result takes over from how the problem was put, and warnings about its plan.
 
     Give the problem's `graph` if the result's costs are the problem's own: it may show that a cap on delay

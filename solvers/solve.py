@@ -103,9 +103,7 @@ def solve(
     if compiled is not None and changed:
         from .changed import solve_changed
 
-        return for_user(
-            solve_changed(compiled, request, budget, statistics, start, on_progress), problem, compiled
-        )
+        return for_user(solve_changed(compiled, request, budget, statistics, start, on_progress), problem)
 
     search = GraphSearch(problem, request, budget, statistics)
 
@@ -116,7 +114,7 @@ def solve(
     supervise(search, work, on_progress)
     # A search that was cut short may not have built its graph.
     graph = search.graph if search.incumbent.best is not None or search.incumbent.is_infeasible else None
-    return for_user(result_of_schedule(search), problem, compiled, graph)
+    return for_user(result_of_schedule(search), problem, graph)
 
 
 def is_feasible(problem: Problem, time_limit: float, solver: str | None = None) -> bool | None:

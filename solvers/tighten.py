@@ -78,7 +78,7 @@ def tighten_problem(
     if isinstance(plan, Plan):
         plan = replace(plan, status=status, bound=bound)
     result = Result(status, plan, plan.objective, bound, found_by=incumbent.found_by)
-    return Tightened(compiled, values, for_user(result, problem, None, graph))
+    return Tightened(compiled, values, for_user(result, problem, graph))
 
 
 def compile_with_start(

@@ -65,9 +65,7 @@ def _result(compiled: Compiled, answer: Answer, source: str) -> Result:
     warnings = [big_m_warning(compiled.model), *(f"{source}: {warning}" for warning in result.warnings)]
     result = replace(result, plan=plan, nodes=answer.nodes, warnings=tuple(filter(None, warnings)))
     may_lose_nothing = compiled.problem.max_delay is not None and not compiled.changed
-    return for_user(
-        result, compiled.problem, compiled, graph_of(compiled.problem) if may_lose_nothing else None
-    )
+    return for_user(result, compiled.problem, graph_of(compiled.problem) if may_lose_nothing else None)
 
 
 def _of_original(compiled: Compiled, answer: Answer) -> Result:
