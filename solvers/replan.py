@@ -139,7 +139,8 @@ class _Attempt:
             with self.statistics.using("start"):
                 # A start that has given up an old route is no plan to stand by.
                 kept = old if self.notice or self.min_gain else without_long_waits(search.graph, old)
-                start = continued(search.graph, dispatching, kept, self.budget.portion(self.budget.left / 2))
+                budget = search.first_plan_budget
+                start = continued(search.graph, dispatching, kept, budget.portion(budget.left / 2))
         if old and self.notice:
             search = self._under_notice(ahead, search, old, start)
             dispatching = Dispatching(search)
@@ -186,9 +187,15 @@ class _Attempt:
 
     def _search(self, ahead: Remainder, graph: Graph, budget: Budget | None = None) -> GraphSearch:
         budget = (budget or self.budget).stoppable()
-        return GraphSearch(
-            ahead, self.request, budget.leaving(_STEADYING_SHARE * budget.left), self.statistics, graph=graph
-        )
+        budget = budget.leaving(_STEADYING_SHARE * budget.left)
+        search = GraphSearch(ahead, self.request, budget, self.statistics, graph=graph)
+        if self.request.strategy != "direct":
+            # The first replan of a process may have spent its whole limit on the trains' routes.
+            overtime = min(search.params.first_plan.overtime, 2 * self.request.settings.time_limit)
+            search.first_plan_budget = budget.with_overtime(
+                overtime + max(0.0, budget.elapsed - budget.deadline)
+            )
+        return search
 
     def _under_notice(
         self, ahead: Remainder, search: GraphSearch, old: Schedule, start: Schedule | None

@@ -30,6 +30,8 @@ _LEEWAY_SECONDS = 900.0
 _SHORT_WAIT_SECONDS = 120.0
 # What the matrix of needless changes takes to build and solve, for each operation of a schedule.
 _MATRIX_SECONDS = 3e-4
+# To fit the other trains in by pushing may fail by chance.
+_ATTEMPTS = 5
 
 
 def old_runs(scenario: Scenario, graph: Graph, plan: Plan) -> Schedule:
@@ -56,7 +58,8 @@ def continued(graph: Graph, dispatching: Dispatching, old: Schedule, budget: Bud
         schedule = _most_runs(graph, old)
     if len(schedule) < len(graph.spans):
         with dispatching.within(budget) as dispatcher:
-            fitted = dispatcher.by_pushing(0, schedule)
+            attempts = (dispatcher.by_pushing(seed, schedule) for seed in range(_ATTEMPTS))
+            fitted = next(filter(None, attempts), None)
         schedule = (fitted and retime(graph, fitted)) or {}
     return None if not schedule or clashes(graph, schedule) else schedule
 

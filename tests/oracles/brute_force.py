@@ -37,7 +37,7 @@ class _Search:
     Every cost grows with time, so the earliest times that the choices allow are the best.
     """
 
-    def __init__(self, scenario, previous, now, slack, reported):
+    def __init__(self, scenario, previous, now, slack, reported=False):
         facts = previous and facts_of(scenario, previous, now, reported, 0.0 if reported else slack)
         self.scenario, self.best, self.due, self.now = scenario, None, {}, now
         chains = chains_of(scenario)

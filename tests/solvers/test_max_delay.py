@@ -39,7 +39,11 @@ class CappedSearch(_Search):
         self.cap, self.alone = cap, alone
         super().__init__(scenario, previous, now, 1e-6)
 
-    def _options(self, ways, *past):
+    def _options(self, alternatives):
+        alternatives = list(alternatives)
+        ways = [way for way, _ in alternatives]
+        if not ways:
+            return
         tracks = [[passage.tracks for passage in self.alone[each.train.id]] for each in ways[0]]
         lone_way = next(way for way in ways if [journey.tracks for journey in way] == tracks)
         times = {}
@@ -48,7 +52,7 @@ class CappedSearch(_Search):
             stated = [*(passage.enter for passage in passages), passages[-1].leave]
             times |= {e.variable: time - e.offset for e, time in zip(journey.e, stated, strict=True)}
         limits = [max(due, moment.at(times)) + self.cap + 1e-6 for moment, due in self._timed(lone_way)]
-        for cost, way, arcs, earliest in super()._options(ways, *past):
+        for cost, way, arcs, earliest in super()._options(alternatives):
             caps = [
                 (moment, clock(limit)) for (moment, _), limit in zip(self._timed(way), limits, strict=True)
             ]
@@ -68,9 +72,10 @@ class CappedSearch(_Search):
                 yield journey.exit, float("-inf")
 
 
-def capped_optimum(problem, cap, graph=None, **past):
+def capped_optimum(problem, cap, **past):
     """Of several cheapest runs alone, the cap counts from the one that the product picks."""
-    graph = graph or graph_of(problem)
+    ahead = remainder(problem, past["previous"], past["now"]) if past else problem
+    graph = graph_of(ahead)
     runs = [run_alone(graph, train) for train in range(len(graph.spans))]
     if not all(runs):
         return None
@@ -78,8 +83,9 @@ def capped_optimum(problem, cap, graph=None, **past):
         alone = {
             each.id: each.passages
             for chain, run in enumerate(runs)
-            for each in _train_runs(problem, graph, chain, run)
+            for each in _train_runs(ahead, graph, chain, run)
         }
+        alone |= {name: run.passages for name, run in ahead.gone.items()} if past else {}
         best = CappedSearch(problem, cap, alone, **past).best
         return best and best.objective
     trains = []
@@ -129,8 +135,7 @@ def test_a_replan_is_capped_from_what_a_train_has_lost_already():
     for seed in range(15):
         (scenario, previous, now), cap = random_replan(seed), (0, 30, 300)[seed % 3]
         past = {"previous": previous, "now": now}
-        graph = graph_of(remainder(scenario, previous, now))
-        capped, whole = capped_optimum(scenario, cap, graph, **past), optimum(scenario, **past)
+        capped, whole = capped_optimum(scenario, cap, **past), optimum(scenario, **past)
         outcome(replan(scenario, previous, now, max_delay=cap, threads=1), capped, whole)
 
 

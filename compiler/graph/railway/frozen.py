@@ -216,7 +216,8 @@ def _charged_on_arrival(timetabled: Timetabled, operations: list[Operation]) -> 
     due, rate, _, _ = last.charges[0]
     booked = {call: Charge(due - train.stops[-1].dwell, rate, item=len(timetabled.booked))}
     charged = [each._replace(charges=each.charges + charges_for(each.arrivals, booked)) for each in rest]
-    return [*charged, last._replace(charges=())]
+    # The exit is still due when it was, which a cap on delay counts from.
+    return [*charged, last._replace(charges=(Charge(due, 0.0),))]
 
 
 def _by_source(operations: list[Operation]) -> dict[int, list[Operation]]:
