@@ -16,6 +16,7 @@ from ..infra_specs.errors import InputError
 from ..plans.check import PlanRejected
 from . import stopping
 from .common import ExitCode
+from .plain_values import HELP_IS_OFF, PlainValuesCommand
 from .streams import ForgivingStream
 
 
@@ -72,13 +73,14 @@ def _escape_what_cannot_be_shown() -> None:
 def _build_app(commands: Mapping[str, str], arguments: list[str]) -> typer.Typer:
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
-    @app.callback()
+    @app.callback(context_settings=HELP_IS_OFF)
     def railmilp() -> None:
         """Compile and solve real-time railway traffic management problems."""
 
     # Importing only the command that is asked for keeps start-up short.
     for name in arguments[:1] if arguments and arguments[0] in commands else commands:
-        app.command(name)(import_module(f".{commands[name]}", __package__).run)
+        run = import_module(f".{commands[name]}", __package__).run
+        app.command(name, cls=PlainValuesCommand, context_settings=HELP_IS_OFF)(run)
     return app
 
 

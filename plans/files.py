@@ -66,7 +66,12 @@ def plan_text(plan: Plan) -> str:
 def _run_text(run: TrainRun) -> str:
     # To encode them in one call halves the time to write a plan. No text can pass for the place between two,
     # since its quotes are escaped.
-    in_a_row = _json([passage._asdict() for passage in run.passages])[1:-1]
+    in_a_row = _json(
+        [
+            {"circuit": circuit, "tracks": tracks, "enter": enter, "leave": leave}
+            for circuit, tracks, enter, leave in run.passages
+        ]
+    )[1:-1]
     passages = _lines(
         in_a_row.replace('}, {"circuit": ', '}\n{"circuit": ').split("\n") if in_a_row else (), 3
     )

@@ -64,12 +64,14 @@ def waits_along(
             free = in_turn[-1].end + formation
             free = end if end - free <= NOTICEABLE else free
             far = _is_far_ahead(wait, in_turn[-1].circuit, train, steps, obstacles.held[train.id])
-            yield wait.between(start, first)._replace(own="reported")
+            if first > start:
+                yield wait.between(start, first)._replace(own="reported")
             yield wait.between(first, free)._replace(obstacles=tuple(in_turn), look_ahead=far)
             start = free
-        known = min(max(start, reported_until), end)
-        yield wait.between(start, known)._replace(own="reported")
-        yield wait.between(known, end)
+        if start < end:
+            known = min(max(start, reported_until), end)
+            yield wait.between(start, known)._replace(own="reported")
+            yield wait.between(known, end)
 
     holds = [hold for hold in scenario.holds if hold.train == train.id]
     for wait in _standstills(scenario, train, steps, sorted(taken, key=lambda each: each.ready), places):

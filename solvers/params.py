@@ -3,11 +3,10 @@
 An amount is in the units of the `Budget`: seconds, or work.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class FirstPlanParams:
+class FirstPlanParams(NamedTuple):
     # A first plan that is a moment late is better than none. The overtime is this, or twice a shorter limit.
     overtime: float = 1.0
     # On a small problem, clause learning has this turn before the heuristics: it mostly needs a tenth of it.
@@ -23,8 +22,7 @@ class FirstPlanParams:
     priced_cap_share: float = 40.0
 
 
-@dataclass(frozen=True)
-class TurnParams:
+class TurnParams(NamedTuple):
     """How proofs and the search for better plans share a thread."""
 
     # The MILP solver's turn before the kernels take over. Problems of `many_operations` need those anyway.
@@ -49,8 +47,7 @@ class TurnParams:
     least_for_a_proof: float = 0.0
 
 
-@dataclass(frozen=True)
-class RepairParams:
+class RepairParams(NamedTuple):
     """How often the groups' schedules are repaired into a plan."""
 
     # Quick proofs are over by then, and need no repair.
@@ -60,8 +57,7 @@ class RepairParams:
     pause_factor: float = 10.0
 
 
-@dataclass(frozen=True)
-class ImprovementParams:
+class ImprovementParams(NamedTuple):
     """How annealing and the neighbourhood search share a thread."""
 
     # A round of both lasts this share of all that was spent so far: long cooling pays on hard problems.
@@ -76,8 +72,7 @@ class ImprovementParams:
     most_operations: int = 50_000
 
 
-@dataclass(frozen=True)
-class AnnealingParams:
+class AnnealingParams(NamedTuple):
     """Temperatures are shares of what a delayed train loses on average, so they fit any unit of cost."""
 
     # Where every cycle ends: next to nothing worse is accepted.
@@ -102,8 +97,7 @@ class AnnealingParams:
     offer_pause: float = 50.0
 
 
-@dataclass(frozen=True)
-class NeighbourhoodParams:
+class NeighbourhoodParams(NamedTuple):
     # Propagations between two looks at the budget.
     effort: int = 100_000
     # Each kind of neighbourhood frees so many trains around some time. None stands for all.
@@ -123,8 +117,7 @@ class NeighbourhoodParams:
     least_gain: float = 1e-6
 
 
-@dataclass(frozen=True)
-class LearningParams:
+class LearningParams(NamedTuple):
     """For proofs by clause learning."""
 
     # Propagations between two looks at the budget: some hundredths of a second.
@@ -147,8 +140,7 @@ class LearningParams:
     retreat: float = 3.0
 
 
-@dataclass(frozen=True)
-class MilpGroupParams:
+class MilpGroupParams(NamedTuple):
     """For proofs by a MILP solver on groups of trains."""
 
     # Groups merge up to so many trains at first. Their bounds come quickly, and narrow later windows.
@@ -169,8 +161,7 @@ class MilpGroupParams:
     restart_gap: float = 0.8
 
 
-@dataclass(frozen=True)
-class ChangedParams:
+class ChangedParams(NamedTuple):
     """For a model with a user's rows. Each share is of what is left of the budget."""
 
     # A graph that cannot say all the changes gives the bound, but its best plan may break a row.
@@ -191,8 +182,7 @@ class ChangedParams:
     settling_seconds_a_nonzero: float = 2e-7
 
 
-@dataclass(frozen=True)
-class Params:
+class Params(NamedTuple):
     first_plan: FirstPlanParams = FirstPlanParams()
     turns: TurnParams = TurnParams()
     repair: RepairParams = RepairParams()

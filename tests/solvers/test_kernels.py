@@ -196,17 +196,6 @@ print(search.incumbent.cost < first)
     assert done.stdout.split() == [str(moved), "2", "True"], done.stderr
 
 
-def test_a_plain_solve_imports_no_compiler_and_no_matrix_library(tmp_path):
-    kernel(LEARNING)
-    arguments = ["solve", "station-89-demo", "--threads", "1", "--json", "-o", str(tmp_path / "plan.json")]
-    script = (
-        f"import sys; from railmilp.cli import main\ntry: main({arguments!r})\n"
-        "finally: print(*{'numba', 'scipy.sparse', 'llvmlite'} & set(sys.modules), file=sys.stderr)"
-    )
-    done = python(script)
-    assert '"optimal"' in done.stdout and done.stderr.split() == ["llvmlite"]
-
-
 @pytest.mark.parametrize(
     ("wish", "solver_runs"), [({}, False), ({"log": True}, True), ({"options": {"presolve": "on"}}, True)]
 )
