@@ -46,9 +46,8 @@ class Planner:
         """Yield the best plan to follow `plan`, given the reports since, and then one with notice."""
         options = {"look_ahead": self.look_ahead, "work_limit": self.work_limit, "threads": 1}
         for notice in (0, _NOTICE):
-            if (
-                new := _plan_of(self.replan(scenario, plan, now, reports=news, notice=notice, **options))
-            ) is None:
+            new = _plan_of(self.replan(scenario, plan, now, reports=news, notice=notice, **options))
+            if new is None:
                 return
             yield new
 

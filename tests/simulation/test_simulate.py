@@ -14,7 +14,8 @@ import pytest
 
 from railmilp import api
 from railmilp.simulation import engine, project
-from railmilp.simulation.journeys import Noise
+from railmilp.simulation.journeys import Itineraries, Noise
+from railmilp.simulation.network import Network
 
 from support import CASES
 
@@ -175,7 +176,7 @@ def test_the_closed_loop_lets_a_train_go_before_one_that_turns_out_late():
 
 
 @needs_sumo
-def test_the_closed_loop_changes_platforms_and_its_reports_can_be_planned_from(railmilp):
+def test_the_reports_of_a_closed_loop_can_be_planned_from(railmilp):
     scenario = DYNAMICS / "terminus-02.json"
     answer = railmilp("simulate", scenario, "--noise", "2min", "--every", 120, "-o", "run", "--json").json
     assert (answer["dispatch"], answer["unfinished"], answer["collisions"]) == ("replan", 0, 0)
@@ -188,6 +189,29 @@ def test_the_closed_loop_changes_platforms_and_its_reports_can_be_planned_from(r
     assert [exits[each["id"]] for each in answer["trains"] if each["id"].startswith("D")] == pytest.approx(
         [each["exit"] for each in answer["trains"] if each["id"].startswith("D")]
     )
+
+
+@needs_sumo
+@pytest.mark.parametrize("seconds", [0, 10], ids=["before it appears", "on its way"])
+def test_a_rerouted_chain_runs_as_if_it_had_always_had_that_route(tmp_path, seconds):
+    whole = api.load(DYNAMICS / "terminus-01.json")
+    problem = replace(whole, trains=whole.chain_of["A2"], connections=())
+    itineraries = Itineraries(problem, Network(problem), Noise(0, 0))
+    folder = project.Project(tmp_path, itineraries.network, problem.trains, engine.installed()[1])
+    (old,), (new,) = (
+        itineraries.of(api.solve(api.with_closure(problem, platforms=closed)).plan.trains)
+        for closed in (["1", "2"], ["3", "4"])
+    )
+    assert old.edges != new.edges
+    reports = []
+    for first in (old, new):
+        folder.write([first], None)
+        with engine.running(folder, [first]) as run:
+            run.advance(first.depart + seconds)
+            run.reroute(new)
+            run.advance()
+        reports.append(run.reports)
+    assert reports[0] == reports[1]
 
 
 @needs_sumo
