@@ -169,7 +169,8 @@ class Position:
         for resource, until, after_end, shared in self._timed_claims():
             if until > over or after_end < inf == until:
                 other = claims.get(resource)
-                if other is None or min(until, end + after_end) >= min(other[1], end + other[2]):
+                # In a tie the later claim wins, for it may last as long as the train waits.
+                if other is None or min(until, end + after_end) + ROUNDING >= min(other[1], end + other[2]):
                     claims[resource] = resource, until, after_end, shared
         for resource, until, after_end, shared in claims.values():
             yield resource, until - start, after_end, shared
