@@ -74,6 +74,8 @@ def not_exported(scenario: Scenario) -> Iterator[str]:
         "route release": rules.release == "route",
         "hold_tail: false": not rules.hold_tail,
         "closures": scenario.closures,
+        "slow orders": scenario.slow_orders,
+        "holds": scenario.holds,
         "connections": scenario.connections,
     }
     return (name for name, is_used in used.items() if is_used)

@@ -35,6 +35,8 @@ def simulate(
     """Run the scenario in SUMO, and leave the project in `folder`. A `plan` must have passed its check."""
     if plan is None and dispatch == "plan":
         raise InputError("to dispatch by a plan, give one; `railmilp solve` makes it")
+    if plan is not None and plan.now is not None and dispatch == "replan":
+        raise InputError("the closed loop begins before the first train, so its plan cannot be a replan")
     netconvert, lacking = installed()[1], tuple(not_exported(scenario))
     for name in (CONFIGURATION, REPORTS, PAGE) if folder else ():
         refuse_overwriting(Path(folder or "", name), scenario.sources)
