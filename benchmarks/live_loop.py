@@ -6,6 +6,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from dataclasses import replace
+from math import inf
 from pathlib import Path
 from random import Random
 from statistics import median
@@ -30,7 +31,8 @@ Reports = list[tuple[str, str, float]]
 class Minute(NamedTuple):
     """One replan. `blocks` counts Python's allocations after it.
 
-    It `is_quiet` with no new delay or train. `saving` is then set if it changed a route or an order.
+    It `is_quiet` with no new delay or train. If it then changed a route or an order, `saving` is what
+    that gained over the old ones, retimed.
     """
 
     seconds: float
@@ -87,7 +89,7 @@ def follow(
     minutes: int,
 ) -> tuple[Plan, list[Minute]]:
     """Replan each minute, with what is `known` and the new `reports`. Return the last plan too."""
-    made, since = [], -float("inf")
+    made, since = [], -inf
     for now in range(BEGINS, BEGINS + 60 * minutes + 1, 60):
         problem, news = known(now), reports(plan, since, now)
         began = perf_counter()
@@ -101,7 +103,12 @@ def follow(
             each.kind in ("platform", "route", "order") for each in differences(problem, plan, result.plan)
         )
         is_quiet = result.plan.left_out == plan.left_out and problem.trains == known(now - 60).trains
-        saving = plan.objective - result.objective if is_quiet and reshuffled else None
+        saving = None
+        if is_quiet and reshuffled:
+            retimed = api.replan(
+                problem, plan, now, reports=news, look_ahead=LOOK_AHEAD, min_gain=inf, strategy="fcfs"
+            )
+            saving = retimed.objective - result.objective
         plan, since = result.plan, now
         gc.collect()
         made.append(

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
-from ..scenario import Chain, Scenario
+from ..scenario import Chain, Scenario, Train
 from .due import due_time, stated_exit
 from .routes import Itinerary, itinerary_of
 
@@ -16,7 +16,7 @@ def with_diversions(scenario: Scenario, entered: Mapping[str, Mapping[str, float
 
     It is due when it was before.
     """
-    diverted = {}
+    diverted: dict[str, Train] = {}
     for chain in (chain for chain in scenario.chains if any(train.id in entered for train in chain)):
         seen = [
             (member, circuit) for member, train in enumerate(chain) for circuit in entered.get(train.id, ())
