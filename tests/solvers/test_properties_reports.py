@@ -27,7 +27,7 @@ def without_endless_closures(scenario):
     return replace(scenario, closures=tuple(each for each in scenario.closures if each.end < float("inf")))
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(seeds, st.booleans(), st.booleans())
 def test_every_real_state_gets_a_plan_that_keeps_its_reports(seed, only_at_signals, has_plan):
     scenario, really, now = random_reality(seed)

@@ -59,13 +59,7 @@ def from_now_on(situation: Situation, chains: list[Timetabled], closed: ClosedTi
         for each in chains
         if any(past.has_entered(train.id) for train in each.chain)
     }
-    inside = standings(
-        {
-            name: [(each, closed.met_by(each.operations[-1]) & each.holds.keys()) for each in own]
-            for name, own in positions.items()
-        },
-        situation.scenario.rules.overlaps == "shared",
-    )
+    inside = standings(situation, positions, closed)
     result = []
     for each in chains:
         own = inside.get(each.chain[0].id, [])
