@@ -124,6 +124,17 @@ class LearningParams(NamedTuple):
     effort: int = 300_000
     # A round joins the groups whose size together is within this factor of the smallest such pair's.
     growth: float = 1.5
+    # Once a group has taken this long unsolved, merging begins again, with trials. They cost an easy problem
+    # up to twice the time.
+    hard: float = 0.5
+    # A pair's trial takes up to this long, and it gains if it raises the bound by more than this share.
+    trial: float = 0.03
+    least_gain: float = 1e-6
+    # While no pair gains, those are tried that are up to so many times the size of the smallest.
+    largest_trial: float = 3.0
+    # The sizes of the groups whose queues are bounded. Fewer trains have few orders anyway, and the check
+    # takes time in the square of their number.
+    queue_sizes: range = range(6, 101)
     # The first limit on a group's cost lies this share of the way from its lower bound to its known cost.
     first_reach: float = 0.2
     # In a group of more steps, to pass the limit down to each train as a deadline costs more than it saves.

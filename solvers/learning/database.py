@@ -16,6 +16,7 @@ from .kernel.tables import (
     FLAGS_PER_EDGE,
     LONGEST_CYCLE,
     NO_PREMISE,
+    WATCH_PLACES_PER_CLAUSE,
     Goal,
     Room,
     State,
@@ -52,11 +53,13 @@ class Database:
 
         store.trail.level_start[0] = 1
         store.bounds.lower[: 2 * size] = store.bounds.root[: 2 * size] = lower
+        store.watches.visited[: 2 * size] = lower
         store.variables.train[:size], store.variables.is_flag[:size] = train, is_flag
         store.variables.best[variable_of(TRUE)] = 1
         store.clauses.var[: len(literals)], store.clauses.value[: len(literals)] = literals.T
         store.clauses.first[2 : len(clauses) + 2] = np.cumsum(list(map(len, clauses)))
         self.add_edges(edges)
+        self._sum_of: dict[int, int] = {}
 
     def add_variable(self, train: int = 0) -> int:
         """Return a new variable from 0 up, in no constraint."""
@@ -65,14 +68,17 @@ class Database:
             self._resize(self.store.room._replace(variables=2 * state.variables))
         var, bounds = positive(state.variables), self.store.bounds
         bounds.lower[negated(var)] = bounds.root[negated(var)] = -HUGE
+        self.store.watches.visited[negated(var)] = -HUGE
         self.store.variables.train[state.variables] = train
         state.variables += 1
         return var
 
     def add_sum(self, parts: Sequence[int], train: int) -> int:
-        """Return a new variable that is at least the sum of the parts, which must be in no other sum."""
-        total = self.add_variable(train)
-        store, state = self.store, self.store.state
+        """Return a new variable that is at least the sum of the parts."""
+        total, state = self.add_variable(train), self.store.state
+        if (needed := int(self.store.sums.first[state.sums]) + len(parts) + 1) > len(self.store.sums.term):
+            self._resize(self.store.room._replace(variables=needed))
+        store, self._sum_of[total] = self.store, state.sums
         terms, first = [*parts, negated(total)], store.sums.first[state.sums]
         store.sums.term[first : first + len(terms)] = terms
         store.sums.first[state.sums + 1] = first + len(terms)
@@ -81,6 +87,15 @@ class Database:
         push_sum(state, store.pending, state.sums)
         state.sums += 1
         return total
+
+    def drop_sum(self, total: int) -> None:
+        """Stop propagating the sum with this total. What was learned from it stays true."""
+        number, sums, lists = self._sum_of.pop(total), self.store.sums, self.store.subscriptions
+        for term in sums.term[sums.first[number] : sums.first[number + 1]]:
+            table, place = lists.first, term
+            while lists.constraint[table[place]] != ~number:
+                table, place = lists.next, table[place]
+            table[place] = lists.next[table[place]]
 
     def add_edges(self, edges: Sequence[Edge]) -> None:
         if not edges:
@@ -150,10 +165,11 @@ def _allocated(state: State, goal: Goal, room: Room, time_step: int) -> Store:
     signed = 2 * variables
     events = trail_length(room.events) + 1
     clauses = room.clauses + 2
+    watch_places = WATCH_PLACES_PER_CLAUSE * clauses
     # A clause has at most one literal for each signed variable, and one for the premise.
     literals = room.literals + signed + 1
     edges = room.edges + EDGES_PER_CLASH * (room.spare + 1)
-    # A variable is the total of at most one sum, and a part of at most one.
+    # A variable is mostly the total of at most one sum, and a part of one. `add_sum` sees to the rest.
     terms = 2 * variables
     subscriptions = (2 + FLAGS_PER_EDGE) * edges + terms
     explanation = signed + FLAGS_PER_EDGE * LONGEST_CYCLE
@@ -165,9 +181,8 @@ def _allocated(state: State, goal: Goal, room: Room, time_step: int) -> Store:
         tables.Bounds(*zeros(signed, signed, signed)),
         tables.Variables(*zeros(variables, variables, variables)),
         tables.Trail(*zeros(events, events, events, events, events, events + 1)),
-        tables.Clauses(
-            *zeros(clauses, clauses, clauses, literals, literals, 2 * signed, 2 * clauses, 2 * clauses)
-        ),
+        tables.Clauses(*zeros(clauses, clauses, clauses, literals, literals)),
+        tables.Watches(*zeros(signed, signed, signed, signed, watch_places, watch_places)),
         tables.Edges(source, sink, weight, np.zeros(edges), step, flags, time_step),
         tables.Sums(*zeros(variables, terms)),
         tables.Subscriptions(*zeros(signed, subscriptions, subscriptions)),

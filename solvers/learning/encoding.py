@@ -11,7 +11,8 @@ from .costs import cost_terms, encode_link
 from .database import Database
 from .formula import Formula
 from .kernel.literals import MOST_TERMS
-from .resources import train_tables
+from .queues import Jobs
+from .resources import Reservations, train_tables
 from .routes import Routes
 from .units import CHEAPEST, DEAREST, LONGEST_SECONDS, Units
 
@@ -49,7 +50,9 @@ class Encoding:
         routes = Routes(self.frame, self.units, Formula())
         self.times, self.taken = routes.times, routes.taken
         terms = cost_terms(routes)
-        self.trains = train_tables(routes)
+        reservations = Reservations(routes)
+        self.jobs = Jobs(routes, reservations, [edge for edge in routes.formula.edges if edge.rate > 0])
+        self.trains = train_tables(routes, reservations)
         self.links = [encode_link(routes, link) for link in graph.links]
         self.database = Database(routes.formula, self.units.time_step)
         self.costs = [self.database.add_sum(own, train) for train, own in enumerate(terms)]

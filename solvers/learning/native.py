@@ -16,9 +16,11 @@ from .kernel import (
     literals,
     pending,
     propagation,
+    queues,
     search,
     tables,
     trail,
+    watches,
 )
 
 
@@ -29,13 +31,13 @@ def _example() -> tuple[Any, ...]:
 
 
 _SMALL = (literals, edges, pending, branching)
-_LARGER = (analysis, clashes, clauses, explanations, propagation, search, tables, trail)
+_LARGER = (analysis, clashes, clauses, explanations, propagation, queues, search, tables, trail, watches)
 _INLINED = {
     *(name for module in _SMALL for name, _ in getmembers(module, isfunction)),
     *("raise_bound", "trail_length", "trail_needs_room"),
     *("_take_in_event", "_rank", "propagate_edge", "_pulled"),
-    *("propagate_clauses", "watch_list", "swap_literals", "_add_watch"),
-    *("_add_literal", "_bound_before", "_explain_clause", "_explain_edge"),
+    *("propagate_clauses", "_open_literal", "swap_literals", "add_watch", "drop_watch", "_watched_literal"),
+    *("add_literal", "_bound_before", "_explain_clause", "_explain_edge"),
     *("_cause", "_needed_value", "_remove", "_end_of", "_taken_from"),
 }
 KERNEL = Kernel(search.search, (*_SMALL, *_LARGER), _INLINED, _example)

@@ -10,7 +10,10 @@ from .units import Units
 
 
 class Routes:
-    """`times` has a variable for each slot of the frame, and `taken` a flag for each operation."""
+    """`times` has a variable for each slot of the frame, and `taken` a flag for each operation.
+
+    `least_time` is, for each slot, the sum of the least durations of its train's slots before it.
+    """
 
     def __init__(self, frame: Frame, units: Units, formula: Formula) -> None:
         self.frame, self.units, self.formula = frame, units, formula
@@ -65,6 +68,9 @@ class Routes:
         np.minimum.at(least, frame.at, frame.duration)
         can_be_skipped = np.bincount(frame.at, minlength=frame.slot_count) < frame.ways_past
         least[can_be_skipped] = 0.0
+        before = np.concatenate([[0], self.units.at_least(least)[:-1]]) * (frame.slot_depth > 0)
+        total = before.cumsum()
+        self.least_time: Ints = total - total[np.arange(frame.slot_count) - frame.slot_depth]
         slots = (frame.slot_depth[1:] > 0).nonzero()[0]
         for slot, weight in zip(slots.tolist(), self.units.at_least(least[slots]).tolist(), strict=True):
             edges.append(edge(times[slot], times[slot + 1], weight))

@@ -79,10 +79,15 @@ class LearningSolver:
         """Return a new cost that is at least the sum of `parts`. `train` is one that it covers."""
         return CostVariable(self._database.add_sum(parts, train))
 
+    def drop_sum(self, total: CostVariable) -> None:
+        """Spend no more time on a sum. Neither it nor any sum that has it as a part may be searched again."""
+        self._database.drop_sum(total)
+
     def join_link(self, number: int) -> list[CostVariable]:
         """Enforce a link of the graph from now on. Return the cost of breaking it, if it can be broken."""
         edges, costs = self._encoding.links[number]
         self._database.add_edges(edges)
+        edges.clear()
         return [CostVariable(cost) for cost in costs]
 
     def assume_at_least(self, cost: CostVariable, value: float) -> None:
@@ -96,7 +101,7 @@ class LearningSolver:
         for train, (operations, times) in schedule.items():
             path = find(frame.operation, np.array(operations))
             if (path >= 0).all():
-                self._try_first(slice(*frame.train.searchsorted([train, train + 1])), path)
+                self._try_first(slice(*self._operations_of(train)), path)
                 self._store.variables.best[self._times[frame.at[path]]] = self._units.at_least(
                     np.array(times)
                 )
@@ -109,7 +114,15 @@ class LearningSolver:
         """
         self._encoding.trains.active[:] = 0
         self._encoding.trains.active[list(trains)] = 1
-        self._store.goal.passes_deadlines = deadlines
+        self._store.goal.passes_deadlines, self._store.goal.queues = deadlines, 0
+
+    def bound_by_queues(self) -> None:
+        """Until the next `activate`, bound the cost by the queues of the active trains. It must cover all."""
+        encoding = self._encoding
+        active = encoding.trains.active.nonzero()[0].tolist()
+        self._store.goal.queues = encoding.jobs.lay_out(
+            encoding.trains.queues, active, np.array(encoding.costs)
+        )
 
     def set_limit(self, known: float, improvement: float, at_most: float = inf) -> None:
         """Ask for a cost that is `improvement` below `known`, and `at_most` that much.
@@ -139,7 +152,8 @@ class LearningSolver:
     def solution(self, trains: Iterable[int]) -> Schedule:
         """Return these trains' runs in their last solution. The times are rounded down, so retime them."""
         frame, best = self._frame, self._store.variables.best
-        taken = ((best[self._taken] > 0) & np.isin(frame.train, list(trains))).nonzero()[0]
+        own = np.concatenate([np.arange(*self._operations_of(train)) for train in sorted(trains)])
+        taken = own[best[self._taken[own]] > 0]
         times = best[self._times[frame.at[taken]]] / self._units.time_scale
         schedule: Schedule = {}
         for train, operation, time in zip(
@@ -203,6 +217,11 @@ class LearningSolver:
     @property
     def _store(self) -> Store:
         return self._database.store
+
+    def _operations_of(self, train: int) -> list[int]:
+        """Return where the train's operations begin and end in the frame."""
+        ends: list[int] = self._frame.train.searchsorted([train, train + 1]).tolist()
+        return ends
 
     def _try_first(self, operations: slice, path: Ints) -> None:
         """Of these operations, let the search try to take those of the path, and no others."""

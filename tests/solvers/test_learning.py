@@ -27,6 +27,7 @@ from railmilp.solvers.solve import first_plan
 from railmilp.solvers.state import GraphSearch
 
 from oracles.brute_force import optimum
+from samples.queues import queueing_displib, queueing_scenario
 from samples.random_cases import displib_problems, scenarios, seeds
 from samples.random_operations import operations_scenarios, random_replan
 from samples.swaps import short_loops
@@ -34,6 +35,10 @@ from samples.wide_cases import wide_displib, wide_scenario
 from support import CASES, expected_rows, kernel
 
 PROBLEMS = scenarios() | operations_scenarios() | displib_problems() | short_loops()
+# All that only large or hard groups get, from the start.
+AS_IF_HARD = Params(learning=LearningParams(hard=0.0, queue_sizes=range(100)))
+PARAMS = st.sampled_from([Params(), Params(learning=LearningParams(many_steps=0)), AS_IF_HARD, AS_IF_HARD])
+QUEUES = st.sampled_from([queueing_scenario, queueing_displib])
 
 
 def near(value):
@@ -101,9 +106,29 @@ def test_two_trains_head_on_are_proven_deadlocked():
 
 
 @settings(max_examples=150)
-@given(PROBLEMS, st.sampled_from([0, 2000]))
-def test_it_proves_the_true_optimum(problem, many_steps):
-    assert_proves(learned(problem, Params(learning=LearningParams(many_steps=many_steps))), optimum(problem))
+@given(PROBLEMS, PARAMS)
+def test_it_proves_the_true_optimum(problem, params):
+    assert_proves(learned(problem, params), optimum(problem))
+
+
+@settings(max_examples=60)
+@given(QUEUES, seeds)
+def test_it_proves_the_true_optimum_of_a_queue(draw, seed):
+    problem = draw(seed, trains=3)
+    assert_proves(learned(problem, AS_IF_HARD), optimum(problem))
+
+
+@settings(max_examples=20)
+@given(QUEUES, seeds)
+def test_it_agrees_with_the_whole_matrix_on_a_longer_queue(draw, seed):
+    problem = draw(seed, trains=5)
+    assert_proves(learned(problem, AS_IF_HARD), api.solve(problem, strategy="direct", threads=1).objective)
+
+
+def test_a_proof_that_begins_again_with_trials_ends_at_the_same_optimum():
+    problem = api.load(CASES / "rush-1.json")
+    soon = Params(learning=LearningParams(hard=1e-9, effort=100, least_turn=1e-3))
+    assert_proves(learned(problem, soon), learned(problem).incumbent.cost)
 
 
 @given(seeds)
@@ -118,14 +143,14 @@ def test_its_bound_holds_at_any_magnitude(seed, draw):
     problem = draw(seed)
     best = optimum(problem)
     assume(best is not None)
-    found = learned(problem).incumbent
+    found = learned(problem, AS_IF_HARD).incumbent
     assert found.bound <= best * (1 + 1e-6) + found.scale.noise.above
 
 
 @settings(max_examples=20)
-@given(scenarios(trains=6) | displib_problems(trains=6) | operations_scenarios(chains=5))
-def test_it_agrees_with_the_whole_matrix_beyond_the_reach_of_the_exact_search(problem):
-    assert_proves(learned(problem), api.solve(problem, strategy="direct", threads=1).objective)
+@given(scenarios(trains=6) | displib_problems(trains=6) | operations_scenarios(chains=5), PARAMS)
+def test_it_agrees_with_the_whole_matrix_beyond_the_reach_of_the_exact_search(problem, params):
+    assert_proves(learned(problem, params), api.solve(problem, strategy="direct", threads=1).objective)
 
 
 @pytest.mark.parametrize("row", [row for row in expected_rows("ten", "line-3") if row.objective], ids=str)
@@ -151,9 +176,11 @@ def test_neighbourhoods_better_a_plan_that_is_too_large_to_free_whole():
 
 
 @settings(max_examples=80)
-@given(PROBLEMS, st.booleans(), st.sampled_from([0, 10**9]))
-def test_a_tightened_matrix_keeps_the_optimum_and_holds_its_start(problem, from_the_first_plan, lean_from):
-    search = learned(problem)
+@given(PROBLEMS, st.booleans(), st.sampled_from([0, 10**9]), PARAMS)
+def test_a_tightened_matrix_keeps_the_optimum_and_holds_its_start(
+    problem, from_the_first_plan, lean_from, params
+):
+    search = learned(problem, params)
     if search is None:
         assert optimum(problem) is None
         return

@@ -11,11 +11,12 @@ Sörensson and Biere, "Minimizing learned clauses" (2009), one step deep.
 """
 
 from .branching import bump_activity, decay_activities
-from .clauses import swap_literals, watch_new_clauses
+from .clauses import swap_literals
 from .explanations import explain
 from .literals import BY_CLAUSE, DECIDED, is_negative, negated, opposite, reason_by, variable_of
 from .tables import NO_PREMISE, Store
 from .trail import backtrack, raise_bound
+from .watches import watch_new_clauses
 
 # The decision level of the premise. One literal, the premise itself, stands in a nogood for all of it.
 PREMISE_LEVEL = 1
@@ -163,6 +164,6 @@ def _assert_clause(store: Store, var: int, value: int, size: int, premise: int, 
     if stop > first + 1:
         clauses.first[clause + 1], state.clauses = stop, clause + 1
         clauses.lbd[clause], clauses.last_used[clause] = lbd, state.conflicts
-        watch_new_clauses(state, clauses)
+        watch_new_clauses(store)
         reason = reason_by(BY_CLAUSE, clause)
     raise_bound(store, negated(var), opposite(value), reason)

@@ -1,10 +1,10 @@
 """Find where trains clash at the earliest times of an assignment, and add the constraints that forbid it.
 
 Most pairs of trains never meet, so a disjunction is only added once it is violated: a flag for the order of
-two operations, and edges for either way round.
+two reservations, and edges for either way round.
 
-One order serves all the claims of two operations. If each were first on some resource, both would start at
-one instant and hold those resources for no time. Where that can be, each pair of claims has its own order.
+One order serves all the reservations that start in the same two slots. If each train were first on some
+resource, both would start at one instant and hold it for no time. Where that can be, each pair has its own.
 """
 
 from ....compiler.compact.claims import END, TIMER
@@ -13,7 +13,7 @@ from .branching import add_candidate
 from .literals import HUGE, TRUE, is_true, negated, positive, variable_of
 from .tables import EDGES_PER_CLASH, FLAGS_PER_EDGE, NO_RATE, ClaimTable, Paths, Store, Trains
 
-# The scope of an order that serves all the claims of its two operations.
+# The scope of an order that serves all the reservations that start at its two times.
 _ALL_CLAIMS = -1
 _NO_OPERATION = -1
 
@@ -29,15 +29,15 @@ def separate_clashes(store: Store, trains: Trains) -> bool:
             continue
         operation = _taken_from(lower, paths, paths.entry_node[train])
         while operation != _NO_OPERATION:
-            start = lower[paths.start[operation]]
             for claim in range(paths.first_claim[operation], paths.first_claim[operation + 1]):
+                start = lower[trains.claims.since[claim]]
                 end = _end_of(lower, paths, trains.claims, operation, claim)
                 resource = trains.claims.resource[claim]
                 other = occupations.first[resource]
                 while other:
                     if (
                         start < occupations.end[other]
-                        and lower[paths.start[occupations.operation[other]]] < end
+                        and lower[trains.claims.since[occupations.claim[other]]] < end
                         and occupations.train[other] != train
                     ):
                         found |= _separate(store, trains, other, operation, claim, train)
@@ -70,41 +70,46 @@ def _separate(store: Store, trains: Trains, occupation: int, second: int, claim:
 
     They do not if all that they have in common is shared. If the tables are full, the clash is only reported.
     """
-    lower, paths, claims = store.bounds.lower, trains.paths, trains.claims
-    first, scope = trains.occupations.operation[occupation], _ALL_CLAIMS
-    if paths.can_be_instant[first] and paths.can_be_instant[second]:
-        held = trains.occupations.claim[occupation]
+    lower, claims, scope = store.bounds.lower, trains.claims, _ALL_CLAIMS
+    first, held = trains.occupations.operation[occupation], trains.occupations.claim[occupation]
+    earlier, later = claims.since[held], claims.since[claim]
+    if claims.can_be_instant[held] and claims.can_be_instant[claim]:
         if claims.shared[held] and claims.shared[claim]:
             return False
         scope = 4 * claims.resource[claim] + 2 * claims.shared[held] + claims.shared[claim]
         ahead, behind = (held, claim), (claim, held)
     else:
-        first_end, ahead = _last_to_end(lower, trains, first, second)
-        second_end, behind = _last_to_end(lower, trains, second, first)
-        if first_end <= lower[paths.start[second]] or second_end <= lower[paths.start[first]]:
+        first_end, ahead = _last_to_end(lower, trains, first, earlier, second, later)
+        second_end, behind = _last_to_end(lower, trains, second, later, first, earlier)
+        if first_end <= lower[later] or second_end <= lower[earlier]:
             return False
     state, room = store.state, store.room
     if (
         state.variables < room.variables + room.spare
         and state.edges < room.edges + EDGES_PER_CLASH * room.spare
     ):
-        order = _order_flag(store, paths.start[first], paths.start[second], scope, train)
-        for flag, giver, taker, pair in (
-            (order, first, second, ahead),
-            (negated(order), second, first, behind),
-        ):
-            _hand_over(store, trains, flag, giver, taker, pair)
+        order = _order_flag(store, earlier, later, scope, train)
+        for flag, giver, pair in ((order, first, ahead), (negated(order), second, behind)):
+            _hand_over(store, trains, flag, giver, pair)
     return True
 
 
-def _last_to_end(lower: Ints, trains: Trains, giver: int, taker: int) -> tuple[int, tuple[int, int]]:
-    """Of the giver's claims that bar one of the taker's, return the last end, and that pair of claims."""
+def _last_to_end(
+    lower: Ints, trains: Trains, giver: int, held_since: int, taker: int, wanted_since: int
+) -> tuple[int, tuple[int, int]]:
+    """Of the giver's claims that bar one of the taker's, return the last end, and that pair of claims.
+
+    Only the claims of reservations that start at these two times count.
+    """
     paths, claims = trains.paths, trains.claims
     latest, pair = -HUGE, (0, 0)
     for claim in range(paths.first_claim[giver], paths.first_claim[giver + 1]):
         for other in range(paths.first_claim[taker], paths.first_claim[taker + 1]):
-            if claims.resource[claim] == claims.resource[other] and not (
-                claims.shared[claim] and claims.shared[other]
+            if (
+                claims.resource[claim] == claims.resource[other]
+                and claims.since[claim] == held_since
+                and claims.since[other] == wanted_since
+                and not (claims.shared[claim] and claims.shared[other])
             ):
                 end = _end_of(lower, paths, claims, giver, claim)
                 if end > latest:
@@ -112,16 +117,14 @@ def _last_to_end(lower: Ints, trains: Trains, giver: int, taker: int) -> tuple[i
     return latest, pair
 
 
-def _hand_over(
-    store: Store, trains: Trains, order: int, giver: int, taker: int, pair: tuple[int, int]
-) -> None:
-    """Add that, under `order`, the taker starts after the giver's claim in the pair has ended.
+def _hand_over(store: Store, trains: Trains, order: int, giver: int, pair: tuple[int, int]) -> None:
+    """Add that, under `order`, the pair's second reservation starts after the giver's claim has ended.
 
     One edge serves all the giver's alternatives that claim alike. It gets another if it holds on for longer.
     """
     paths, claims, claim = trains.paths, trains.claims, pair[0]
     kind, holder, user = claims.kind[claim], claims.holder[claim], claims.user[pair[1]]
-    source, sink = paths.end[giver] if kind == END else paths.start[giver], paths.start[taker]
+    source, sink = paths.end[giver] if kind == END else paths.start[giver], claims.since[pair[1]]
     by_timer = paths.ends_by_timer[giver] if kind == TIMER else TRUE
     _add_edge(store, source, sink, claims.least_offset[claim], (order, holder, user, by_timer))
     if claims.offset[claim] > claims.least_offset[claim]:
@@ -145,6 +148,7 @@ def _order_flag(store: Store, earlier: int, later: int, scope: int, train: int) 
         orders.earlier[order], orders.later[order], orders.scope[order] = earlier, later, scope
         orders.next[order], orders.first[variable_of(earlier)] = orders.first[variable_of(earlier)], order
         store.bounds.lower[negated(positive(order))] = store.bounds.root[negated(positive(order))] = -1
+        store.watches.visited[negated(positive(order))] = -1
         store.variables.is_flag[order], store.variables.train[order] = 1, train
         store.branching.phase[order] = best[order] = best[variable_of(earlier)] <= best[variable_of(later)]
         store.branching.activity[order] = state.activity_bump

@@ -44,7 +44,7 @@ def explain_conflict(store: Store, var: int, value: int, reason: int) -> None:
         most = upper(store.bounds.lower, var)
         value = most + 1 if upper(store.bounds.root, var) == most else (most + 1 + value) // 2
     explain(store, var, value, reason, store.state.events)
-    _add_literal(store, negated(var), opposite(value))
+    add_literal(store, negated(var), opposite(value))
 
 
 def add_flags(store: Store, edge: int, but: int) -> None:
@@ -52,10 +52,10 @@ def add_flags(store: Store, edge: int, but: int) -> None:
     for index in range(FLAGS_PER_EDGE * edge, FLAGS_PER_EDGE * (edge + 1)):
         flag = store.edges.flags[index]
         if flag != but:
-            _add_literal(store, flag, value_of(flag))
+            add_literal(store, flag, value_of(flag))
 
 
-def _add_literal(store: Store, var: int, value: int) -> None:
+def add_literal(store: Store, var: int, value: int) -> None:
     """Add a literal to the explanation, unless it always holds."""
     if value > store.bounds.root[var]:
         index = store.state.explanation_size
@@ -76,7 +76,7 @@ def _explain_clause(store: Store, var: int, clause: int) -> None:
     clauses.last_used[clause] = store.state.conflicts
     for literal in range(clauses.first[clause], clauses.first[clause + 1]):
         if clauses.var[literal] != var:
-            _add_literal(store, negated(clauses.var[literal]), opposite(clauses.value[literal]))
+            add_literal(store, negated(clauses.var[literal]), opposite(clauses.value[literal]))
 
 
 def _explain_edge(store: Store, var: int, value: int, kind: int, edge: int, event: int) -> None:
@@ -93,9 +93,9 @@ def _explain_edge(store: Store, var: int, value: int, kind: int, edge: int, even
         # The source and the sink share the slack, unless the source need not be named at all.
         least = (least + _bound_before(store, source, event)) // 2 if least > root[source] else root[source]
     if kind != PULLED:
-        _add_literal(store, source, least)
+        add_literal(store, source, least)
     if kind != PUSHED:
-        _add_literal(store, negated(sink), opposite(least_sink(edges, edge, least)))
+        add_literal(store, negated(sink), opposite(least_sink(edges, edge, least)))
 
 
 def _explain_sum(store: Store, var: int, value: int, number: int, event: int) -> None:
@@ -113,6 +113,6 @@ def _explain_sum(store: Store, var: int, value: int, number: int, event: int) ->
             if known - root[term] <= slack:
                 slack -= known - root[term]
             else:
-                _add_literal(store, term, known)
+                add_literal(store, term, known)
     if store.state.explanation_size:
         analysis.value[0] -= min(slack, analysis.value[0] - root[analysis.var[0]] - 1)

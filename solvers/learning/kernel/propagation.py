@@ -5,7 +5,7 @@ Edges pass bounds on as in a longest-path search, and a cycle that gains time is
 Feydy, Schutt and Stuckey, "Global difference constraint propagation for finite domain solvers" (2008).
 """
 
-from .clauses import GIVEN, LEARNED, propagate_clauses, watch_list
+from .clauses import propagate_clauses
 from .edges import is_cost, least_sink, least_source
 from .explanations import add_flags
 from .literals import (
@@ -59,9 +59,8 @@ def _take_in_event(store: Store, event: int) -> bool:
     var = store.trail.var[event]
     if store.bounds.last_event[var] != event:
         return True
-    for watches in range(watch_list(var, GIVEN), watch_list(var, LEARNED) + 1):
-        if store.clauses.first_watch[watches] and not propagate_clauses(store, var, watches):
-            return False
+    if store.watches.size[var] and not propagate_clauses(store, var):
+        return False
     if store.variables.is_flag[variable_of(var)]:
         return _wake_subscribers(store, var)
     if not store.pending.has_var[var]:

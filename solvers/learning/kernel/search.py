@@ -11,12 +11,14 @@ activation literal, as in Eén and Sörensson, "Temporal induction by incrementa
 from .analysis import PREMISE_LEVEL, learn
 from .branching import add_candidate, clear_candidates, pop_candidate
 from .clashes import separate_clashes
-from .clauses import reduce_clauses, watch_new_clauses
+from .clauses import reduce_clauses
 from .literals import DECIDED, TRUE, negated, opposite, positive, upper, value_of
 from .pending import subscribe
 from .propagation import propagate, propagate_edge
+from .queues import queues_fit
 from .tables import FLAGS_PER_EDGE, NO_PREMISE, Store, Trains
 from .trail import backtrack, decide, raise_bound, trail_needs_room
+from .watches import watch_new_clauses
 
 REFUTED, PAUSED, IMPOSSIBLE, OUT_OF_ROOM, NEEDS_ROOM = range(5)
 # Restarts are cheap, since the saved phases lead back to much the same place, and undo poor early decisions.
@@ -57,7 +59,7 @@ def search(store: Store, trains: Trains, effort: int) -> int:
             if in_rounds and not _assume(store):
                 backtrack(store, 0)
                 raise_bound(store, premise, most + 1, DECIDED)
-        elif not propagate(store):
+        elif not (propagate(store) and queues_fit(store, trains.queues)):
             if not state.overflowed and not learn(store, premise, most):
                 backtrack(store, 0)
                 if not raise_bound(store, premise, most + 1, DECIDED):
@@ -85,7 +87,7 @@ def _begin(store: Store, trains: Trains, effort: int) -> None:
     for variable in range(state.variables):
         if store.variables.is_flag[variable] and trains.active[store.variables.train[variable]]:
             add_candidate(state, store.branching, variable)
-    watch_new_clauses(state, store.clauses)
+    watch_new_clauses(store)
 
 
 def _needs_room(store: Store) -> bool:

@@ -42,6 +42,8 @@ class Room(NamedTuple):
 
 # A clash adds an order, and up to three edges for either way round.
 EDGES_PER_CLASH = 6
+# Laid out afresh, a clause's two watches take three places. The rest is for lists that outgrow theirs.
+WATCH_PLACES_PER_CLAUSE = 6
 
 
 @record
@@ -55,6 +57,7 @@ class State(Structure):
     edges: int
     sums: int
     subscriptions: int
+    watch_places: int
     assumptions: int
     # The first event, clause and edge that propagation has not yet taken in.
     next_event: int
@@ -88,6 +91,7 @@ class Goal(Structure):
     passes_deadlines: bool  # Whether a limit on a sum bounds its terms.
     round_counter: int  # A variable, or NO_PREMISE. See `search`.
     round: int
+    queues: int  # How many of them bound the cost.
 
 
 class Bounds(NamedTuple):
@@ -126,10 +130,18 @@ class Clauses(NamedTuple):
     # By literal.
     var: Ints
     value: Ints
-    # Each signed variable has two watch lists: of given clauses, and of learned ones.
-    first_watch: Ints
-    next_watch: Ints
-    watch_value: Ints  # The bound at which the watched literal turns false.
+
+
+class Watches(NamedTuple):
+    """By signed variable: a list of `size` watches, which has `room` places from `first` on."""
+
+    first: Ints
+    size: Ints
+    room: Ints
+    visited: Ints  # The lower bound at which the list was last visited.
+    # By place.
+    watch: Ints
+    value: Ints  # The bound at which the watched literal turns false.
 
 
 class Edges(NamedTuple):
@@ -185,7 +197,7 @@ class Orders(NamedTuple):
 
     earlier: Ints
     later: Ints
-    scope: Ints  # Which of the two operations' claims it orders: see `clashes.py`.
+    scope: Ints  # Which of the reservations that start then it orders: see `clashes.py`.
     # Lists of the orders of each time that is `earlier`, and of each order's edges.
     first: Ints
     next: Ints
@@ -214,6 +226,7 @@ class Store(NamedTuple):
     variables: Variables
     trail: Trail
     clauses: Clauses
+    watches: Watches
     edges: Edges
     sums: Sums
     subscriptions: Subscriptions
@@ -234,13 +247,14 @@ class Paths(NamedTuple):
     start: Ints  # A time, as is `end`.
     end: Ints
     ends_by_timer: Ints  # The flag that its overlap ends by its timer, before the operation does.
-    can_be_instant: Ints  # Whether some claim in its slot can last no time.
     first_claim: Ints
 
 
 class ClaimTable(NamedTuple):
-    """By claim of an operation. `kind` and `offset` say when it ends, as in the compact formulation."""
+    """By claim with which a reservation can end. `kind` and `offset` say when, as in the compact matrix."""
 
+    since: Ints  # The time at which the reservation starts, in this operation or an earlier one.
+    can_be_instant: Ints  # Whether some reservation that starts at that time can last no time.
     resource: Ints
     shared: Ints
     kind: Ints
@@ -248,7 +262,7 @@ class ClaimTable(NamedTuple):
     # The flag that the train takes any operation of the slot whose claim ends alike, and their least offset.
     holder: Ints
     least_offset: Ints
-    user: Ints  # The flag that it takes any operation of the slot that claims the resource.
+    user: Ints  # The flag that it takes any operation with which the reservation starts.
 
 
 class Occupations(NamedTuple):
@@ -262,12 +276,33 @@ class Occupations(NamedTuple):
     end: Ints
 
 
+class Queues(NamedTuple):
+    """Queue q has the jobs from first[q] to first[q + 1]. Each active train is one job. See `queues.py`."""
+
+    first: Ints
+    # By job.
+    cost: Ints  # A variable, as is `start`.
+    start: Ints
+    length: Ints
+    due: Ints
+    priority: Floats  # Its cost rate, divided by its length.
+    # Scratch, by job.
+    release: Ints
+    needed: Ints  # An earlier release that gives the same bound.
+    left: Ints  # Of its length.
+    period: Ints  # Its busy period, which has the number of its first job.
+    # Scratch, by busy period: what it costs in the relaxation, and what its trains' own costs add up to.
+    relaxed: Floats
+    own: Floats
+
+
 class Trains(NamedTuple):
-    """What the search needs to find clashes between the trains that are `active`."""
+    """What the search needs to find clashes and queues of the trains that are `active`."""
 
     active: Ints
     paths: Paths
     claims: ClaimTable
     occupations: Occupations
+    queues: Queues
     size: int
     resources: int

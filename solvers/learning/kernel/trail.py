@@ -54,6 +54,7 @@ def backtrack(store: Store, level: int) -> None:
     for event in range(state.events - 1, first - 1, -1):
         var = trail.var[event]
         bounds.lower[var], bounds.last_event[var] = trail.old_bound[event], trail.previous[event]
+        store.watches.visited[var] = min(store.watches.visited[var], trail.old_bound[event])
         if store.variables.is_flag[variable_of(var)]:
             store.branching.phase[variable_of(var)] = 1 - is_negative(var)
             add_candidate(state, store.branching, variable_of(var))
