@@ -38,7 +38,10 @@ class Rules:
 
 @dataclass(frozen=True)
 class Stop:
-    """`dwell_derived` says that the timetable gave no dwell, so that it was filled in."""
+    """`dwell_derived` says that the timetable gave no dwell, so that it was filled in.
+
+    `in_the_way` are the station's platforms that were not filled in, as they lie before the booked one.
+    """
 
     platforms: tuple[str, ...]
     dwell: float
@@ -47,6 +50,7 @@ class Stop:
     arrival: float | None = None
     planned: str | None = None
     dwell_derived: bool = field(default=False, compare=False)
+    in_the_way: tuple[str, ...] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True)
@@ -168,7 +172,8 @@ class Conventions:
 
     `first_day` is the ordinal of the date from whose midnight its times count, if they have dates. If they
     have time zones too, they count in that of the earliest, which is `utc_offset` seconds ahead of UTC.
-    `running` is the scenario's rule, by which missing entry times are derived.
+    `running` is the scenario's rule, by which missing entry times are derived. `quickest_routes` says that
+    an earlier release filled the gaps, as it does of a `Plan`.
     """
 
     times: Literal["seconds", "clock"] | None = None
@@ -179,6 +184,7 @@ class Conventions:
     first_day: int | None = None
     utc_offset: int | None = None
     running: RunningRule = "profile"
+    quickest_routes: bool = False
 
 
 @dataclass(frozen=True, eq=False)

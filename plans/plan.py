@@ -89,8 +89,8 @@ class Plan:
 
     With a `max_delay`, its status and bound speak only of the plans that keep that cap on delay.
 
-    `quickest_routes` marks a plan of an earlier release, or a replan of one. That release filled in a
-    timetable's missing times by each train's quickest route, whatever its booked platforms.
+    `quickest_routes` marks a plan of an earlier release, a replan of one, or a plan from its model. It
+    filled in a timetable's missing times and platforms with no regard to each train's booked platforms.
     """
 
     status: Status

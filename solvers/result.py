@@ -133,8 +133,9 @@ def for_user(result: Result, problem: Problem, graph: Graph | None = None) -> Re
         result = replace(result, plan=plan, max_delay=problem.max_delay)
     if isinstance(problem, Remainder):
         result = replace(result, warnings=(*replan_warnings(problem, result.plan), *result.warnings))
-    if isinstance(problem, Scenario) and isinstance(result.plan, Plan):
-        result = replace(result, warnings=(*result.warnings, *slow_tail_warnings(problem, result.plan)))
+    if isinstance(problem, Scenario) and isinstance(plan := result.plan, Plan):
+        plan = replace(plan, quickest_routes=True) if problem.conventions.quickest_routes else plan
+        result = replace(result, plan=plan, warnings=(*result.warnings, *slow_tail_warnings(problem, plan)))
     return replace(result, clock_times=isinstance(problem, Scenario) and problem.clock_times)
 
 

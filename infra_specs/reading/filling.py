@@ -68,7 +68,8 @@ def without_platforms_in_the_way(layout: Layout, chain: Chain, filled: Collectio
         return chain
 
     def calling_at(train: Train, index: int, platforms: tuple[str, ...]) -> Train:
-        stop = replace(train.stops[index], platforms=platforms)
+        others = tuple(name for name in train.stops[index].platforms if name not in platforms)
+        stop = replace(train.stops[index], platforms=platforms, in_the_way=others)
         return replace(train, stops=(*train.stops[:index], stop, *train.stops[index + 1 :]))
 
     trains = list(chain)

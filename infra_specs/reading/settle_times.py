@@ -122,14 +122,20 @@ def seconds_of_dated(time: TypedTime, first_day: int | None, utc_offset: int | N
 
 
 def _first_midnight(dated: list[Slot], faults: Faults) -> tuple[int, int | None]:
-    """Return the date and the time zone of the earliest time. All must have a zone, or none."""
-    times = [slot.value for slot in dated]
-    first = min(times, key=lambda time: time.day * DAY + time - (time.utc_offset or 0))
-    zone = next((time.utc_offset for time in [first, *times] if time.utc_offset is not None), None)
+    """Return the date of the earliest time, and the time zone of the earliest that has one."""
+
+    def earliest(times: list[Any], zone: int) -> Any:
+        return min(times, key=lambda t: t.day * DAY + t - (zone if t.utc_offset is None else t.utc_offset))
+
+    zoned = [slot.value for slot in dated if slot.value.utc_offset is not None]
+    first = earliest(zoned, 0) if zoned else None
     for slot in dated:
-        if zone is not None and slot.value.utc_offset is None:
-            faults.add(slot.location, f"{shown(slot.text)} has no time zone, but other times have one")
-    return first.day, zone
+        if first is not None and slot.value.utc_offset is None:
+            cause = f"{shown(slot.text)} has no time zone, but other times have one"
+            reading = f"it is read in that of {shown(first.text)}, as is any other like it"
+            faults.warn(slot.location, f"{cause}; {reading}", once="time zone")
+    zone = None if first is None else first.utc_offset
+    return earliest([slot.value for slot in dated], zone or 0).day, zone
 
 
 def _warn_of_h(typed: list[Slot], faults: Faults) -> None:

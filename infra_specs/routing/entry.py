@@ -28,16 +28,27 @@ def under_rules(scenario: Scenario, rules: Rules) -> Scenario:
 
 
 def by_quickest_routes(scenario: Scenario) -> Scenario:
-    """Return the scenario with its derived times taken over all routes, not those by booked platforms."""
-    retimed = {}
-    for first, *rest in scenario.chains:
-        if first.entry_time_derived and any(stop.planned for train in (first, *rest) for stop in train.stops):
+    """Return the scenario as earlier releases filled it in, with no regard to booked platforms.
+
+    A stop may then be at any platform of its station, and derived times are taken over all routes.
+    """
+    changed = {}
+    for chain in scenario.chains:
+        first, *rest = map(_with_every_platform, chain)
+        if first.entry_time_derived and any(stop.planned for train in chain for stop in train.stops):
             # As a given entry time, it leaves the default exits to the quickest routes too.
-            given = replace(first, entry_time_derived=False)
-            entry = derived_entry(scenario.layout, (given, *rest), scenario.rules.running)
-            retimed[first.id] = given if entry is None else replace(given, entry_time=entry)
-    trains = tuple(retimed.get(train.id, train) for train in scenario.trains)
-    return replace(scenario, trains=trains) if retimed else scenario
+            first = replace(first, entry_time_derived=False)
+            entry = derived_entry(scenario.layout, (first, *rest), scenario.rules.running)
+            first = first if entry is None else replace(first, entry_time=entry)
+        if (first, *rest) != chain:
+            changed |= {train.id: train for train in (first, *rest)}
+    trains = tuple(changed.get(train.id, train) for train in scenario.trains)
+    return replace(scenario, trains=trains) if changed else scenario
+
+
+def _with_every_platform(train: Train) -> Train:
+    stops = (replace(stop, platforms=stop.in_the_way + stop.platforms, in_the_way=()) for stop in train.stops)
+    return replace(train, stops=tuple(stops))
 
 
 def derived_entry(layout: Layout, chain: Chain, running: RunningRule) -> float | None:

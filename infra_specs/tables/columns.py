@@ -46,7 +46,7 @@ def read_header(part: Part, faults: Faults) -> list[Column]:
             # To the left of the table, this is a margin or a row index.
             key = "" if any(column.key for column in columns) else None
         elif key is None and not title.ignored:
-            if meant := _misspelling_of(title.name, keys):
+            if title.key is None and (meant := _misspelling_of(title.name, keys)):
                 misspelt.add(KEY_OF[meant])
                 hint = f"did you mean {shown(meant)}? (a {noun} whose title begins with # is ignored)"
                 faults.add((), f"unknown {noun} {shown(cell.typed)}; {hint}", row)

@@ -1,26 +1,16 @@
 """A timetable's Date column, and times that a spreadsheet has left as fractions of a day."""
 
-import re
-from collections.abc import Collection
 from contextlib import suppress
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 
 from ..clock import DAY, exact_clock
 from ..scenario import Conventions
 from ..text.faults import Faults, shown
 from ..text.values import is_clock, to_number
+from .date_spellings import DAY_COUNTS, EPOCH, SPELLINGS, days_of
 from .records import Record
 from .table import Quantity, text_of
 from .units import DURATIONS, TIMES
-
-# With the marks between their parts made spaces. Of two that fit equally, the first is taken.
-_SPELLINGS = (
-    *("%Y %m %d", "%Y%m%d", "%d %m %Y", "%d %m %y", "%m %d %Y", "%m %d %y"),
-    *("%d %b %Y", "%d %b %y", "%d %B %Y", "%b %d %Y", "%B %d %Y"),
-)
-_WEEKDAY_OR_MIDNIGHT = re.compile(r"^(mo|tu|we|th|fr|sa|su)[a-z]*\W+|[ T]0?0:00(:00)?(Z|[+-][\d:]+)?$", re.I)
-# Spreadsheets count days from here. These counts lie between the years 1982 and 2091.
-_EPOCH, _DAY_COUNTS = datetime(1899, 12, 30), range(30_000, 70_000)
 
 
 def read_dates(records: list[Record], faults: Faults) -> None:
@@ -29,9 +19,9 @@ def read_dates(records: list[Record], faults: Faults) -> None:
     if not typed:
         return
     rows = {text: records[index].row_of("date") for index, text in reversed(typed.items())}
-    readings = [days for spelling in (*_SPELLINGS, None) if len(days := _days(rows, spelling)) == len(rows)]
+    readings = [days for spelling in (*SPELLINGS, None) if len(days := days_of(rows, spelling)) == len(rows)]
     if not readings:
-        fitting = max((_days(rows, spelling) for spelling in (*_SPELLINGS, None)), key=len)
+        fitting = max((days_of(rows, spelling) for spelling in (*SPELLINGS, None)), key=len)
         odd = min(rows.keys() - fitting.keys(), key=rows.__getitem__)
         cause = f"{shown(odd)} is not a date such as {next(iter(fitting), '2026-03-01')}"
         if len(set(fitting.values())) > 1:
@@ -54,21 +44,6 @@ def read_dates(records: list[Record], faults: Faults) -> None:
             of_train[number] = day
 
 
-def _days(texts: Collection[str], spelling: str | None) -> dict[str, int]:
-    """Return the ordinal of each date that is so spelt. With no spelling, it is a spreadsheet's count."""
-    days = {}
-    for text in texts:
-        parts = re.sub(r"[\s./,-]+", " ", _WEEKDAY_OR_MIDNIGHT.sub("", text)).strip()
-        with suppress(ValueError):
-            if spelling is None:
-                if int(parts) in _DAY_COUNTS:
-                    days[text] = _EPOCH.toordinal() + int(parts)
-            # Only with slashes does the month come first, and eight digits have the year first.
-            elif ("/" in text or not spelling.startswith("%m")) and (len(parts) == 8 or " " in spelling):
-                days[text] = datetime.strptime(parts, spelling).toordinal()
-    return days
-
-
 def read_day_fractions(records: list[Record], stated: Conventions, booked: bool, faults: Faults) -> None:
     """Make times of the numbers that a spreadsheet shows for them in a cell with no time format.
 
@@ -86,8 +61,8 @@ def read_day_fractions(records: list[Record], stated: Conventions, booked: bool,
         example = shown(text_of(record.cells[key]))
         for other, its_key, days in bare:
             seconds = round(days * DAY)
-            dated = int(days) in _DAY_COUNTS
-            other.cells[its_key] = str(_EPOCH + timedelta(seconds=seconds)) if dated else exact_clock(seconds)
+            dated = int(days) in DAY_COUNTS
+            other.cells[its_key] = str(EPOCH + timedelta(seconds=seconds)) if dated else exact_clock(seconds)
         if stated.times is None:
             cause = f"{example} is read as a spreadsheet's fraction of a day, {record.cells[key]}"
             fix = "give such cells a time format, or for seconds add 'times: seconds' to the scenario"
@@ -114,6 +89,6 @@ def _are_days(numbers: list[float], of_times: bool, only_such: bool) -> bool:
     )
     if not of_times:
         return exact and max(-least, most) < 1 / 24
-    if int(least) in _DAY_COUNTS:
+    if int(least) in DAY_COUNTS:
         return exact and most - least < 7
     return least >= 0 and most < 2 and (exact or (only_such and any(round(n, 2) != n for n in numbers)))

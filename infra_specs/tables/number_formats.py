@@ -3,6 +3,7 @@
 import re
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
+from operator import eq, ge, gt, le, lt, ne
 from typing import Any, NamedTuple
 
 from openpyxl.utils.datetime import from_excel, to_excel
@@ -16,14 +17,16 @@ from .table import Cell, HoursAndMinutes, Quantity, UnreadableCell
 _LOCAL_TIME_FORMATS = frozenset((*range(27, 37), *range(50, 59), *range(71, 82)))
 _ELAPSED = {"h": ("h", 3600), "m": ("min", 60), "s": ("s", 1)}
 _TOKEN = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|general|.', re.IGNORECASE)
+_COMPARISONS = {"<": lt, "<=": le, "=": eq, "<>": ne, ">=": ge, ">": gt}
+_CONDITIONAL = re.compile(r'(?:\[[^\]<=>]*\])*\[(<>|[<>]=?|=) *(-?\d+\.?\d*)\](?:"[^"]*"|\\.|[^;"\\])*;')
 
 
 class _Format(NamedTuple):
-    """Of a positive number: the `codes` that place its digits, those with their text, and the text after."""
+    """Of a positive number: the `codes` that place its digits, those with their text, and any word beside."""
 
     codes: str
     picture: str
-    suffix: str
+    unit: str
 
 
 def shown_value(cell: Any, epoch: datetime) -> Cell:
@@ -38,15 +41,22 @@ def shown_value(cell: Any, epoch: datetime) -> Cell:
     if isinstance(value, int | float):
         if cell.style_array.numFmtId in _LOCAL_TIME_FORMATS and value >= 0:
             return _moment(from_excel(value, epoch), _parse("h:mm:ss"), epoch)
-        return _number(value, _parse(cell.number_format))
+        return _number(value, _parse(_section_for(value, cell.number_format)))
     if isinstance(value, datetime | time | timedelta):
         return _moment(value, _parse(cell.number_format), epoch)
     return value.isoformat() if isinstance(value, date) else trimmed(str(value))
 
 
+def _section_for(value: float, number_format: str) -> str:
+    """Return a format from the first section whose condition, such as [<60], the value does not fail."""
+    while (found := _CONDITIONAL.match(number_format)) and not _COMPARISONS[found[1]](value, float(found[2])):
+        number_format = number_format[found.end() :]
+    return number_format
+
+
 @lru_cache(maxsize=256)
 def _parse(number_format: str) -> _Format:
-    codes = picture = suffix = ""
+    codes = picture = prefix = suffix = ""
     for token in _TOKEN.findall(number_format):
         if token == ";":
             break
@@ -57,7 +67,8 @@ def _parse(number_format: str) -> _Format:
         else:
             text = token[1:-1] if token[0] == '"' else token[-1]
             picture, suffix = picture + text, suffix + text
-    return _Format(codes, picture, suffix.strip())
+            prefix = prefix if codes else picture
+    return _Format(codes, picture, suffix.strip() or re.sub(r"^\W+|\W+$", "", prefix))
 
 
 def _moment(value: datetime | time | timedelta, form: _Format, epoch: datetime) -> Cell:
@@ -80,7 +91,7 @@ def _number(value: int | float, form: _Format) -> Cell:
     if (clock := re.fullmatch(r"[0#]{1,2}([:/])[0#]0(:00)?", form.picture)) and value >= 0 and value % 1 == 0:
         digits, seconds = divmod(int(value), 100) if clock[2] else (int(value), 0)
         return f"{digits // 100:02}{clock[1]}{digits % 100:02}:{seconds:02}"
-    number = Quantity.of(value, form.suffix)
+    number = Quantity.of(value, form.unit)
     if padding := re.fullmatch(r"(0+)(\.0+)?", form.codes):
         padded = f"{value:0{len(form.codes)}.{len(padding[2] or '.') - 1}f}"
         if float(padded) == value:

@@ -9,6 +9,7 @@ from ..layout import Layout
 from ..text.faults import MISSPELT, Faults, fold_key, nearest, shown
 from ..text.spellings import Spellings
 from .columns import Column, read_header, with_unit
+from .date_spellings import is_date
 from .shapes import Part
 from .table import Cell, Row, UnreadableCell, text_of
 from .titles import OF_STOP
@@ -18,9 +19,12 @@ _NOTHING = re.compile(r"[-\u2013\u2014]|n/a|n\.a\.?", re.IGNORECASE)
 # In place of a number or a time, these too: a printed timetable's rules and dots, and a program's gaps.
 _NO_NUMBER = re.compile(r"[-\u2013\u2014|.\u2026\u2190-\u2193\u2502 ]+|na|nan|nat|none|null", re.IGNORECASE)
 _TOTAL = re.compile(r"((grand|sub)[ -]?)?(totals?|sum|count|average|mean|summe|gesamt)\b.*", re.IGNORECASE)
+_COUNT = re.compile(r"\d+( [a-z]+)?")
 _NAMES = ("type", "entry", "exit", "station", "formed_from", "start_track")
 _SUMMED = frozenset(("delay", "dwell", "length", "speed", "weight"))
 _PASSES = ("pass", "pass.", "passes", "passing")
+_STROKE = re.compile(r"(\d\d?) ?/ ?(\d\d(?::\d\d| ?\D)?)")
+_PASS_AT = re.compile(r"pass(?:es|ing|\.)? (\d\S+)|(\d\S+) \(?pass\)?", re.IGNORECASE)
 _MAX_HEADINGS_SHOWN = 5
 
 
@@ -58,19 +62,24 @@ class Record:
 def read_records(
     parts: list[Part], separator: str | None, layout: Layout | None, faults: Faults
 ) -> list[list[Record]]:
-    """Return the records of each row. Headings and totals are left out, with a warning."""
-    lines, headings = [], list[str]()
+    """Return the records of each row. Totals, and headings other than dates, are left out with a warning."""
+    lines, headings = list[list[Record]](), list[str]()
     places = Spellings({*layout.stations, *layout.platforms} if layout else ())
     for part in parts:
         columns, rows = read_header(part, faults), part.rows
         if rows and not part.turned and (in_units := _with_row_of_units(columns, rows[0], faults)):
             columns, rows = in_units, rows[1:]
+        undated = all(column.key != "date" for column in columns)
         for row in rows:
             filled = [(at, cell) for at, cell in enumerate(row.cells) if cell != ""]
             if not filled or (len(row.cells) == 1 and text_of(row.cells[0]).startswith("#")):
                 continue
-            if _is_heading(filled, columns, places) or _is_total(filled, columns, row is rows[-1]):
-                headings.append(f"{shown(text_of(filled[0][1]))} in row {row.number}")
+            is_heading, text = _is_heading(filled, columns, places), text_of(filled[0][1])
+            # Unless the first heading is a date too, the first trains would have none.
+            if is_heading and undated and (not lines or lines[0][0].is_only_a_date) and is_date(text):
+                lines.append([Record(row.number, {"date": text})])
+            elif is_heading or _is_total(filled, columns, row is rows[-1]):
+                headings.append(f"{shown(text)} in row {row.number}")
             elif records := list(_records(row, columns, separator, faults)):
                 lines.append(records)
     if headings:
@@ -116,7 +125,7 @@ def _is_total(filled: list[tuple[int, Cell]], columns: list[Column], is_last: bo
     if _TOTAL.fullmatch(text_of(filled[0][1])):
         names = (text_of(cell) for at, cell in filled[1:] if _key_at(columns, at) in _NAMES)
         times = [at for at, _ in filled[1:] if _key_at(columns, at) in TIMES]
-        return all(map(str.isdigit, names)) and (len(times) < len(filled) - 1 or is_last or not times)
+        return all(map(_COUNT.fullmatch, names)) and (len(times) < len(filled) - 1 or is_last or not times)
     return is_last and all(_key_at(columns, at) in _SUMMED for at, _ in filled)
 
 
@@ -175,8 +184,10 @@ def _mark_pass(record: Record, faults: Faults) -> None:
             passes = True
         elif key == "pass" and word in ("n", "no", "false"):
             del cells[key]
-        elif key in TIMES and (stroke := re.fullmatch(r"(\d\d?) ?/ ?(\d\d(?::\d\d| ?\D)?)", cells[key])):
+        elif key in TIMES and (stroke := _STROKE.fullmatch(cells[key])):
             cells[key], passes = f"{stroke[1]}:{stroke[2]}", True
+        elif key in TIMES and "pass" in word and (worded := _PASS_AT.fullmatch(cells[key])):
+            cells[key], passes = worded[1] or worded[2], True
     timed = [key for key in ("pass", "earliest_departure", "arrival") if key in cells]
     if not passes and "pass" not in cells:
         return

@@ -176,11 +176,19 @@ def _join_calls(run: Run, faults: Faults) -> None:
         if not _is_departure_of(call, record):
             cause = f"train {shown(run.id)} is at this station in row {call.row} too, so that is one stop"
             faults.warn((), f"{cause}, from the first arrival to the last departure", record.row, "one stop")
+        if _is_under_a_name(call) and _is_under_a_name(record) and call.times < record.times:
+            call.move("earliest_departure", "arrival")
         for key in record.cells.keys() - OF_TRAIN:
             cell = record.cells.pop(key)
             if key not in call.cells or key == "earliest_departure":
                 call.cells[key], call.days[key] = cell, record.day
                 call.columns[key] = record.columns[key]._replace(row=record.row_of(key))
+
+
+def _is_under_a_name(record: Record) -> bool:
+    """Whether its one time stands under a station's name, and so may be an arrival as well as a departure."""
+    key = "earliest_departure"
+    return key in record.cells and "arrival" not in record.cells and record.columns[key].stop is not None
 
 
 def _is_same_call(first: Record, second: Record) -> bool:

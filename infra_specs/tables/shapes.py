@@ -17,6 +17,7 @@ from .titles import OF_STOP, Title, Titles
 _USUAL_TITLES = "Train, From, To, Speed, Length, Station, Platform, Arrival, Departure, Forms and Delay"
 _GTFS_TITLES = frozenset(("trip_id", "stop_id", "route_id", "service_id", "agency_id", "stop_lat"))
 _TIMES_AT_STOPS = frozenset(("arrival", "earliest_departure", "pass"))
+_FIGURES = re.compile(r"[\d:.,/]+")
 _DISTANCES = ("km", "miles", "mileage", "distance")
 # Where a column is a train, the titles stand in so many columns at most, with margins and distances.
 _MAX_TITLE_COLUMNS = 5
@@ -65,7 +66,7 @@ def parts_of(sheet: Sheet, titles: Titles, origin: str) -> list[Part]:
 
 def _is_words(row: Row) -> bool:
     """A quick way to tell most rows of trains from headers."""
-    return not any(re.fullmatch(r"[\d:.,/]+", text_of(cell)) for cell in row.cells)
+    return not any(_FIGURES.fullmatch(text_of(cell)) for cell in row.cells)
 
 
 def _is_header(row: Row, titles: Titles, least: int = 0) -> bool:

@@ -25,7 +25,7 @@ class UnreadableCell(NamedTuple):
 
 
 class Quantity(SpeltNumber):
-    """A workbook's number, with the `unit` that its cell shows after it, or ''."""
+    """A workbook's number, with the `unit` that its cell shows beside it, or ''."""
 
     unit: str
 
@@ -132,6 +132,8 @@ def _tidied(record: list[str]) -> list[Cell]:
 
 def _unwrapped(cell: str) -> str:
     """People write ="007" to stop a spreadsheet from dropping the zeros, and '=x to stop it from running."""
+    if not cell.startswith(("'", "=")):
+        return cell
     if re.match(r"'+[=+\-@]", cell):
         return cell[1:]
     return cell[2:-1] if re.fullmatch(r'="[^"]*"', cell) else cell

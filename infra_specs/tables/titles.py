@@ -45,7 +45,7 @@ LAST_RESORTS = {
     "formed_from": "formed_by",
     "pass": "passing passes",
     "sequence": "seq seq_no sequence_no sequence_number stop_seq stop_order stop_no stop_number order",
-    "date": "service_date operating_date operating_day running_date run_date traffic_day",
+    "date": "day service_date operating_date operating_day running_date run_date traffic_day",
 }
 KEY_OF = {key: key for key in (*OF_TRAIN, *OF_STOP, "sequence", "date")} | {
     title: key

@@ -33,6 +33,10 @@ _LAST_ROW = 2**20
 _LEAST_SCORE = 3
 _MAX_LISTED = 10
 _NO_RESULT = "is a formula with no stored result; open the workbook in a spreadsheet, recalculate and save it"
+_DOUBTFUL_ZERO = (
+    "is read as its stored 0, as is any other like it, but the workbook asks to be recalculated; "
+    "to be sure, open it in a spreadsheet and save it"
+)
 # Other archives, by a file that they hold.
 _OTHER_KINDS = {
     "content.xml": "an OpenDocument file; save it as xlsx or CSV",
@@ -98,10 +102,12 @@ def _read(archive: zipfile.ZipFile, raw: bytes, origin: str, score: HeaderScore,
     sheet = _choose_sheet(book, origin, score, name)
     markup = _markup(archive.read(sheet._worksheet_path))
     # A program that does not calculate stores no result, or 0 and a request to calculate on opening.
-    zero_is_none = re.search(rb"fullCalcOnLoad=.(1|true)", _workbook_part(archive)) is not None
-    uncalculated = [
-        place for place, stored in markup.formulas if not stored or (zero_is_none and stored == "0")
-    ]
+    asks = re.search(rb"fullCalcOnLoad=.(1|true)", _workbook_part(archive)) is not None
+    zeros = [place for place, stored in markup.formulas if asks and stored == "0"]
+    uncalculated = [place for place, stored in markup.formulas if not stored]
+    # Any other result shows that something has calculated, so that a 0 may well be true.
+    if len(zeros) + len(uncalculated) == len(markup.formulas):
+        uncalculated, zeros = uncalculated + zeros, []
     rows: dict[int, list[Cell]] = {}
     struck = set()
     for number, cells in enumerate(_rows(sheet, origin), 1):
@@ -127,6 +133,9 @@ def _read(archive: zipfile.ZipFile, raw: bytes, origin: str, score: HeaderScore,
         ("row", sorted(struck), "struck through"),
     )
     notes = [f"{origin}: {_read_all_the_same(noun, names, how)}" for noun, names, how in unseen if names]
+    if zeros:
+        cell = f"{get_column_letter(zeros[0][1] + 1)}{zeros[0][0]}"
+        notes.append(f"{origin}: the formula in {cell} {_DOUBTFUL_ZERO}")
     return Sheet(found[header:], None, found[:header], notes)
 
 

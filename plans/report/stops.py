@@ -146,7 +146,7 @@ def _rows(train: Train, journey: Journey) -> Iterator[Record]:
         booked: Record = {
             "booked_arrival": stop.arrival,
             "platforms": "|".join(stop.platforms),
-            "dwell": stop.dwell,
+            "dwell": None if stop.dwell_derived else stop.dwell,
         }
         return _stop(journey, call) | booked
 

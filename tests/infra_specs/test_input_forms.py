@@ -251,6 +251,6 @@ def test_the_examples_in_the_manual_are_read(tmp_path):
     assert load(saved(tmp_path, "layout", layout)).circuits == ("Line", "Halt")
     assert [train.entry_time for train in load(saved(tmp_path, "day", scenario)).trains] == [61_500, 61_470]
     manual = (ROOT / "docs" / "timetables.md").read_text(encoding="utf-8")
-    timetable, scenario = re.findall(r"```(?:yaml|csv)\n(.*?)```", manual, re.DOTALL)
+    timetable, scenario = re.findall(r"```(?:yaml|csv)\n(.*?)```", manual, re.DOTALL)[:2]
     saved(tmp_path, "trains.csv", timetable)
     assert [len(train.stops) for train in load(saved(tmp_path, "day", scenario)).trains] == [1, 1, 2]

@@ -239,6 +239,12 @@ def test_a_plan_of_the_release_that_took_the_quickest_route_still_holds(railmilp
     assert railmilp("solve", scenario, "--json").json["objective"] == 0
 
 
+def test_a_plan_of_the_release_that_stopped_at_the_near_half_still_holds(railmilp):
+    plan = CASES.parent / "stored" / "0af3072" / "far-half.plan.json"
+    assert "valid. Objective: 60.000" in railmilp("check", FOLDER / "far-half.yaml", plan).out
+    assert railmilp("report", FOLDER / "far-half.yaml", plan, "-o", "stops.csv", "--stops").code == 0
+
+
 def test_a_train_reaches_the_far_half_of_a_platform():
     scenario = load(FOLDER / "far-half.yaml")
     assert (scenario.trains[0].stops[0].platforms, cost(scenario)) == (("1b",), 0)
@@ -262,6 +268,9 @@ FIVE = timedelta(minutes=5)
         ("Delay (min)", time(2, 30), "h:mm", 150, "a time cell in a column of minutes"),
         ("Delay", 5, '0 "min"', 300, None),
         ("Delay (s)", 5, r"+0\ \m\i\n\.;-0", 300, None),
+        ("Delay", 5, '"min. "0', 300, None),
+        ("Delay", 5, '[>=60]0" s";0" min"', 300, None),
+        ("Delay", 90, '[Red][<60]0" min";0" s"', 90, None),
         ("Delay (min)", 5, '0 "Takte"', 300, "no unit of this column"),
         ("Delay", 5 / 1440, "General", 300, "fraction of a day"),
         ("Delay", 0.125, "General", 0.125, None),
@@ -289,6 +298,43 @@ def test_every_built_in_time_format_is_a_time(read):
             new.writestr(name, old.read(name).replace(b'<xf numFmtId="2"', b'<xf numFmtId="32"'))
     scenario = read(changed.getvalue())
     assert (scenario.trains[0].stops[0].arrival, scenario.warnings) == (at(7, 2), ())
+
+
+def test_a_stored_zero_counts_beside_a_calculated_formula(read):
+    book, saved = one_train("Delay", "=1-1", "General"), io.BytesIO()
+    book.active["H1"], book.active["H2"], book.calculation.fullCalcOnLoad = "Weight", "=1+1", True
+    book.save(saved)
+    with zipfile.ZipFile(saved) as old, zipfile.ZipFile(changed := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            part = old.read(name).replace(b"<v></v>", b"<v />").replace(b"<v/>", b"<v />")
+            new.writestr(name, part.replace(b"<v />", b"<v>0</v>", 1).replace(b"<v />", b"<v>2</v>"))
+    scenario = read(changed.getvalue())
+    assert (scenario.trains[0].delay, scenario.trains[0].weight) == (0, 2)
+    assert warned(scenario, "the formula in G2 is read as its stored 0")
+
+
+@pytest.mark.parametrize("cell", ["pass 7:03", "7:03 (pass)"])
+def test_a_pass_may_be_named_in_the_cell_of_its_time(read_saved, cell):
+    (train,) = read_saved(f"{HEADER}\nA,R,West,East,Ash,1,,{cell}").trains
+    assert (train.stops, train.passes) == ((), (Pass("Ash", at(7, 3)),))
+
+
+def test_a_station_named_twice_in_turn_gives_arrivals_and_departures(read_saved):
+    scenario = read_saved("Train,U,D\nType,R,R\nFrom,West,East\nTo,East,West\nAsh,7:02,7:28\nAsh,7:04,7:27")
+    times = [(stop.arrival, stop.earliest_departure) for train in scenario.trains for stop in train.stops]
+    assert times == [(at(7, 2), at(7, 4)), (at(7, 27), at(7, 28))]
+
+
+def test_headings_that_are_dates_date_the_trains_below(read_saved):
+    first, second = (f"{name},R,West,East,Ash,1,7:02,7:03" for name in "AB")
+    dated = read_saved(f"{HEADER}\nMonday 2 March 2026\n{first}\nTuesday 3 March 2026\n{second}")
+    assert ([train.stops[0].arrival for train in dated.trains], dated.warnings) == ([at(7, 2), at(31, 2)], ())
+    assert warned(read_saved(f"{HEADER}\n{first}\n3 March 2026\n{second}"), "as a heading")
+
+
+def test_weekdays_and_a_count_of_trains_are_left_out(read_saved):
+    scenario = read_saved(f"{HEADER},Day\nA,R,West,East,Ash,1,7:02,7:03,Mon\nTotal:,1 train")
+    assert (len(scenario.trains), warned(scenario, "column 'Day' is left out", "'Total:'")) == (1, True)
 
 
 def test_a_row_of_units_gives_them(read_saved):
@@ -369,8 +415,9 @@ def test_time_zones_count(read):
     period = "2026-03-28T20:00-05:00-2026-03-28T20:30-05:00"
     (closure,) = WhatIf.parse(scenario, closures=[f"Ash/1={period}"]).closures
     assert (closure.start, closure.end) == (at(2, 0), at(2, 30))
-    with pytest.raises(InputError, match="has no time zone, but other times have one"):
-        read(f"{HEADER}\nA,R,West,East,Ash,1,{times.replace('Z', '')}")
+    mixed = read(f"{HEADER}\nA,R,West,East,Ash,1,{times.replace('00:59Z', '01:59')}")
+    assert mixed.trains == scenario.trains
+    assert "has no time zone, but other times have one" in mixed.warnings[0]
 
 
 def test_a_data_frame_keeps_its_time_zone():

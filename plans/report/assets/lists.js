@@ -20,6 +20,9 @@ class TrainList {
       this.box.classList.add("whole");
       this.filter();
     };
+    this.find(".order")?.addEventListener("change", ({ target: { value: key } }) =>
+      this.arrange((a, b) => (a.dataset[key] - b.dataset[key]) * (key === "seconds" ? -1 : 1) || a.dataset.time - b.dataset.time),
+    );
     for (const heading of section.querySelectorAll("thead th")) {
       const title = heading.textContent;
       heading.replaceChildren();
@@ -66,8 +69,12 @@ class TrainList {
     heading.setAttribute("aria-sort", descending ? "descending" : "ascending");
     const keys = new Map(this.rows.map((row) => [row, (figures ? figureOf : String)(row.cells[heading.cellIndex].textContent)]));
     const compare = figures ? (a, b) => a - b : alphabet.compare;
-    this.rows.sort((a, b) => compare(keys.get(a), keys.get(b)) * (descending ? -1 : 1));
-    const body = this.find("tbody");
+    this.arrange((a, b) => compare(keys.get(a), keys.get(b)) * (descending ? -1 : 1));
+  }
+
+  arrange(compare) {
+    this.rows.sort(compare);
+    const body = this.find("tbody, ol");
     for (const row of this.rows) body.append(row);
     this.filter();
     this.box.scrollTop = 0;

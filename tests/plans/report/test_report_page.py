@@ -283,6 +283,18 @@ def test_pointing_at_a_stop_gives_booked_and_planned_times(show):
     ]
 
 
+def test_decisions_are_sorted(show):
+    page = show(*terminus())
+
+    def shown(key):
+        return page.eval_on_selector_all("#decisions li", f"rows => rows.map((row) => +row.dataset.{key})")
+
+    assert shown("seconds") != sorted(shown("seconds"), reverse=True)
+    for key in ("seconds", "train", "time"):
+        page.select_option("#decisions .order", key)
+        assert shown(key) == sorted(shown(key), reverse=key == "seconds")
+
+
 def test_tables_are_sorted_and_searched_in_full(show, monkeypatch):
     monkeypatch.setattr(page_data, "_ROWS_AT_FIRST", 2)
     page = show(*terminus(), train="D1")
