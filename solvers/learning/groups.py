@@ -38,6 +38,10 @@ class GroupsByLearning:
     def is_idle(self) -> bool:
         return self._is_done or (bool(self._groups) and self._solver.has_failed)
 
+    @is_idle.setter
+    def is_idle(self, value: bool) -> None:
+        self._is_done = value
+
     def work(self, budget: Budget) -> None:
         """Groups that are hard take turns, and the others go on merging meanwhile."""
         if not self._groups:
