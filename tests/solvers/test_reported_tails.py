@@ -29,11 +29,12 @@ def test_a_train_that_crawls_past_a_signal_keeps_the_block_under_its_tail(releas
     assert second.passages[0].enter == pytest.approx(80 + 70 / 20)
 
 
+@pytest.mark.filterwarnings("ignore:.*is longer than platform")
 def test_a_train_that_overhangs_its_loop_keeps_the_switch_while_it_waits():
     problem = api.load(CASES / "dynamics" / "line-3-traffic-3.json")
-    problem = api.without_train(problem, "T1", "T4")
-    times = {"L3d": 514.581, "K3w": 524.512, "K3t2a": 533.176, "K3t2b": 544.876, "K3t2c": 557.018}
+    # With these, its two claims on the switch end at times that differ only by floating point.
+    times = {"L1a": 83, "K1t2a": 199.6, "K2t1a": 380.333, "K3w": 524.512, "K3t2b": 544.876, "K3t2c": 557.018}
     reports = [("T2", circuit, time) for circuit, time in times.items()]
-    runs = api.replan(problem, None, 563, reports=reports).plan.trains
-    long, oncoming = ({passage.circuit: passage for passage in run.passages} for run in runs)
-    assert oncoming["K3w"].enter > long["K3t2c"].leave
+    plan = api.replan(problem, None, 563, reports=reports, work_limit=0.3, threads=1).plan
+    passages = {(run.id, passage.circuit): passage for run in plan.trains for passage in run.passages}
+    assert passages["T3", "K3w"].enter > passages["T2", "K3t2c"].leave
