@@ -5,15 +5,16 @@ of them: slack has made up the older ones. Lateness beyond all its losses was bo
 """
 
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 from ..infra_specs.routing.booked import by_booked_platforms
 from ..infra_specs.routing.due import earliest_times, stated_exit
 from ..infra_specs.routing.profiles import with_profiles
 from ..infra_specs.routing.routes import itinerary_of
-from ..infra_specs.scenario import Chain, Scenario, Train
+from ..infra_specs.scenario import Chain, Closure, Scenario, Train
 from .calls import Call
 from .checking.steps import Step, exit_of
 from .delays import Cause, Delay, Loss, seconds_of
@@ -39,16 +40,20 @@ def chain_delays(
     scenario: Scenario, chain: Chain, runs: Mapping[str, Running], places: Places, alone: bool
 ) -> Iterator[Delay]:
     """Yield the delay of each train of a chain that is among the `runs`. `alone`: nothing else is about."""
-    ledger = _Ledger(scenario, places, chain[0].entry_time, alone)
-    for train, fastest in zip(chain, _fastest_stretches(scenario, chain, runs), strict=True):
+    fastest = cache(lambda closures: _fastest_stretches(scenario, chain, runs, closures))
+    ledger = _Ledger(scenario, places, chain[0].entry_time, alone, fastest)
+    for train in chain:
         if train.id in runs:
-            yield ledger.follow(train, runs[train.id], fastest)
+            yield ledger.follow(train, runs[train.id])
 
 
-def _fastest_stretches(scenario: Scenario, chain: Chain, runs: Mapping[str, Running]) -> list[list[float]]:
+def _fastest_stretches(
+    scenario: Scenario, chain: Chain, runs: Mapping[str, Running], closures: Iterable[Closure]
+) -> dict[str, list[float]]:
     """Return each train's running time to each stop and to its exit, alone and by its booked platforms.
 
-    Where no route has them all, those count that the plan keeps.
+    Where no route has them all, those count that the plan keeps. The routes keep off the circuits of the
+    `closures`, but for those that the plan takes while they are open.
     """
 
     def as_kept(train: Train) -> Train:
@@ -58,12 +63,14 @@ def _fastest_stretches(scenario: Scenario, chain: Chain, runs: Mapping[str, Runn
         return replace(train, stops=tuple(stops))
 
     layout, chain = scenario.layout, (replace(chain[0], delay=0.0), *chain[1:])
+    used = {step.circuit for train in chain if train.id in runs for step in runs[train.id].steps}
+    closed = frozenset(name for closure in closures for name in closure.closed_circuits(layout)) - used
     itinerary = (
-        by_booked_platforms(layout, chain)
-        or by_booked_platforms(layout, tuple(map(as_kept, chain)))
+        by_booked_platforms(layout, chain, closed)
+        or by_booked_platforms(layout, tuple(map(as_kept, chain)), closed)
         or itinerary_of(layout, *chain)
     )
-    found, left = [], chain[0].entry_time
+    found, left = {}, chain[0].entry_time
     for train, times in zip(
         chain, earliest_times(with_profiles(itinerary, scenario.rules, chain), chain), strict=True
     ):
@@ -73,26 +80,37 @@ def _fastest_stretches(scenario: Scenario, chain: Chain, runs: Mapping[str, Runn
             left = arrival + stop.dwell
             if stop.earliest_departure is not None:
                 left = max(left, stop.earliest_departure)
-        found.append([*running, times[-1] - left])
+        found[train.id] = [*running, times[-1] - left]
     return found
 
 
 class _Ledger:
-    """Follows a chain. `due` is when it should have left its last stop, and `open` is not made up yet."""
+    """Follows a chain. `due` is when it should have left its last stop, and `open` is not made up yet.
+
+    `fastest` gives each train's least running times between its stops, round some closures.
+    """
 
     # Of the train that it follows at present. `waits` are those not yet accounted for.
     run: Running
     delay: Delay
     waits: deque[Wait]
 
-    def __init__(self, scenario: Scenario, places: Places, due: float, alone: bool) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        places: Places,
+        due: float,
+        alone: bool,
+        fastest: Callable[[tuple[Closure, ...]], Mapping[str, Sequence[float]]],
+    ) -> None:
+        self.closures, self.fastest = scenario.closures, fastest
         self.formation_time, self.places, self.due = scenario.layout.formation_time, places, due
         self.alone, self.slow_orders = alone, scenario.slow_orders
         self.open: tuple[Cause, ...] = ()
 
-    def follow(self, train: Train, run: Running, fastest: Sequence[float]) -> Delay:
-        """Return the delay of the chain's next train. `fastest` are its least running times between stops."""
-        steps = run.steps
+    def follow(self, train: Train, run: Running) -> Delay:
+        """Return the delay of the chain's next train."""
+        steps, fastest = run.steps, self.fastest(())[train.id]
         self.delay = Delay(train.id, exit_of(train, steps), stated_exit(train))
         self.run, self.waits = run, deque(wait for wait in run.waits if not wait.timetable)
         self._begin(train, steps[0].enter)
@@ -141,11 +159,26 @@ class _Ledger:
             text += f", as {self.places.circuit_ahead(obstacle.circuit)} {why}"
             self._lose(Loss(train, "route", time, slower, text, root, obstacle.train, time, obstacle.closure))
         else:
+            if slower > NOTICEABLE and (detour := self._round_closures(stretch, stop)):
+                closure, forced = detour[0], min(slower, detour[1] - fastest)
+                because = f"{text}, round {self.places.closure(closure)}"
+                self._lose(Loss(train, "route", time, forced, because, root, closure=closure))
+                slower -= max(0.0, forced)
             self._lose(Loss(train, "route", time, slower, text, root, alone=self.alone))
         if seconds := sum(slowed[index] for index in stretch):
             circuits = {order.circuit for order in self.slow_orders} & {step.circuit for step in steps}
             root = f"the speed limit on circuit {', '.join(sorted(circuits))}"
             self._lose(Loss(train, "slow order", time, seconds, f"runs under {root}", root))
+
+    def _round_closures(self, stretch: range, stop: int) -> tuple[Closure, float] | None:
+        """Of the closures during those steps, return the costliest, and the least time round them all."""
+        start, end = self.run.steps[stretch[0]].enter - self.formation_time, self.run.steps[stretch[-1]].leave
+        closures = [closure for closure in self.closures if closure.start < end and start < closure.end]
+
+        def least(without: Closure | None) -> float:
+            return self.fastest(tuple(each for each in closures if each != without))[self.delay.train][stop]
+
+        return (min(closures, key=least), least(None)) if closures else None
 
     def _regain(self, seconds: float) -> None:
         """A route that is faster here pays back what it was slower before."""

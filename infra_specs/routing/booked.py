@@ -21,17 +21,19 @@ def timed_itinerary(layout: Layout, chain: Chain) -> Itinerary:
     return by_booked_platforms(layout, chain) or itinerary
 
 
-def by_booked_platforms(layout: Layout, chain: Chain) -> Itinerary | None:
-    """Return the routes on which the chain keeps every booked platform, or None if there are none."""
+def by_booked_platforms(
+    layout: Layout, chain: Chain, closed: frozenset[str] = frozenset()
+) -> Itinerary | None:
+    """Return the routes that keep every booked platform and use no `closed` circuit, or None if none do."""
     circuits = tuple(
         tuple(stop.planned and layout.platforms[stop.planned].circuit for stop in train.stops)
         for train in chain
     )
-    return _keeping(itinerary_of(layout, *chain), circuits)
+    return _keeping(itinerary_of(layout, *chain), circuits, closed)
 
 
 @lru_cache(maxsize=256)
-def _keeping(itinerary: Itinerary, circuits: _BookedCircuits) -> Itinerary | None:
+def _keeping(itinerary: Itinerary, circuits: _BookedCircuits, closed: frozenset[str]) -> Itinerary | None:
     """Stages keep their numbers, so some may be empty, or out of reach."""
     stages: list[tuple[Leg, ...]] = [()] * len(itinerary.stages)
     for stage in reversed(range(len(stages))):
@@ -39,6 +41,7 @@ def _keeping(itinerary: Itinerary, circuits: _BookedCircuits) -> Itinerary | Non
             leg
             for leg in itinerary.stages[stage]
             if (leg.onward is None or stages[leg.onward])
+            and closed.isdisjoint(section.circuit for section in leg.block.sections)
             and all(
                 circuits[leg.member][stop] in (None, leg.block.sections[index].circuit)
                 for index, stop in leg.stops.items()

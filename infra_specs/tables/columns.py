@@ -31,8 +31,8 @@ def read_header(part: Part, faults: Faults) -> list[Column]:
     header, noun = part.header, "row" if part.turned else "column"
     keys = _keys([cell.title for cell in header])
     for index, key in enumerate(keys):
-        # "Order" or "Operating day" may head words, such as "Mon to Fri".
-        if key in ("date", "sequence"):
+        # "Order" or "Operating day" may head words, such as "Mon to Fri", and "Braking" the kind of brake.
+        if key in ("date", "sequence", *RATES):
             text = "".join(text_of(row.cell(index)) for row in part.rows)
             keys[index] = key if not text or any(map(str.isdigit, text)) else None
     columns: list[Column] = []

@@ -158,12 +158,20 @@ def _sort_by_sequence(run: Run, faults: Faults) -> None:
             faults.warn(("sequence",), cause, record.row, once="sequence")
             return
     ordered = sorted(run.records, key=lambda record: places.get(id(record), -inf))
+    if _is_in_order_of_time(run.records) and not _is_in_order_of_time(ordered):
+        cause = f"goes against the times of {shown(run.id)}, so its stops stay in the order of their rows"
+        faults.warn(("sequence",), cause, stops[0].row, once="sequence against times")
+        return
     run.reordered = any(one is not other for one, other in zip(ordered, run.records, strict=True))
     run.records = ordered
     for one, other in pairwise(ordered):
         if places.get(id(one)) == places[id(other)] and _place(one) != _place(other):
             cause = f"train {shown(run.id)} has the same in row {one.row}; the two stay in that order"
             faults.warn(("sequence",), cause, other.row, once="sequence twice")
+
+
+def _is_in_order_of_time(records: list[Record]) -> bool:
+    return all(_step(a.times[0], b.times[0]) >= 0 for a, b in pairwise(r for r in records if r.times))
 
 
 def _join_calls(run: Run, faults: Faults) -> None:

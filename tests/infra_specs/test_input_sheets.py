@@ -332,6 +332,13 @@ def test_headings_that_are_dates_date_the_trains_below(read_saved):
     assert warned(read_saved(f"{HEADER}\n{first}\n3 March 2026\n{second}"), "as a heading")
 
 
+def test_columns_that_only_look_like_a_sequence_or_rates_do_no_harm(read_saved):
+    rows = "A,R,West,East,Ash,1,7:02,7:03,8503,good,P\nA,,,,Birch,1,7:07,7:08,8500"
+    scenario = read_saved(f"{HEADER},Stop no,Acceleration,Braking\n{rows}")
+    assert [stop.station for stop in scenario.trains[0].stops] == ["Ash", "Birch"]
+    assert warned(scenario, "'Acceleration', 'Braking' are left out", "goes against the times of 'A'")
+
+
 def test_weekdays_and_a_count_of_trains_are_left_out(read_saved):
     scenario = read_saved(f"{HEADER},Day\nA,R,West,East,Ash,1,7:02,7:03,Mon\nTotal:,1 train")
     assert (len(scenario.trains), warned(scenario, "column 'Day' is left out", "'Total:'")) == (1, True)

@@ -127,6 +127,21 @@ def test_a_wait_is_shared_among_those_in_the_way_and_followed_to_its_root():
     assert (trail[0].other, trail[-1].kind) == ("B", "closure")
 
 
+@pytest.mark.parametrize("stops", [[], [{"station": "Elmdale", "arrival": "7:01:34"}]])
+@pytest.mark.parametrize("rates", [{}, {"acceleration": 0.5, "braking": 0.5}])
+def test_a_detour_names_the_closure_though_no_platform_is_booked(stops, rates):
+    scenario = elmdale(
+        {"id": "A", "entry": "West", "exit": "East", "entry_time": "7:00", "stops": stops} | rates
+    )
+    account = account_of(with_closure(scenario, "1", start="6:50", until="7:10"))
+    closure, lost = (
+        "the closure of platform 1 at Elmdale from 6:50:00 until 7:10:00",
+        account.delays["A"].knock_on,
+    )
+    assert lost > 0 and (closure, round(lost)) in roots(account)
+    assert closure in account.decisions[0].text
+
+
 def test_a_formed_train_is_late_for_its_vehicles_and_they_for_a_closure():
     ends = {
         "id": "In",
