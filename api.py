@@ -344,8 +344,8 @@ def simulate(
 
     Raises InputError if SUMO is missing or fails, and PlanRejected if `plan` fails its check.
     """
+    from .simulation.dispatch import Planner
     from .simulation.journeys import Noise
-    from .simulation.simulate import Planner
     from .simulation.simulate import simulate as run
 
     require(problem, "problem", *_PROBLEM)

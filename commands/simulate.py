@@ -50,7 +50,8 @@ def run(
 ) -> None:
     """Run a plan, or the control loop, in the simulator SUMO, and write a project for sumo-gui."""
     problem = read_problem(source)
-    followed = plan and read_plan(plan, problem.rules if isinstance(problem, Scenario) else None)
+    rules = problem.rules if isinstance(problem, Scenario) else None
+    followed = None if plan is None else read_plan(plan, rules)
     folder = output or Path("out", f"{plain_stem(Path(source))}.sumo")
     found = api.simulate(
         problem,

@@ -91,7 +91,7 @@ def _runs_alone(scenario: Scenario, planner: Planner) -> Iterator[TrainRun]:
 
 
 def _exits_alone(project: Project, journeys: Sequence[Journey]) -> dict[str, float]:
-    exits = {}
+    exits: dict[str, float] = {}
     for journey in journeys:
         project.write([journey], None)
         with running(project, [journey]) as run:
