@@ -88,7 +88,7 @@ def outlook_into(motion: Motion, circuits: tuple[Limits, ...], beyond: Limits) -
             brakable = min(brakable, square - 2 * motion.rates[1] * room)
         distance += metres
     last = near[-1] if near else _STOP
-    return _joined(near) + ((Limit(0.0, round(brakable, _DIGITS)),) if brakable < last.square else ())
+    return _joined(near) + ((Limit(0.0, _rounded_square(brakable)),) if brakable < last.square else ())
 
 
 @lru_cache(_KEPT)
@@ -170,4 +170,9 @@ def _approach_at(
         if start < position < end and limit < lowest and within_reach:
             under_tail.append(Limit(round(end - position, _DIGITS), limit))
             lowest = limit
-    return Approach(round(square, _DIGITS), tuple(under_tail))
+    return Approach(_rounded_square(square), tuple(under_tail))
+
+
+def _rounded_square(square: float) -> float:
+    """Round a squared speed. A small one keeps its leading digits, for its root magnifies an error."""
+    return round(square, _DIGITS) if square >= 1 else float(f"{square:.{_DIGITS}e}")

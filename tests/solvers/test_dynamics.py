@@ -197,3 +197,14 @@ def test_a_timetable_gives_both_rates_or_none(tmp_path, recwarn, titles, cells, 
     (train,) = api.load(tmp_path / "s.json").trains
     assert (train.acceleration, train.braking) == rates
     assert [warning in str(each.message) for each in recwarn] == [True] * bool(warning)
+
+
+def test_the_speed_gained_in_a_nanometre_is_not_rounded_away():
+    """At the least rate, that nanometre takes more than the checker's millisecond."""
+    first, last = HALT["tracks"]
+    tiny = {"id": "n", "from": "m", "to": "k", "length": 1e-9, "speed": 72, "circuit": "N"}
+    signals = [{"id": "S1", "track": "a", "node": "m"}, {"id": "S2", "track": "n", "node": "k"}]
+    layout = HALT | {"tracks": [first, tiny, last | {"to": "k"}], "signals": signals}
+    train = CALLING | {"acceleration": 0.001}
+    (run,) = api.solve(api.load(at_the_halt(train, infrastructure=layout))).plan.trains
+    assert run.exit - run.passages[0].leave == approx((2 * 1000 / 0.001) ** 0.5, abs=1e-5)
