@@ -65,6 +65,8 @@ def wait_decision(
     kind: Kind = "wait"
     if wait.connection is not None:
         kind, cause = "connection held", f" to hold the connection from {label(wait.connection.feeder)}"
+    elif wait.own == "replanned":
+        cause = " for its route to be set after a replan"
     elif wait.own:
         kind, cause = "hold", f", as it is held until {time_in_words(wait.end, clock)}"
     elif wait.obstacles:

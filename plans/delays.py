@@ -8,7 +8,16 @@ from typing import Literal, NamedTuple
 from ..infra_specs.scenario import Closure
 
 Kind = Literal[
-    "primary", "too tight", "vehicles", "wait", "connection", "closure", "slow order", "route", "unexplained"
+    "primary",
+    "too tight",
+    "vehicles",
+    "wait",
+    "connection",
+    "closure",
+    "slow order",
+    "route",
+    "replan",
+    "unexplained",
 ]
 
 
@@ -35,7 +44,8 @@ class Loss:
     @property
     def middle(self) -> float:
         """A time at which it can be seen: for a wait, while the train stands."""
-        return self.time - self.seconds / 2 * (self.kind in ("wait", "connection", "closure", "unexplained"))
+        stands = self.kind in ("wait", "connection", "closure", "replan", "unexplained")
+        return self.time - self.seconds / 2 * stands
 
     @property
     def knock_on(self) -> bool:

@@ -220,6 +220,9 @@ class _Ledger:
             text = f"{waits} for the connection from {feeder}"
             root = f"the connection from {feeder} to {train}"
             yield Loss(train, "connection", wait.end, wait.seconds, text, root, feeder, arrived)
+        elif wait.own == "replanned":
+            text, root = f"{waits} for its route to be set after a replan", f"the new route set for {train}"
+            yield Loss(train, "replan", wait.end, wait.seconds, text, root)
         elif wait.own:
             root = f"the hold on {train} at {wait.place}"
             yield Loss(train, "primary", wait.end, wait.seconds, f"is held at {wait.place}", root)

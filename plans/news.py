@@ -60,6 +60,11 @@ def remainder(
     left_out = _beyond(whole, old, past, now + read_span("--look-ahead", look_ahead, inf))
     notes = [*_outdated_delays(scenario, old), *_vanishing_vehicles(scenario, news.cancel, old)]
     notes += seen.warnings if seen else ()
+    if old.now is not None and now < old.now:
+        notes.append(
+            f"now, {moment(scenario, now)}, is before the old plan was made, at {moment(scenario, old.now)}; "
+            "all that it was told still stands"
+        )
     return replace(remainder_of(whole, replace(followed, left_out=left_out), past), notes=tuple(notes))
 
 

@@ -17,7 +17,8 @@ class Wait(NamedTuple):
 
     It waits for its timetabled departure, for a `connection`, or for `obstacles`, one after the other. With
     `look_ahead`, the last is beyond the next block, and the signal's aspects ask for it. Or the loss is its
-    `own`: it is held by order, or was reported to be slow. With no cause, nothing keeps it there.
+    `own`: it is held by order, was reported to be slow, or has its route set only by a replan. With no
+    cause, nothing keeps it there.
     """
 
     train: str
@@ -29,7 +30,7 @@ class Wait(NamedTuple):
     obstacles: tuple[Obstacle, ...] = ()
     connection: Connection | None = None
     look_ahead: bool = False
-    own: Literal["held", "reported"] | None = None
+    own: Literal["held", "reported", "replanned"] | None = None
 
     @property
     def end(self) -> float:
@@ -71,8 +72,10 @@ def waits_along(
         if start < end:
             known = min(max(start, reported_until), end)
             yield wait.between(start, known)._replace(own="reported")
-            yield wait.between(known, end)
+            is_new = any(abs(end - scenario.layout.formation_time - time) <= NOTICEABLE for time in replans)
+            yield wait.between(known, end)._replace(own="replanned" if is_new else None)
 
+    replans = _replan_times(scenario)
     holds = [hold for hold in scenario.holds if hold.train == train.id]
     for wait in _standstills(scenario, train, steps, sorted(taken, key=lambda each: each.ready), places):
         held = [each for each in holds if wait.start < each.until <= wait.end + NOTICEABLE]
@@ -86,6 +89,15 @@ def waits_along(
         else:
             parts = list(in_parts(wait, wait.start, wait.end))
         yield from (part for part in parts if part.seconds > NOTICEABLE)
+
+
+def _replan_times(scenario: Scenario) -> list[float]:
+    """Return the times at which a replan is known to have been made: the last, and those that had news."""
+    if scenario.past is None:
+        return []
+    news = [(each.since, each.until) for each in scenario.holds]
+    news += [(each.since, each.until) for each in scenario.slow_orders]
+    return [scenario.past.now, *(time for span in news for time in span if time < scenario.past.now)]
 
 
 def _standstills(

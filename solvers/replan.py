@@ -25,6 +25,7 @@ from ..plans.past import remainder_of
 from ..plans.plan import AnyPlan, Plan, Progress
 from ..plans.premises import Remainder
 from .budget import Budget
+from .estimates import open_positions, past_with_a_plan
 from .explanation import explain_infeasibility
 from .native.interpreter import garbage_uncollected
 from .outcome import result_of_schedule
@@ -50,6 +51,10 @@ _EXPLAINING_SECONDS = 2.0
 # Under a limit this short, Python's garbage collector waits: one pass over a day's data takes a fifth of it.
 _SHORT_SECONDS = 2.0
 _MOST_NAMED = 5
+_ESTIMATE_UNSETTLED = (
+    "the trains have no plan from their likeliest positions, "
+    "and time ran out to try the others that the reports allow"
+)
 # A control loop needs a good plan on time, more than it needs a bound.
 _PARAMS = Params(turns=TurnParams(least_for_a_proof=6.0))
 
@@ -107,9 +112,24 @@ def solve_remainder(
     )
     with garbage_uncollected if request.settings.time_limit <= _SHORT_SECONDS else nullcontext():
         result = attempt.solve(ahead)
+    if result.status == "infeasible" and open_positions(ahead):
+        # Connections are left out, since those that cannot hold are waived next.
+        deadline = perf_counter() + max(attempt.budget.left / 2, _EXPLAINING_SECONDS)
+        try:
+            past = past_with_a_plan(replace(ahead, connections=()), deadline)
+        except TimeoutError:
+            warnings = (*result.warnings, _ESTIMATE_UNSETTLED)
+            return replace(
+                result, status="no_plan", proven_by=None, stopped_by="time_limit", warnings=warnings
+            )
+        if past and past.assumed:
+            note = f"the likeliest position of {in_words(list(past.assumed))} leaves no plan"
+            ahead = replace(ahead, past=past, notes=(*ahead.notes, f"{note}, so another is assumed"))
+            result = attempt.solve(ahead)
     if result.status == "infeasible" and (waived := attempt.connections_to_waive(ahead)):
         followed = replace(ahead.followed, what_if=ahead.followed.what_if.then(WhatIf(waived=waived)))
-        ahead = replace(remainder_of(ahead.whole, followed), notes=ahead.notes, max_delay=ahead.max_delay)
+        rest = remainder_of(ahead.whole, followed, ahead.past)
+        ahead = replace(rest, notes=ahead.notes, max_delay=ahead.max_delay)
         result = attempt.solve(ahead)
     if isinstance(plan := result.plan, Plan) and (
         violations := list(past_faults(ahead, plan, ahead.followed, ahead.now))

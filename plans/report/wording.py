@@ -16,7 +16,7 @@ def awaited(timeline: Timeline, wait: Wait) -> str:
     if wait.connection is not None:
         return f" for the connection from {short(wait.connection.feeder)}"
     if wait.own:
-        return ", held"
+        return " for its route" if wait.own == "replanned" else ", held"
     if wait.obstacles and wait.obstacles[-1].closure:
         return " for a closure to end"
     return "" if wait.for_train is None else f" for {short(timeline.journey(wait.for_train).label)}"

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from railmilp import api
+from railmilp.plans.account import Account
 from railmilp.plans.differences import differences
 
 from support import CASES
@@ -149,6 +150,58 @@ def test_a_train_may_be_reported_in_a_platform_that_its_stop_does_not_list():
     problem = elmdale({"id": "A", **EAST, "stops": [{"platforms": ["1"], "dwell": 30}]})
     result = api.replan(problem, None, 200, reports=[("A", "Loop", 141)])
     assert result.objective == pytest.approx(24) and api.check(problem, result.plan).ok
+
+
+def two_lines():
+    """A runs east over the points P, by U1 and U2 or by D1 and D2. B comes the other way."""
+    ways = "w W a,p0 a p,p1 p u,p2 p d,u1 u uu,u2 uu ue,d1 d dd,d2 dd de,q1 ue q,q2 de q,q0 q b,e b E"
+    tracks = [
+        {"id": name, "from": start, "to": end, "length": 200, "speed": 72}
+        | {"circuit": (name[0] if name[0] in "pq" else name).upper()}
+        for name, start, end in map(str.split, ways.split(","))
+    ]
+    signals = ["w a", "u1 uu", "d1 dd", "u2 ue", "d2 de", "e b", "u2 uu", "d2 dd"]
+    layout = {
+        "formation_time": 10,
+        "release_time": 5,
+        "tracks": tracks,
+        "switches": [{"node": n, "moves": [[n + "0", n + "1"], [n + "0", n + "2"]]} for n in "pq"],
+        "signals": [
+            {"id": f"S{i}", "track": t, "node": n} for i, (t, n) in enumerate(map(str.split, signals))
+        ],
+        "boundaries": [{"id": "West", "node": "W"}, {"id": "East", "node": "E"}],
+    }
+    trains = [{"id": name, "entry_time": 0} | STOCK | way for name, way in (("A", EAST), ("B", WEST))]
+    return api.load({"infrastructure": layout, "rules": {"entry": "hold"}, "trains": trains})
+
+
+def test_an_estimate_that_deadlocks_gives_way_to_one_that_does_not():
+    problem = api.with_closure(two_lines(), circuits="U1", start=40, until=500)
+    reports = [("A", "W", 20), ("A", "P", 35), ("B", "E", 0), ("B", "Q", 10), ("B", "D2", 30)]
+    result = api.replan(problem, None, 40, reports=reports)
+    assert result.status == "optimal" and "U1" in times(result, "A") and api.check(problem, result.plan).ok
+    assert any("likeliest position of A" in text for text in result.warnings)
+    assert api.replan(problem, None, 60, reports=[*reports, ("A", "D1", 55)]).status == "infeasible"
+
+
+def test_time_lost_before_an_exit_with_no_signal_was_lost_at_the_last_signal():
+    result = api.replan(
+        elmdale({"id": "A", **EAST}), None, 500, reports=[("A", "Main", 131), ("A", "East", 402)]
+    )
+    assert (times(result, "A")["PointsE"], times(result, "A")["LineE"]) == (246, 252)
+
+
+def test_a_replan_for_an_earlier_time_than_the_last_warns():
+    held = api.replan(ONE_TRAIN, PLAN, "7:03", hold={"IC1": "7:14"})
+    assert "before the old plan was made" in api.replan(ONE_TRAIN, held.plan, "7:01").warnings[0]
+
+
+def test_the_wait_for_a_route_that_a_replan_sets_is_explained():
+    held = api.replan(ONE_TRAIN, PLAN, "7:03", hold={"IC1": "7:14"})
+    plan = api.replan(ONE_TRAIN, held.plan, "7:10", hold={"IC1": "off"}).plan
+    for each in (plan, api.replan(ONE_TRAIN, plan, "7:11").plan):
+        losses = Account(ONE_TRAIN, each).delays["IC1"].losses
+        assert [(loss.kind, round(loss.seconds)) for loss in losses] == [("primary", 360), ("replan", 12)]
 
 
 def test_deadlocked_trains_are_named():

@@ -20,6 +20,7 @@ from ....infra_specs.scenario import Chain, Scenario
 from ..operations import Call, Charge, Graph, Operation
 from .closures import ClosedTimes
 from .connections import links_of, with_least_waits
+from .estimate import likely_paths
 from .frozen import Timetabled, from_now_on
 from .pattern import Arc, Pattern
 from .position import Situation, charges_for
@@ -66,6 +67,16 @@ def scenario_graph(scenario: Scenario) -> Graph:
     return Graph(
         scenario.name, tuple(chain[0].id for chain in chains), circuits, operations, spans, origin, links
     )
+
+
+def position_count(scenario: Scenario, chain: Chain) -> int:
+    """Return how many positions the scenario's past leaves open for a chain: 0 if it has not entered."""
+    past = scenario.past
+    if past is None or not any(past.has_entered(train.id) for train in chain):
+        return 0
+    resources = {circuit: index for index, circuit in enumerate(scenario.layout.circuits)}
+    operations = _with_timetable(scenario, chain, _Patterns(scenario, resources).of(chain), 0, 0).operations
+    return len(likely_paths(scenario, past, chain, operations))
 
 
 def _first_times(scenario: Scenario) -> Iterator[float]:

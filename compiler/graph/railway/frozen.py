@@ -104,6 +104,8 @@ def _positions(situation: Situation, timetabled: Timetabled) -> list[Position]:
     chain, operations, booked = timetabled
     leaving = _by_source(operations)
     paths = likely_paths(situation.scenario, situation.past, chain, operations)
+    if (rank := situation.past.assumed.get(chain[0].id)) is not None:
+        paths = [paths[rank]]
     return [Position(situation, chain, path, leaving, booked) for path in paths]
 
 

@@ -74,7 +74,7 @@ class Position:
         self._last_seen, self.passages = max(known), len(self._entries)
         self._has_left = self._last_seen == self.passages
         self._earliest_end = -inf if self._has_left else path[-1].earliest_end
-        self._facts = list(estimated_times(known, self._least, self._firsts))
+        self._facts = list(estimated_times(known, self._least, self._waits()))
         self._times = [time - situation.past.rounding for time in self._facts]
         if not self._has_left:
             self._times += self._times_ahead()
@@ -82,6 +82,11 @@ class Position:
         self.operations = self._operations(booked)
         self.block_end = situation.resources[[self._entries[-1].circuit, *self._rest_of_block][-1]]
         self.holds = self._arrivals_at_holds() if situation.past.reported else {}
+
+    def _waits(self) -> list[int]:
+        """Return the entries that it may wait for. An exit is one only behind a signal or a departure."""
+        runs_out = self._has_left and not self._chain[-1].terminates and not self._ends_at_wait()
+        return self._firsts[:-1] if runs_out else self._firsts
 
     def _times_ahead(self) -> list[float]:
         """Return when it makes the operation's other entries, and ends it, if nothing holds it up."""
@@ -95,10 +100,12 @@ class Position:
         return [leaves + (time - least[seen + 1]) for time in least[seen + 1 :]]
 
     def _may_wait_at_end(self) -> bool:
-        """Whether the operation ends at a signal or a departure, and with the train that was last seen."""
+        """Whether the operation ends where it may wait, and with the train that was last seen."""
+        return self._entries[-1].member == self._entries[self._last_seen].member and self._ends_at_wait()
+
+    def _ends_at_wait(self) -> bool:
+        """Whether the operation ends at a signal or a departure."""
         operation, last, layout = self._path[-1], self._entries[-1], self._situation.scenario.layout
-        if last.member != self._entries[self._last_seen].member:
-            return False
         if operation.departure is not None or self._leaving[operation.target][0].courses:
             return True
         boundary = self._chain[last.member].exit
