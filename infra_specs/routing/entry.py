@@ -32,7 +32,7 @@ def by_quickest_routes(scenario: Scenario) -> Scenario:
 
     A stop may then be at any platform of its station, and derived times are taken over all routes.
     """
-    changed = {}
+    changed: dict[str, Train] = {}
     for chain in scenario.chains:
         first, *rest = map(_with_every_platform, chain)
         if first.entry_time_derived and any(stop.planned for train in chain for stop in train.stops):
