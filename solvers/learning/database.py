@@ -25,7 +25,8 @@ from .kernel.tables import (
 from .kernel.trail import trail_length
 
 # The room at first, beyond what the formula takes. It lets a small proof end before anything has to grow.
-FIRST_ROOM = Room(variables=1_000, events=10_000, clauses=5_000, literals=50_000, edges=4_000, spare=4_000)
+# It is kept small, since to clear megabytes of tables takes longer than such a proof.
+FIRST_ROOM = Room(variables=200, events=10_000, clauses=500, literals=4_000, edges=800, spare=200)
 # A search that needs so much more is getting nowhere, and had better leave the memory to other engines.
 MOST_ROOM = Room(500_000, 4_000_000, 2_000_000, 40_000_000, 3_000_000, spare=0)
 # One step of propagation seldom raises a bound twice, and a variable has two bounds.
@@ -143,15 +144,20 @@ def _carried_over(old: Ints | int, new: Ints | int) -> Ints | int:
 
 def _simplified(clauses: list[list[Literal]], lower: list[int]) -> tuple[list[list[Literal]], list[Edge]]:
     """Drop the clauses that hold and the literals that cannot. Return those left with one literal apart."""
-    kept, facts = [], []
+    kept, facts, upper = [], [], [-lower[negated(var)] for var in range(len(lower))]
     for clause in clauses:
-        if any(lower[var] >= value for var, value in clause):
-            continue
-        possible = [(var, value) for var, value in clause if value <= -lower[negated(var)]] or clause[:1]
-        if len(possible) > 1:
-            kept.append(possible)
+        possible = []
+        for literal in clause:
+            var, value = literal
+            if lower[var] >= value:
+                break
+            if value <= upper[var]:
+                possible.append(literal)
         else:
-            facts.append(fact(*possible[0]))
+            if len(possible) > 1:
+                kept.append(possible)
+            else:
+                facts.append(fact(*(possible or clause)[0]))
     return kept, facts
 
 

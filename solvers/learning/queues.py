@@ -52,7 +52,7 @@ class Jobs:
         queues.cost[queueing], queues.start[queueing] = costs[self._train[jobs]], self._start[jobs]
         queues.length[queueing], queues.due[queueing] = self._length[jobs], self._due[jobs]
         queues.priority[queueing] = self._rate[jobs] / self._length[jobs]
-        queues.cost[rest] = costs[np.setdiff1d(list(trains), self._train[jobs])]
+        queues.cost[rest] = costs[sorted(set(trains).difference(self._train[jobs].tolist()))]
         queues.start[rest], queues.length[rest] = TRUE, 0
         return len(chosen) + 1
 

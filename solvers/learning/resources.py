@@ -4,6 +4,7 @@ import numpy as np
 
 from ...compiler.compact.claims import END, TIMER, Claims
 from ...compiler.matrix.model import Flags, Ints
+from .kernel.literals import TRUE
 from .kernel.tables import ClaimTable, Occupations, Paths, Queues, Trains
 from .routes import Routes
 
@@ -36,14 +37,16 @@ def train_tables(routes: Routes, reservations: Reservations) -> Trains:
     frame, units, claims = routes.frame, routes.units, reservations.claims
 
     def flags_of_runs(operations: Ints, first: Ints, size: Ints, optional: Flags) -> Ints:
-        runs = zip(first.tolist(), size.tolist(), optional.tolist(), strict=True)
-        flags = [routes.takes_any(operations[at : at + n], not avoidable) for at, n, avoidable in runs]
-        return np.array(flags, np.int64)
+        flags = np.where(optional, routes.taken[operations[first]], TRUE)
+        several = (optional & (size > 1)).nonzero()[0]
+        runs = zip(first[several].tolist(), size[several].tolist(), strict=True)
+        flags[several] = [routes.takes_any(operations[at : at + n]) for at, n in runs]
+        return flags
 
     holder = flags_of_runs(claims.operation, claims.holder_first, claims.holder_size, claims.holder_optional)
     user = flags_of_runs(claims.user_operation, claims.user_first, claims.user_size, claims.user_optional)
     ends_by_timer = np.zeros(frame.slot_count, np.int64)
-    for slot in np.unique(claims.holder_slot[claims.holder_kind == TIMER]).tolist():
+    for slot in sorted(set(claims.holder_slot[claims.holder_kind == TIMER].tolist())):
         ends_by_timer[slot] = routes.formula.new_flag(int(frame.slot_train[slot]))
 
     # Where events are listed, a resource passes on a tick later, and so no two trains can swap places.

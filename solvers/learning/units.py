@@ -59,4 +59,4 @@ class Units:
     @staticmethod
     def _saturated(units: Floats) -> Ints:
         """No two times are MOST_TIME apart, so any longer duration acts as that one does."""
-        return units.clip(-MOST_TIME, MOST_TIME).astype(np.int64)
+        return np.minimum(np.maximum(units, -MOST_TIME), MOST_TIME).astype(np.int64)

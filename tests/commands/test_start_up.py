@@ -13,7 +13,7 @@ from railmilp.solvers.native import LEARNING
 from support import kernel
 
 NOT_FOR_A_PLAIN_SOLVE = {
-    *("numba", "scipy", "highspy", "pydantic.main", "rich", "yaml", "matplotlib"),
+    *("numba", "numpy.ma", "scipy", "highspy", "pydantic.main", "rich", "yaml", "matplotlib"),
     *(f"railmilp.{name}" for name in ("api", "study", "simulation", "plans.report", "infra_specs.importers")),
     *(f"railmilp.compiler.{name}" for name in ("changes", "paper", "formats.companion")),
     *(f"railmilp.solvers.{name}" for name in ("changed", "offline", "replan", "explanation")),
@@ -23,7 +23,8 @@ NOT_FOR_A_PLAIN_SOLVE = {
 def test_a_plain_solve_imports_only_what_it_needs(tmp_path):
     kernel(LEARNING)
     script = (
-        "import sys; from railmilp.cli import main\ntry: main(['solve', 'station-89-demo'])\n"
+        "import sys; from railmilp.cli import main\n"
+        "try: main(['solve', 'station-89-demo', '--strategy=auto'])\n"
         "finally: print(*sys.modules, file=sys.stderr)"
     )
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
