@@ -1,6 +1,7 @@
 """The compact matrix, with what a search has proved. It keeps the plans as cheap as the best known."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ..infra_specs.problem import Problem
 from .compact import CompactModel
@@ -17,6 +18,8 @@ from .matrix.row_order import order_rows
 
 # From so many hand-overs, which is some 200 MB of MPS, the file is kept as small as can be.
 _LEAN_FROM = 500_000
+# From so many rows, which is some 100 MB, their names would be half of the file.
+_TERSE_FROM = 400_000
 
 
 def compile_tightened(
@@ -41,5 +44,6 @@ def compile_tightened(
     assert start is not None, "a plan keeps to the budgets that come from its own cost"
     steps = compact.steps()
     model = order_rows(with_formed_trains(compact.model, steps, problem, graph), row_order, seed)
+    model = replace(model, terse=len(model.row_lower) >= _TERSE_FROM)
     compiled = Compiled(problem, model, steps, "compact", row_order, seed)
     return as_original(compiled), start

@@ -60,6 +60,8 @@ def companion_bytes(compiled: Compiled, problem: dict[str, Any], fingerprint: st
     }
     if model.formed:
         header["formed"] = model.formed
+    if model.terse:
+        header["terse"] = True
     if what_if := WhatIf.of(compiled.problem):
         header["what_if"] = what_if.to_data()
     if isinstance(compiled.problem, Remainder):
@@ -112,6 +114,7 @@ class Companion:
                 resource_ids=tuple(header["resource_ids"]),
                 big_m=float(header["big_m"]),
                 formed=tuple(FormedTrain(*train) for train in header.get("formed", ())),
+                terse=bool(header.get("terse")),
             )
             ways = tuple(tuple(way) if isinstance(problem, Scenario) else int(way) for way in header["ways"])
             ranges = ((0, len(problem.trains)), (NONE, width), (0, width), (NONE, width))

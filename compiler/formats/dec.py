@@ -7,7 +7,7 @@ import numpy as np
 from ...infra_specs.atomic import replacing
 from ...infra_specs.errors import InputError
 from ..matrix.model import NONE, Model
-from ..matrix.names import spaced_names
+from ..matrix.names import spaced_row_names
 from ..matrix.row_order import owners
 from ..matrix.words import Vocabulary
 from .sides import one_sided
@@ -21,7 +21,7 @@ def write_decomposition(model: Model, path: Path) -> None:
     if not model.train_ids:
         raise InputError(f"{path}: the model has no trains, so it has no blocks")
     model, words = one_sided(model), Vocabulary()
-    first_row, newline = words.add(spaced_names(model, model.rows)), words.word("\n")
+    first_row, newline = words.add(spaced_row_names(model)), words.word("\n")
     owner = owners(model.rows)
     order = np.argsort(owner, kind="stable")
     edges = np.searchsorted(owner[order], np.arange(NONE + 1, len(model.train_ids)))

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from ..matrix.model import Flags, Floats, Model
-from ..matrix.names import safe_ids, spaced_names
+from ..matrix.names import safe_ids, spaced_row_names
 from ..matrix.words import Vocabulary, WordIds, in_order, side_by_side
 from .parsing.lp_symbols import KEYWORD
 from .sides import notes, one_sided
@@ -37,7 +37,7 @@ def lp_chunks(model: Model, mark: str) -> Chunks:
     ending = notes(model, "\\") + b"End\n"
     model = one_sided(model if len(model.cost) else _with_a_column(model))
     words = Vocabulary()
-    first_row = words.add(spaced_names(model, model.rows))
+    first_row = words.add(spaced_row_names(model))
     first_column = words.add(column_words(model, _VALID_NAME))
     binary = model.integer & (model.column_lower == 0) & (model.column_upper == 1)
     # Each section adds its words when it is set up, and spells only when it is drawn on.

@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 
 from ..matrix.model import Model
-from ..matrix.names import safe_ids, spaced_names
+from ..matrix.names import safe_ids, spaced_row_names
 from ..matrix.words import Vocabulary, in_order, side_by_side
 from .parsing.mps_sections import TITLES
 from .sides import notes, one_sided
@@ -20,7 +20,7 @@ _VALID_NAME = re.compile(rf"(?![$*']|(?i:{_RESERVED})$)[!-~]{{1,255}}")
 def mps_chunks(model: Model, mark: str) -> Chunks:
     ending, model = notes(model, "*") + b"ENDATA\n", one_sided(model)
     words = Vocabulary()
-    first_row = words.add(spaced_names(model, model.rows))
+    first_row = words.add(spaced_row_names(model))
     first_column = words.add(column_words(model, _VALID_NAME))
     # Each section adds its words when it is set up, and spells only when it is drawn on: so the table of
     # words is built once.
@@ -53,6 +53,7 @@ def _columns(model: Model, words: Vocabulary, first_row: int, first_column: int)
     matrix = model.matrix.tocsc()
     starts, heights = matrix.indptr, np.diff(matrix.indptr)
     values = number_words(words, matrix.data)
+    continued = number_words(words, matrix.data, after="") if model.terse else None
     costs = number_words(words, model.cost, before=" obj ")
     # A column exists only through its entries, so an empty one gets a cost even if that is zero.
     has_cost = (model.cost != 0) | (heights == 0)
@@ -74,6 +75,12 @@ def _columns(model: Model, words: Vocabulary, first_row: int, first_column: int)
         is_entry[marker_lines] = is_entry[cost_lines] = False
         ids[:, 1][is_entry] = first_row + matrix.indices[entries]
         ids[:, 2][is_entry] = values[entries]
+        if continued is not None:
+            # Two entries share a line, and so their column's name.
+            place = np.arange(entries.start, entries.stop) - np.repeat(starts[columns], heights[columns])
+            second = np.flatnonzero(place % 2)
+            line = np.flatnonzero(is_entry)[second]
+            ids[line, 0], ids[line - 1, 2] = 0, continued[entries][second - 1]
         return words.spell(ids)
 
     return chain(in_order(assemble, runs(starts)), [closing.encode()] if model.integer[-1:].any() else [])

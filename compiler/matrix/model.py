@@ -67,7 +67,7 @@ class Model:
     read from a file keeps that file's in `column_names`. A foreign file may maximise or add a constant: the
     Model still minimises cost·x, and the file's objective is `objective_sign` * cost·x + `objective_offset`.
     `warnings` are what the file's reader has to tell the user. `formed` lets names show the trains that are
-    formed from others.
+    formed from others. The files of a `terse` model are kept small: its rows go by their numbers.
     """
 
     name: str
@@ -88,6 +88,7 @@ class Model:
     objective_offset: float = 0.0
     warnings: tuple[str, ...] = ()
     formed: tuple[FormedTrain, ...] = ()
+    terse: bool = False
 
     def __post_init__(self) -> None:
         vectors = (

@@ -38,7 +38,14 @@ def column_names(model: Model) -> list[str]:
 
 
 def row_names(model: Model) -> list[str]:
-    return _as_list(spaced_names(model, model.rows))
+    return _as_list(spaced_row_names(model))
+
+
+def spaced_row_names(model: Model) -> Words:
+    """Return the rows' names, each after one space. A terse model's are r0, r1 and so on."""
+    if model.terse:
+        return Words.of(f" r{number}" for number in range(len(model.row_lower)))
+    return spaced_names(model, model.rows)
 
 
 def spaced_names(model: Model, labels: Labels) -> Words:

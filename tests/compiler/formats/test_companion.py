@@ -233,3 +233,14 @@ def test_awkward_ids_come_back_unchanged_in_the_plan(railmilp, ids, suffix, form
     assert [train["id"] for train in trains] == [ids["T1"], ids["T2"]]
     circuits = [passage["circuit"] for passage in trains[0]["passages"]]
     assert circuits == [ids.get(circuit, circuit) for circuit in ("A1", "X", "A3", "A4")]
+
+
+def test_a_terse_model_has_a_smaller_file_and_stays_terse(tmp_path):
+    plain = compiled_case("five-01", "compact")
+    terse = replace(plain, model=replace(plain.model, terse=True))
+    write_compiled(plain, tmp_path / "plain.mps")
+    write_compiled(terse, tmp_path / "terse.mps")
+    assert (tmp_path / "terse.mps").stat().st_size < 0.7 * (tmp_path / "plain.mps").stat().st_size
+    stored = read_compiled(tmp_path / "terse.mps")
+    assert_same_compiled(stored, plain)
+    assert names.row_names(stored.model)[:2] == ["r0", "r1"]

@@ -56,8 +56,9 @@ def assert_scip_reads(path, model):
         assert list(found) == np.clip(wanted, -solver.infinity(), solver.infinity()).tolist()
 
 
-@given(compiled_models("random"))
-def test_we_and_scip_read_the_same_matrix_in_the_same_order(tmp_path, model):
+@given(compiled_models("random"), st.booleans())
+def test_we_and_scip_read_the_same_matrix_in_the_same_order(tmp_path, model, terse):
+    model = replace(model, terse=terse)
     for path in (tmp_path / "m.mps", tmp_path / "m.lp"):
         write_model(model, path)
         assert_same_model(read_model(path), model)
@@ -65,9 +66,9 @@ def test_we_and_scip_read_the_same_matrix_in_the_same_order(tmp_path, model):
 
 
 @pytest.mark.parametrize("reader", READERS)
-@pytest.mark.parametrize("formulation", ["compact", "paper"])
-def test_all_seven_readers_count_alike(tmp_path, reader, formulation):
-    model = compiled_case("five-01", formulation).model
+@pytest.mark.parametrize(("formulation", "terse"), [("compact", False), ("compact", True), ("paper", False)])
+def test_all_seven_readers_count_alike(tmp_path, reader, formulation, terse):
+    model = replace(compiled_case("five-01", formulation).model, terse=terse)
     rows, columns, integers, entries = counts(model)
     if reader == "cbc":  # Its statistics leave out integers that are fixed.
         integers -= (model.integer & (model.column_lower == model.column_upper)).sum()
