@@ -41,6 +41,9 @@ class TurnParams(NamedTuple):
     # What better plans get, in times the proof's turn, with a proof within reach and without.
     plans_near_a_proof: float = 0.3
     plans_far_from_a_proof: float = 2.0
+    # With the bound below this share, no proof will come, and better plans get so many times its turn.
+    hopeless: float = 0.5
+    plans_with_no_hope: float = 8.0
     # Beside other threads that look for plans, this one gives a distant proof turns up to this long first.
     longest_undivided_turn: float = 4.0
     # With less than this left, in times what a proof's encoding takes, all goes to better plans.
@@ -85,7 +88,12 @@ class AnnealingParams(NamedTuple):
     heating: float = 2.5
     cooling: float = 5.0
     # How far one train may push another, as a share of that same loss.
-    reach: float = 0.2
+    least_reach: float = 0.03
+    most_reach: float = 0.2
+    # Between those, it is fitted so that a move inserts so many trains: longer chains are slow, and mostly
+    # undone. It takes some hundreds of moves to tell.
+    insertions_a_move: float = 4.0
+    moves_to_fit_reach: int = 300
     # Between two looks at the budget: short enough for Ctrl-C, and long against the cost of a call.
     burst: float = 0.03
     # The first cycle is short, since it measures how many moves can be made.

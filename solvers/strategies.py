@@ -184,6 +184,8 @@ def _main_turns(
         is_committed = not proofs.is_idle and search.request.strategy == "milp"
         if not (others_improve and (is_near or is_young or is_committed)):
             share = params.plans_near_a_proof if is_near else params.plans_far_from_a_proof
+            if not is_young and (incumbent.bound or 0.0) < params.hopeless * incumbent.cost:
+                share = params.plans_with_no_hope
             yield from plans.turns(budget.portion(share * length))
         length *= 2
 

@@ -23,6 +23,7 @@ class Annealer:
         self._search, self._dispatching, self._seed = search, dispatching, seed
         self._params = search.params.annealing
         self._heat = self._params.mild
+        self._reach = self._params.most_reach
         self._compiled_cycles = 0
         self._cost_of_a_move = 0.0
         self.last: Schedule | None = None
@@ -61,11 +62,12 @@ class Annealer:
         began = next_offer = budget.used
         burst, moves, least, span = 1, 0, sum(alone), cycle.left
         while True:
-            before, steps = budget.used, run.work
+            before, steps, insertions = budget.used, run.work, run.insertions
             loss = (run.best_cost - least) / max(1, run.delayed_trains)
             cooled = 1.0 - cycle.left / span if span else 1.0
             temperature = loss * self._heat * (params.cold / self._heat) ** cooled
-            run.run(burst, temperature, loss * params.reach / run.mean_weight)
+            run.run(burst, temperature, loss * self._reach / run.mean_weight)
+            self._fit_reach(burst, run.insertions - insertions)
             budget.spend(step_work * (run.work - steps) + work.KERNEL_CALL)
             moves, after = moves + burst, budget.used
             burst = max(1, min(2 * burst, int(burst * params.burst / (after - before))))
@@ -84,6 +86,13 @@ class Annealer:
             self.saved += search.offer(retime(graph, fused) or fused, "annealing")
             budget.spend(3 * work.pass_over(last))
         return last
+
+    def _fit_reach(self, moves: int, insertions: int) -> None:
+        """Shorten the pushes if these moves set off long chains of them, and else lengthen them."""
+        params = self._params
+        ratio = params.insertions_a_move * moves / insertions
+        factor = ratio ** min(1.0, moves / params.moves_to_fit_reach)
+        self._reach = min(max(self._reach * factor, params.least_reach), params.most_reach)
 
     def _offer(self, schedule: Schedule, budget: Budget) -> None:
         self.saved += self._search.offer(schedule, "annealing", known_feasible=True)

@@ -59,6 +59,11 @@ class AnnealingRun:
         return int(np.count_nonzero(np.asarray(self._workspace.state.cost) > self._costs_alone))
 
     @property
+    def insertions(self) -> int:
+        """How many paths the moves so far have searched for the trains that they removed or pushed."""
+        return int(self._workspace.history.insertions[0])
+
+    @property
     def work(self) -> int:
         """The elementary steps done so far. The count is the same on every machine, compiled or not."""
         return self._workspace.work

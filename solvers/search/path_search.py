@@ -39,12 +39,14 @@ _WORK_OF_A_LABEL = 4
 
 class Request(NamedTuple):
     """The `train` may push one that gives way by up to `most_push` seconds, at `push_price` times that one's
-    weight a second. A path that costs more than `cost_limit` is of no use."""
+    weight a second. A path that costs more than `cost_limit` is of no use. It begins with the first
+    `kept_steps` operations of its `former` path, and starts none of them earlier than it did."""
 
     train: int
     most_push: float
     push_price: float
     cost_limit: float
+    kept_steps: int
 
 
 class SafeInterval(NamedTuple):
@@ -114,10 +116,16 @@ def find_path(flat: FlatGraph, state: SearchState, request: Request, park_after:
             _write_path(state.paths, train, labels, index)
             return True
         # An operation's later intervals get their labels only now, as most are never needed.
-        if interval.push == 0.0 and interval.next_start < inf:
+        if interval.push == 0.0 and interval.next_start < inf and label.steps > request.kept_steps:
             _extend(flat, state, request, labels, heap, label.parent, label.operation, interval.next_start)
         node = target[label.operation] if index else entry_node
-        if _settle(state, settled, node, label, request.most_push > 0):
+        if not _settle(state, settled, node, label, request.most_push > 0):
+            continue
+        if label.steps < request.kept_steps:
+            step = state.former.first[train] + label.steps
+            start = max(label.end, state.former.time[step])
+            _extend(flat, state, request, labels, heap, index, state.former.operation[step], start)
+        else:
             first = first_leaving[node]
             count = first_leaving[node + 1] - first
             # In a random rotation, so that equal tracks are all tried in time.

@@ -119,7 +119,10 @@ def occupy_compulsory_parts(flat: FlatGraph, state: SearchState, train: int) -> 
 
 
 def trains_run_into(flat: FlatGraph, state: SearchState, train: int) -> list[int]:
-    """Return the trains whose intervals overlap the path of this one, which is not placed."""
+    """Return the trains whose intervals overlap the path of this one, which is not placed.
+
+    Note in `met_at` when the first such interval of each begins.
+    """
     table, paths, needs = state.table, state.paths, flat.needs
     found = [train][:0]  # an empty list whose type numba can tell
     stop = paths.stop[train]
@@ -134,6 +137,7 @@ def trains_run_into(flat: FlatGraph, state: SearchState, train: int) -> list[int
                     break
                 if table.end[row] > start + TOUCH and table.owner[row] not in found:
                     found.append(table.owner[row])
+                    state.met_at[table.owner[row]] = table.start[row]
     return found
 
 

@@ -60,6 +60,8 @@ class SearchState(NamedTuple):
     gives_way: Floats  # by train: 1 if another may push it, else 0
     last_settled: Ints  # by node, for the path search: the head of its list of settled labels
     pushed: Ints  # the trains that a forced path runs into
+    met_at: Floats  # by train: when it meets the train for whose sake it is to be moved
+    former: Paths  # what a train had before it was last removed, of which its next path may keep some steps
     random: Ints  # one entry: the generator's state
     work: Ints  # one entry: the elementary steps so far
 
@@ -72,6 +74,8 @@ class History(NamedTuple):
     before_move: Paths  # of the trains that the current move has changed
     best: Paths
     best_cost: Floats  # one entry
+    cost_before_move: Floats  # by train, of those that the current move has changed
+    insertions: Ints  # one entry: the path searches for removed trains so far
 
 
 def empty_state(graph: Graph, flat: FlatGraph, seed: int) -> SearchState:
@@ -80,6 +84,7 @@ def empty_state(graph: Graph, flat: FlatGraph, seed: int) -> SearchState:
     first_step = offsets(most_steps)
     first_interval = offsets(_most_intervals(graph, flat, int(most_steps.sum())))
     steps, intervals = first_step[-1], first_interval[-1]
+    paths = Paths(first_step, first_step[:-1].copy(), np.zeros(steps, np.int64), np.zeros(steps))
     return SearchState(
         table=ReservationTable(
             first=first_interval,
@@ -89,12 +94,14 @@ def empty_state(graph: Graph, flat: FlatGraph, seed: int) -> SearchState:
             latest_end=np.zeros(intervals),
             owner=np.zeros(intervals, np.int64),
         ),
-        paths=Paths(first_step, first_step[:-1].copy(), np.zeros(steps, np.int64), np.zeros(steps)),
+        paths=paths,
         links=LinkTimes(np.full(flat.link_count, -inf), np.full(flat.link_count, inf), np.zeros(1)),
         cost=np.zeros(flat.trains),
         gives_way=np.zeros(flat.trains),
         last_settled=np.zeros(graph.node_count, np.int64),
         pushed=np.zeros(flat.trains, np.int64),
+        met_at=np.zeros(flat.trains),
+        former=deepcopy(paths),
         random=np.array([1 + seed * _SEED_SPREAD % (RANDOM_MODULUS - 1)], np.int64),
         work=np.zeros(1, np.int64),
     )
@@ -115,7 +122,8 @@ def _most_intervals(graph: Graph, flat: FlatGraph, steps: int) -> Ints:
 def history_from(paths: Paths, costs_alone: Floats) -> History:
     """Return the history of a run that begins at these paths."""
     before_move, best = deepcopy(paths), deepcopy(paths)
-    return History(costs_alone, np.zeros(len(costs_alone), np.int64), before_move, best, np.array([inf]))
+    times_moved, costs = np.zeros(len(costs_alone), np.int64), np.zeros(len(costs_alone))
+    return History(costs_alone, times_moved, before_move, best, np.array([inf]), costs, np.zeros(1, np.int64))
 
 
 def no_history() -> History:

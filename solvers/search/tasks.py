@@ -44,7 +44,7 @@ def perform(
 def reroute(flat: FlatGraph, state: SearchState, train: int, park_after: int) -> int:
     """Move a placed train to its cheapest path that pushes nobody, and return 0. With `NO_PATH`, it stays."""
     vacate(flat, state, train)
-    found = find_path(flat, state, Request(train, 0.0, 0.0, inf), park_after)
+    found = find_path(flat, state, Request(train, 0.0, 0.0, inf, 0), park_after)
     occupy(flat, state, train)
     return 0 if found else NO_PATH
 
@@ -55,7 +55,7 @@ def force_path(flat: FlatGraph, state: SearchState, train: int, most_push: float
     Return how many trains it pushes, which are then the first of `state.pushed`, or `NO_PATH`.
     """
     vacate(flat, state, train)
-    if not find_path(flat, state, Request(train, most_push, 1.0, inf), TO_THE_EXIT):
+    if not find_path(flat, state, Request(train, most_push, 1.0, inf, 0), TO_THE_EXIT):
         return NO_PATH
     pushed = trains_run_into(flat, state, train)
     for index, other in enumerate(pushed):
