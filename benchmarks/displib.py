@@ -7,6 +7,7 @@ lower_bound.
 import argparse
 import csv
 import re
+from itertools import product
 from pathlib import Path
 from statistics import mean
 from typing import Any
@@ -20,6 +21,7 @@ def main() -> None:
     parser.add_argument("prefixes", nargs="*", help="only problems whose names begin so")
     parser.add_argument("--time-limit", type=float, default=60.0)
     parser.add_argument("--threads", type=int, default=2)
+    parser.add_argument("--seeds", type=int, default=1, help="how many, from 0")
     arguments = parser.parse_intermixed_args()
     warm_kernels()
     with (arguments.folder / "best_known.csv").open() as stream:
@@ -29,10 +31,10 @@ def main() -> None:
     print(f"{'':16}{'cost':>8}{'best':>8}{'above':>8}{'bound':>8}{'wall':>8}  status")
     nested = arguments.folder / "problems"
     families: dict[str, list[dict[str, Any]]] = {}
-    for row in table:
+    for row, seed in product(table, range(arguments.seeds)):
         problem = (nested if nested.is_dir() else arguments.folder) / f"{row['name']}.json"
         run = solve_in_new_process(
-            problem, "--time-limit", arguments.time_limit, "--threads", arguments.threads
+            problem, "--time-limit", arguments.time_limit, "--threads", arguments.threads, "--seed", seed
         )
         cost, best = run["objective"] if run["checked"] else float("inf"), float(row["best_known"])
         if (run["bound"] or 0) > best:
@@ -56,7 +58,8 @@ def main() -> None:
             print(
                 f"{family}: of {len(runs)}, {sum(run['above'] <= 0 for run in runs)} at the best or below, "
                 f"{sum(run['status'] == 'optimal' for run in runs)} proven; "
-                f"{mean(run['above'] for run in runs):.2%} above on average; "
+                f"{mean(run['above'] for run in runs):.2%} above on average, "
+                f"{max(run['above'] for run in runs):.2%} at worst; "
                 f"slowest {max(run['wall'] for run in runs):.1f} s"
             )
 

@@ -6,6 +6,7 @@ HiGHS runs at its defaults on one thread, and `decode` checks its answer.
 import argparse
 import json
 import tempfile
+from itertools import product
 from pathlib import Path
 from time import perf_counter
 
@@ -39,12 +40,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("problems", type=Path, nargs="+")
     parser.add_argument("--time-limit", type=float, default=60.0, help="for HiGHS; 0 only writes the files")
+    parser.add_argument("--seeds", type=int, default=1, help="how many, from 0, for the search")
     arguments = parser.parse_args()
     warm_kernels()
-    for problem in arguments.problems:
+    for problem, seed in product(arguments.problems, range(arguments.seeds)):
         with tempfile.TemporaryDirectory() as folder:
             model = Path(folder) / "model.mps"
-            compiled = run_railmilp("compile", problem, "--tighten", "--json", "-o", model)
+            compiled = run_railmilp("compile", problem, "--tighten", "--seed", seed, "--json", "-o", model)
             if compiled.returncode:
                 print(f"{problem.stem:24} refused", flush=True)
                 continue
