@@ -118,7 +118,8 @@ def time_in(scenario: Scenario, typed: object) -> float:
         text = value.strip()
         dotted = re.fullmatch(r"\d\d?[.,]\d\d", text) is not None
         if (as_clock := digits_as_clock(text, dotted)) is not None:
-            if stated.times == "clock" or re.fullmatch(r"0\d{3}", text):
+            padded = r"0\d{3}(\d\d)?" if scenario.clock_times else r"0\d{3}"
+            if stated.times == "clock" or re.fullmatch(padded, text):
                 seconds, clock = as_clock, True
             elif scenario.clock_times and (dotted or len(text) in (3, 4)):
                 choices = f"{exact_clock(as_clock)} or {exact_clock(seconds)}"

@@ -13,6 +13,7 @@ from .past import BOUNDARY, Report
 from .scenario import Scenario
 from .tables.files import read_table
 from .tables.table import Cell, Sheet, UnreadableCell, frame_table, text_of
+from .tables.units import UNITS, in_our_units, unit_name
 from .text.faults import fold_key, shown
 from .text.objects import Frame, plain
 from .text.values import SpeltNumber, is_clock
@@ -22,6 +23,7 @@ _TITLES = {
     "circuit": ("circuit", "track_circuit", "circuit_id", "section", "berth", "place", "location"),
     "time": ("time", "entered", "enter", "timestamp", "time_stamp", "date_time", "datetime", "at"),
 }
+_DATED = re.compile(r"\s*\d+[-/.]\d+[-/.]\d+[ T]")
 _MOST_FAULTS = 20
 
 
@@ -33,10 +35,12 @@ class Reports(NamedTuple):
 
 
 class _Row(NamedTuple):
-    """`values` should be a train, a circuit and a time."""
+    """`values` should be a train, a circuit and a time. A table may give that time's `unit` and `date`."""
 
     place: str
     values: object
+    unit: str | None = None
+    date: str = ""
 
 
 def read_reports(scenario: Scenario, source: object, now: float) -> Reports:
@@ -83,10 +87,21 @@ def _rows(sheet: Sheet, origin: str) -> Iterator[_Row]:
         raise InputError(
             f"{origin}: has no column '{missing[0]}'; reports have a train, a circuit and a time"
         )
+    unit = _time_unit(text_of(header[columns["time"]]), origin) if columns else None
+    dates = [index for index, title in enumerate(header) if columns and fold_key(text_of(title)) == "date"]
     for row in sheet.rows[bool(columns) :]:
         values = [row.cell(column) for column in columns.values()] if columns else row.cells
         if any(value != "" for value in values) and (row.cells != header or not columns):
-            yield _Row(f"{origin}, row {row.number}", values)
+            date = text_of(row.cell(dates[0])).partition(" ")[0] if dates else ""
+            yield _Row(f"{origin}, row {row.number}", values, unit, date)
+
+
+def _time_unit(title: str, origin: str) -> str | None:
+    """Return the unit that the title of the times gives in brackets, if it gives one."""
+    match = re.search(r"[(\[].*", title)
+    if match and unit_name(match[0]) not in UNITS["arrival"]:
+        raise InputError(f"{origin}: the column {shown(title)} may be in s, min, h, h:mm:ss or hhmmss")
+    return unit_name(match[0]) if match else None
 
 
 def _reports(scenario: Scenario, rows: Iterable[_Row], now: float, warnings: Sequence[str] = ()) -> Reports:
@@ -96,9 +111,10 @@ def _reports(scenario: Scenario, rows: Iterable[_Row], now: float, warnings: Seq
     )
     first: dict[tuple[str, str], tuple[Report, str]] = {}
     faults = []
-    for place, values in rows:
+    for row in rows:
+        place = row.place
         try:
-            report = _report(scenario, places, values, now)
+            report = _report(scenario, places, row, now)
             other, other_place = first.setdefault(report[:2], (report, place))
             if other != report:
                 time = format_time(other.time, scenario.clock_times)
@@ -111,7 +127,8 @@ def _reports(scenario: Scenario, rows: Iterable[_Row], now: float, warnings: Seq
     return Reports(dict(first.values()), tuple(warnings))
 
 
-def _report(scenario: Scenario, places: Mapping[str, None], values: object, now: float) -> Report:
+def _report(scenario: Scenario, places: Mapping[str, None], row: _Row, now: float) -> Report:
+    values = row.values
     if not isinstance(values, list) or len(values) != len(_TITLES):
         raise ValueError("a report has a train, a circuit and a time")
     for key, value in zip(_TITLES, values, strict=True):
@@ -121,7 +138,7 @@ def _report(scenario: Scenario, places: Mapping[str, None], values: object, now:
             raise ValueError(f"the {key} is missing")
     name = known_id("train", values[0], scenario.chain_of)
     circuit = known_id("circuit or boundary", values[1], places)
-    time = valued("the time", lambda: _time(scenario, name, values[2], now))
+    time = valued("the time", lambda: _time(scenario, name, _in_full(scenario, row, values[2]), now))
     if circuit not in scenario.layout.circuits:
         own = next(train.exit for train in scenario.chain_of[name] if train.id == name)
         if circuit.removeprefix(BOUNDARY) != own:
@@ -129,6 +146,14 @@ def _report(scenario: Scenario, places: Mapping[str, None], values: object, now:
             raise ValueError(f"a boundary says that the train has left by it, but train {shown(name)} {ends}")
         circuit = BOUNDARY + own if own in scenario.layout.circuits else own
     return Report(name, circuit, time)
+
+
+def _in_full(scenario: Scenario, row: _Row, time: Cell) -> object:
+    """Return a time with its column's unit applied, and with its row's date if the trains have dates."""
+    value = in_our_units(time, "arrival", row.unit, None).value if row.unit else time
+    if row.date and scenario.conventions.first_day and is_clock(value) and not _DATED.match(str(value)):
+        return f"{row.date} {value}"
+    return value
 
 
 def _time(scenario: Scenario, train: str, value: object, now: float) -> float:

@@ -1,7 +1,7 @@
 """From what a replan is told to the problem that it solves. The command and the API both come this way."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import inf
 
@@ -55,6 +55,7 @@ def remainder(
     followed = replace(followed, what_if=told, now=now, reports=_all_reports(scenario, old, seen, now))
     past = replace(past_of(whole, followed, now), places=seen.places if seen else {})
     _refuse_misplaced(scenario, told, news, past)
+    _refuse_early_exits(scenario, followed.reports or (), past.places)
     if not past.reported:
         refuse_contradictions(whole, old, now)
     left_out = _beyond(whole, old, past, now + read_span("--look-ahead", look_ahead, inf))
@@ -154,6 +155,21 @@ def _refuse_misplaced(scenario: Scenario, told: WhatIf, news: News, past: Past) 
         later = chain[[train.id for train in chain].index(name) + 1 :]
         if until > past.now and (name in past.left or any(past.has_entered(train.id) for train in later)):
             raise InputError(f"--hold {name}: the train has ended its run by {moment(scenario, past.now)}")
+
+
+def _refuse_early_exits(scenario: Scenario, reports: Sequence[Report], places: Mapping[Report, str]) -> None:
+    """No chain enters a circuit after it has left. `reports` are in order of time."""
+    circuits, exits = set(scenario.layout.circuits), dict[str, Report]()
+    for report in reports:
+        chain = scenario.chain_of[report.train][0].id
+        if report.circuit not in circuits:
+            exits[chain] = report
+        elif (left := exits.get(chain)) and left.time < report.time:
+            place = places.get(left) or places.get(report) or origin_of(scenario)
+            raise InputError(
+                f"{place}: train {left.train} has left by {left.circuit} at {moment(scenario, left.time)}, "
+                f"before {report.train} enters circuit {report.circuit} at {moment(scenario, report.time)}"
+            )
 
 
 def _beyond(scenario: Scenario, old: Plan, past: Past, horizon: float) -> tuple[str, ...]:

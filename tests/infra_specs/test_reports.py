@@ -5,6 +5,7 @@ from datetime import time
 import pytest
 from openpyxl import Workbook
 
+from railmilp import api
 from railmilp.infra_specs.errors import InputError
 from railmilp.infra_specs.load import load_problem
 from railmilp.infra_specs.reports import read_reports
@@ -24,6 +25,9 @@ def read(source):
     [
         b"train,circuit,time\nIC1,LineW,7:00:30\nIC1,East,7:06\nIC1,East,25560\n",
         b"IC1,LineW,7:00:30\r\nIC1,East,7:06",
+        b"train,circuit,time (min)\nIC1,LineW,420.5\nIC1,East,426\n",
+        b"train,circuit,time [hhmmss]\nIC1,LineW,70030\nIC1,East,70600\n",
+        b"train,circuit,time\nIC1,LineW,070030\nIC1,East,070600\n",
         b"\xef\xbb\xbfLog\r\n\r\nTime (h:mm);Note;Track Circuit;Train No.\r\n"
         b"7:00:30;; LineW ;IC1\r\n;;;\r\n0706;x;East;IC1",
         "Train\tCircuit\tTime\nIC1\tLineW\t07:00:30\nIC1\tEast\t7:06:00\n".encode("utf-16"),
@@ -61,3 +65,23 @@ def test_a_bad_report_names_its_row_and_cause(tmp_path, row, cause):
     (tmp_path / "seen.csv").write_text(f"train,circuit,time\nIC1,LineW,7:00:30\n{row}\n")
     with pytest.raises(InputError, match=f"seen.csv, row 3: {cause}"):
         read(tmp_path / "seen.csv")
+
+
+def test_an_unknown_unit_is_refused(tmp_path):
+    (tmp_path / "seen.csv").write_text("train,circuit,time (ms)\nIC1,LineW,25230\n")
+    with pytest.raises(InputError, match=r"'time \(ms\)' may be in s, min"):
+        read(tmp_path / "seen.csv")
+
+
+def test_a_date_in_a_column_of_its_own_counts(tmp_path):
+    train = {"speed": 72, "length": 100, "entry": "West", "exit": "East"}
+    trains = [train | {"id": f"T{day}", "entry_time": f"2026-03-0{day} 7:00"} for day in (1, 3)]
+    scenario = api.load({"infrastructure": str(CASES / "running" / "elmdale.yaml"), "trains": trains})
+    (tmp_path / "seen.csv").write_text("Date,Time,Train,Circuit\n2026-03-03,7:01,T3,LineW\n")
+    (report,) = read_reports(scenario, tmp_path / "seen.csv", 3 * 86400).places
+    assert report.time == scenario.trains[1].entry_time + 60
+
+
+def test_an_exit_before_an_entry_names_its_row():
+    with pytest.raises(InputError, match="row 2: train IC1 has left by East at 7:00:00, before IC1 enters"):
+        api.replan(SCENARIO, None, "7:03", reports=[("IC1", "LineW", "7:01"), ("IC1", "East", "7:00")])

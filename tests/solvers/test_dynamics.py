@@ -186,7 +186,7 @@ def test_a_faulty_rate_is_named_once(keys, cause, in_type):
     [
         ("Acceleration (m/s²),Braking [m/s2]", "0.5,1", (0.5, 1), None),
         ("Acceleration,Braking", ",", (None, None), None),
-        ("Acceleration (s),# Note", "brisk,", (None, None), "the column 'acceleration' is left out"),
+        ("Acceleration (s),# Note", "40,", (None, None), "the column 'acceleration' is left out"),
         ("Acceleration,Braking", ",1", (None, None), "no 'acceleration' beside it, so it is left out"),
     ],
 )
