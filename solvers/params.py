@@ -132,8 +132,8 @@ class LearningParams(NamedTuple):
     effort: int = 300_000
     # A round joins the groups whose size together is within this factor of the smallest such pair's.
     growth: float = 1.5
-    # Once a group has taken this long unsolved, merging begins again, with trials. They cost an easy problem
-    # up to twice the time.
+    # A group that has taken this long unsolved is taken apart, and trials begin. They would cost an easy
+    # problem up to twice the time.
     hard: float = 0.5
     # A pair's trial takes up to this long, and it gains if it raises the bound by more than this share.
     trial: float = 0.03

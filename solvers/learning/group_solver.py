@@ -25,6 +25,8 @@ class Group:
     """`schedule` is the cheapest known for its trains by themselves, at `cost`; `variable` is their cost in
     the solver. `compared_with` is the incumbent when that was last looked at, and `in_plan` their cost in it.
 
+    `parts` are the floors of its `halves`. It `is_from_trials` if trials chose every merger within it.
+
     The next limit lies `reach` above the `bound`. That limit has `spent` so much of the group's `total`.
     """
 
@@ -33,6 +35,8 @@ class Group:
     cost: float
     bound: float
     parts: tuple[Floor, ...] = ()
+    halves: tuple["Group", ...] = ()
+    is_from_trials: bool = True
     compared_with: Schedule | None = None
     in_plan: float = inf
     reach: float = inf
@@ -55,21 +59,18 @@ class GroupSolver:
     def __init__(self, search: GraphSearch, solver: LearningSolver) -> None:
         self._search, self._graph, self._incumbent = search, search.graph, search.incumbent
         self._solver, self._params = solver, search.params.learning
-        self._sums: set[CostVariable] = set()
         self.has_failed = False
 
     def trains_alone(self) -> list[Group]:
-        """Return a solved group for each train. All groups that were joined before are dropped."""
+        """Return a solved group for each train."""
         solver, alone, groups = self._solver, self._search.alone, []
         assert alone is not None
-        while self._sums:
-            solver.drop_sum(self._sums.pop())
         for train, floor in enumerate(self._search.floors_alone()):
             groups.append(Group(solver.train_costs[train], {train: alone[train]}, floor.bound, floor.bound))
             solver.assume_at_least(solver.train_costs[train], floor.bound)
         return groups
 
-    def joined(self, first: Group, second: Group) -> Group:
+    def joined(self, first: Group, second: Group, on_trial: bool) -> Group:
         """Return the group of these two, and of the links between them, not yet solved."""
         solver, parts = self._solver, [first.variable, second.variable]
         for number, link in enumerate(self._graph.links):
@@ -82,20 +83,27 @@ class GroupSolver:
         typical = max(
             (half.bound / len(half.schedule) for half in (first, second) if half.parts), default=0.0
         )
-        self._sums.add(total := solver.add_sum(parts, min(schedule)))
         return Group(
-            total,
+            solver.add_sum(parts, min(schedule)),
             schedule,
             inf,
             first.bound + second.bound,
             (first.floor, second.floor),
+            (first, second),
+            on_trial and first.is_from_trials and second.is_from_trials,
             reach=self._params.first_reach * typical or inf,
         )
 
     def drop(self, group: Group) -> None:
         """Forget a joined group that is a half of no other."""
-        self._sums.remove(group.variable)
         self._solver.drop_sum(group.variable)
+
+    def taken_apart(self, group: Group) -> list[Group]:
+        """Drop a group and all that were joined within it, and return its trains alone."""
+        if not group.halves:
+            return [group]
+        self.drop(group)
+        return [alone for half in group.halves for alone in self.taken_apart(half)]
 
     def is_solved(self, group: Group) -> bool:
         """Whether its bound meets its cost. Where the incumbent is as cheap, its runs are taken: they fit.

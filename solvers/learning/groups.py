@@ -2,8 +2,8 @@
 
 The groups divide the trains among them, so their bounds add up. Which groups merge decides how hard the proof
 is. At first, the smallest that clash do, which settles most problems at once. But many clashes cost nothing
-to avoid, and to merge for those only makes groups large. So once a group is hard, the merging begins again:
-each pair that clashes is solved on *trial*, and those that raise the bound most go first.
+to avoid, and to merge for those only makes groups large. So a group that turns out hard is taken apart, and
+from then on each pair that clashes is solved on *trial*. Those that raise the bound most go first.
 """
 
 from collections import Counter
@@ -57,8 +57,10 @@ class GroupsByLearning:
                     self._solver.solve(group, budget.portion(max(self._params.least_turn, group.total / 2)))
             if not self._solver.has_failed:
                 self._incumbent.raise_floors([group.floor for group in self._groups], NAME)
-            if not self._holds_trials and any(map(self._is_hard, unsolved)):
-                self._holds_trials, self._groups = True, self._solver.trains_alone()
+            for group in filter(self._needs_trials, unsolved):
+                self._holds_trials = True
+                self._groups.remove(group)
+                self._groups += self._solver.taken_apart(group)
 
     def runs(self) -> Schedule:
         """Return each group's cheapest schedule. Those of different groups may clash."""
@@ -75,8 +77,9 @@ class GroupsByLearning:
             self._solver = GroupSolver(search, solver)
             self._groups = self._solver.trains_alone()
 
-    def _is_hard(self, group: Group) -> bool:
-        return group.total >= self._params.hard and not self._solver.is_solved(group)
+    def _needs_trials(self, group: Group) -> bool:
+        is_hard = group.total >= self._params.hard and not self._solver.is_solved(group)
+        return is_hard and not group.is_from_trials
 
     def _merge_clashing(self, budget: Budget) -> None:
         """Merge some pairs of solved groups whose schedules clash. With no clash, they are a plan."""
@@ -129,7 +132,8 @@ class GroupsByLearning:
 
     def _joined(self, pair: _Pair) -> Group:
         if pair not in self._trials:
-            self._trials[pair] = self._solver.joined(*sorted(pair, key=lambda group: group.variable))
+            first, second = sorted(pair, key=lambda group: group.variable)
+            self._trials[pair] = self._solver.joined(first, second, self._holds_trials)
         return self._trials[pair]
 
     def _merge(self, pairs: list[_Pair]) -> None:
