@@ -58,6 +58,8 @@ def companion_bytes(compiled: Compiled, problem: dict[str, Any], fingerprint: st
         "origin": float(steps.origin),
         "ways": steps.ways,
     }
+    if isinstance(compiled.problem, Scenario):
+        header["quickest_routes"] = compiled.problem.conventions.quickest_routes
     if model.formed:
         header["formed"] = model.formed
     if model.terse:
@@ -140,7 +142,12 @@ class Companion:
         problem = problem_from_data(header["problem"], origin)
         problem = replace(problem, name=str(header["problem_name"]), sources=(source, self.path))
         problem = WhatIf.from_data(what_if, Faults(origin, what_if)).apply(problem)
-        if "followed" not in header or not isinstance(problem, Scenario):
+        if not isinstance(problem, Scenario):
+            return problem
+        # Earlier releases wrote no such key. It matters only where a platform is booked.
+        if header.get("quickest_routes", any(stop.planned for each in problem.trains for stop in each.stops)):
+            problem = replace(problem, conventions=replace(problem.conventions, quickest_routes=True))
+        if "followed" not in header:
             return problem
         followed = plan_from_document(parse_document(header["followed"], origin), problem.rules)
         if not isinstance(followed, Plan) or followed.now is None:

@@ -239,6 +239,14 @@ def test_a_plan_of_the_release_that_took_the_quickest_route_still_holds(railmilp
     assert railmilp("solve", scenario, "--json").json["objective"] == 0
 
 
+def test_a_plan_from_a_model_holds_for_its_scenario_whichever_release_compiled_it(railmilp):
+    stored = CASES.parent / "stored" / "0af3072"
+    assert railmilp("compile", stored / "lone.yaml", "-o", "new.npz").code == 0
+    for model, objective in ((stored / "lone.npz", "56.700"), ("new.npz", "0.000")):
+        assert railmilp("solve", model, "-o", "plan.json").code == 0
+        assert f"valid. Objective: {objective}" in railmilp("check", stored / "lone.yaml", "plan.json").out
+
+
 def test_a_plan_of_the_release_that_stopped_at_the_near_half_still_holds(railmilp):
     plan = CASES.parent / "stored" / "0af3072" / "far-half.plan.json"
     assert "valid. Objective: 60.000" in railmilp("check", FOLDER / "far-half.yaml", plan).out
