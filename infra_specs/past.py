@@ -61,7 +61,7 @@ class Past:
     That is either `reported`, or what the old plan did, whose times may be off by `rounding` seconds.
     `old_routes` are by each chain's first train. `spent` is the cost of the trains that are gone.
     `places` says where each new report stands in its file. Where reports leave a chain several positions,
-    `assumed` may pick one, by its rank among them.
+    `assumed` may pick one, as the tracks from its route's beginning to there.
     """
 
     now: float
@@ -72,7 +72,7 @@ class Past:
     rounding: float = 0.0
     spent: float = 0.0
     places: Mapping[Report, str] = field(default_factory=dict)
-    assumed: Mapping[str, int] = field(default_factory=dict)
+    assumed: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     def has_entered(self, train: str) -> bool:
         return train in self.entered or train in self.left

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from time import perf_counter
 
-from ..compiler.graph.railway import position_count
+from ..compiler.graph.railway import ways_so_far
 from ..infra_specs.past import Past
 from ..infra_specs.scenario import Scenario
 from .explanation import explain_infeasibility
@@ -22,19 +22,19 @@ def past_with_a_plan(scenario: Scenario, deadline: float) -> Past | None:
         raise TimeoutError
     if feasible:
         return past
-    counts = open_positions(scenario)
-    stuck = explain_infeasibility(scenario, (deadline - perf_counter()) / 2).trains if counts else ()
-    for chain in [name for name in stuck if name in counts][:1]:
-        for rank in range(counts[chain]):
-            assumed = replace(past, assumed={**past.assumed, chain: rank})
+    ways = open_positions(scenario)
+    stuck = explain_infeasibility(scenario, (deadline - perf_counter()) / 2).trains if ways else ()
+    for chain in [name for name in stuck if name in ways][:1]:
+        for way in ways[chain]:
+            assumed = replace(past, assumed={**past.assumed, chain: way})
             if found := past_with_a_plan(replace(scenario, past=assumed), deadline):
                 return found
     return None
 
 
-def open_positions(scenario: Scenario) -> dict[str, int]:
-    """Return how many positions each chain may be in, for those that reports leave more than one."""
+def open_positions(scenario: Scenario) -> dict[str, list[tuple[str, ...]]]:
+    """Return the positions that each chain may be in, for those that reports leave more than one."""
     if (past := scenario.past) is None or not past.reported:
         return {}
     unsettled = (chain for chain in scenario.chains if chain[0].id not in past.assumed)
-    return {chain[0].id: count for chain in unsettled if (count := position_count(scenario, chain)) > 1}
+    return {chain[0].id: ways for chain in unsettled if len(ways := ways_so_far(scenario, chain)) > 1}

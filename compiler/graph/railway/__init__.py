@@ -20,7 +20,7 @@ from ....infra_specs.scenario import Chain, Scenario
 from ..operations import Call, Charge, Graph, Operation
 from .closures import ClosedTimes
 from .connections import links_of, with_least_waits
-from .estimate import likely_paths
+from .estimate import likely_paths, tracks_of
 from .frozen import Timetabled, from_now_on
 from .pattern import Arc, Pattern
 from .position import Situation, charges_for
@@ -69,14 +69,14 @@ def scenario_graph(scenario: Scenario) -> Graph:
     )
 
 
-def position_count(scenario: Scenario, chain: Chain) -> int:
-    """Return how many positions the scenario's past leaves open for a chain: 0 if it has not entered."""
+def ways_so_far(scenario: Scenario, chain: Chain) -> list[tuple[str, ...]]:
+    """Return the tracks up to each position that the past leaves open for a chain: none before it enters."""
     past = scenario.past
     if past is None or not any(past.has_entered(train.id) for train in chain):
-        return 0
+        return []
     resources = {circuit: index for index, circuit in enumerate(scenario.layout.circuits)}
     operations = _with_timetable(scenario, chain, _Patterns(scenario, resources).of(chain), 0, 0).operations
-    return len(likely_paths(scenario, past, chain, operations))
+    return list(dict.fromkeys(map(tracks_of, likely_paths(scenario, past, chain, operations))))
 
 
 def _first_times(scenario: Scenario) -> Iterator[float]:

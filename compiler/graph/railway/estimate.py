@@ -85,6 +85,10 @@ def likely_paths(
     return [each.operations for each in found[: 1 if has_left else None] if each.assumes == found[0].assumes]
 
 
+def tracks_of(path: Sequence[Operation]) -> tuple[str, ...]:
+    return tuple(track for operation in path for entry in operation.entries for track in entry.tracks)
+
+
 def keeps_way(entries: Sequence[Entry], first: int, old: OldRoute, way: tuple[int, str | None]) -> bool:
     """Whether entries, of which the first begins passage number `first`, keep that much of the old route."""
     passages, next_circuit = way

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from itertools import groupby
 from math import inf
+from operator import eq
 from typing import NamedTuple, TypeAlias, TypeVar
 
 from ....infra_specs.clock import seconds_since
@@ -13,7 +14,7 @@ from ....infra_specs.scenario import Chain
 from ..operations import Call, Charge, Operation
 from .ceding import Standing, standings
 from .closures import ClosedTimes
-from .estimate import keeps_way, likely_paths
+from .estimate import keeps_way, likely_paths, tracks_of
 from .position import Position, Situation, charges_for
 
 _State = TypeVar("_State", bound=Hashable)
@@ -104,8 +105,9 @@ def _positions(situation: Situation, timetabled: Timetabled) -> list[Position]:
     chain, operations, booked = timetabled
     leaving = _by_source(operations)
     paths = likely_paths(situation.scenario, situation.past, chain, operations)
-    if (rank := situation.past.assumed.get(chain[0].id)) is not None:
-        paths = [paths[rank]]
+    if way := situation.past.assumed.get(chain[0].id):
+        # One may be the beginning of the other, for a connection ends an operation at its stop.
+        paths = [path for path in paths if all(map(eq, tracks_of(path), way))] or paths
     return [Position(situation, chain, path, leaving, booked) for path in paths]
 
 
