@@ -70,7 +70,8 @@ class CompactModel:
         on_resources = None if only is None else [clash for clash in only if clash[2] != NO_RESOURCE]
         self._coupling = coupling = Coupling(frame, on_resources, builder)
         lean = len(coupling.possible.holder) > lean_from
-        families = families_of(frozenset() if lean and cuts is None else cuts, len(coupling.possible.holder))
+        order = coupling.hand_over_first(whole_m=lean)
+        families = families_of(frozenset() if lean and cuts is None else cuts, order.count, coupling.big_m)
         rows = [
             train_rows.take_one_path(frame),
             train_rows.take_running_time(frame),
@@ -84,7 +85,7 @@ class CompactModel:
             *([stops.count_unavoidable()] if stops and "surely_late" in families else []),
             *links.wait_for_feeders(),
             *coupling.define_sums(),
-            coupling.hand_over_first(whole_m=lean),
+            order,
             coupling.rule_out_impossible(),
             *([coupling.delay_the_second()] if "knock_on" in families else []),
             *([coupling.keep_order_while_held()] if "no_pass" in families else []),

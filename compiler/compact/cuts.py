@@ -6,6 +6,7 @@ from typing import TypeAlias
 from ...infra_specs.errors import InputError
 from ...infra_specs.text.arguments import require
 from ...infra_specs.text.faults import shown, suggestion
+from ..limits import SAFE_M
 
 FAMILIES = ("knock_on", "no_pass", "surely_late")
 # The families to write, or None for those that pay on a matrix of that size.
@@ -28,8 +29,10 @@ def cuts_named(names: str | Iterable[str]) -> Cuts:
     return frozenset(words)
 
 
-def families_of(cuts: Cuts, hand_overs: int) -> frozenset[str]:
-    """Return the families to write into a matrix that has so many `order` rows."""
+def families_of(cuts: Cuts, hand_overs: int, big_m: float) -> frozenset[str]:
+    """Return the families to write into a matrix that has so many `order` rows, and such an M."""
     if cuts is not None:
         return cuts
-    return frozenset(FAMILIES) - ({"no_pass"} if hand_overs > _MOST_HAND_OVERS_FOR_NO_PASS else set())
+    # Where M is unsafe, so are the coefficients of `knock_on`, which then only add to a solver's errors.
+    left_out = {"no_pass": hand_overs > _MOST_HAND_OVERS_FOR_NO_PASS, "knock_on": big_m > SAFE_M}
+    return frozenset(family for family in FAMILIES if not left_out.get(family))

@@ -60,6 +60,8 @@ def long_solve(solver="highs", source="line.json"):
     Path("line.json").write_text(json.dumps(crowded_line()))
     command = [*PROGRAM, "solve", source, "-o", "plan.json", "--json", "--log"]
     command += ["--strategy", "direct", "--solver", solver, "--threads", "1", "--time-limit", "120"]
+    # With its cuts, the matrix would be too large for the smallest licence.
+    command += ["--cuts", "none"] * (source == "line.json")
     # CBC would not stop during its rounds of cuts.
     return command + ["--option", "cuts=off"] * (solver == "cbc")
 

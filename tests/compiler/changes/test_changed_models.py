@@ -1,6 +1,7 @@
 """A changed model is what gets solved, written and decoded, and its rows hold in the plan."""
 
 from dataclasses import replace
+from functools import partial
 
 import highspy
 import numpy as np
@@ -13,6 +14,7 @@ from railmilp.compiler.formats.archive import unpack
 from railmilp.plans.calls import calls
 from railmilp.solvers.backends.highs import Highs
 from railmilp.solvers.params import ChangedParams, Params
+from railmilp.solvers.request import Request
 
 IC, STOPPER, FREIGHT = "IC 912", "R 4821", "Freight 4410"
 FORMULATIONS = pytest.mark.parametrize("formulation", ["compact", "paper"])
@@ -227,7 +229,7 @@ def test_the_solver_leaves_time_to_settle_its_solution(problem, monkeypatch):
     compiled = api.compile(problem)
     slow = Params(changed=ChangedParams(settling_seconds_a_nonzero=200 / compiled.model.matrix.nnz))
     monkeypatch.setattr(Highs, "solve", noting)
-    monkeypatch.setattr(Params, "__init__", lambda self: vars(self).update(vars(slow)))
+    monkeypatch.setattr("railmilp.solvers.request.Request", partial(Request, params=slow))
     result = api.solve(compiled.with_costs(2 * compiled.model.cost), strategy="direct", time_limit=1000)
     assert result.status == "optimal"
     assert 500 < max(limits) <= 800

@@ -281,14 +281,16 @@ def test_a_cut_off_file_is_refused(tmp_path, suffix):
 
 
 def test_sizes_are_limited_also_when_unpacked(tmp_path, monkeypatch):
-    monkeypatch.setattr(reading, "MAX_MODEL_BYTES", 12_000)
-    monkeypatch.setattr(archive, "MAX_MODEL_BYTES", 12_000)
     for suffix, cause in (
         (".mps", "large"),
         (".mps.gz", "large when unpacked"),
         (".npz", "large when unpacked"),
     ):
         write_model(compiled_case("five-01").model, tmp_path / f"m{suffix}")
+        # Packed, the file just fits.
+        limit = (tmp_path / f"m{suffix}").stat().st_size + (1 if "unpacked" in cause else -1)
+        monkeypatch.setattr(reading, "MAX_MODEL_BYTES", limit)
+        monkeypatch.setattr(archive, "MAX_MODEL_BYTES", limit)
         with pytest.raises(InputError, match=f"is too {cause}"):
             read_model(tmp_path / f"m{suffix}")
 
