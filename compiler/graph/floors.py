@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 
 class Floor(NamedTuple):
-    """In any plan, these trains and the links between them cost at least `bound`.
+    """In any plan as cheap as the search's, these trains and the links between them cost at least `bound`.
 
     Its `parts` divide the trains among them. The floor of a single train has none.
     """
