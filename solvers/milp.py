@@ -5,6 +5,7 @@ from math import inf
 
 import numpy as np
 
+from ..compiler.graph.exactness import TOUCH
 from ..compiler.limits import SAFE_M, big_m_warning
 from ..compiler.matrix.model import Floats, Model
 from ..infra_specs.errors import InputError
@@ -36,25 +37,34 @@ def run_matrix(
     `precise` tightens the solver's tolerances: the usual ones, times M, can leave a proof a trifle short. On
     a matrix of extreme magnitudes they can make a proof false, so there it counts only as far as a second
     solver confirms it. `watched` is as for `run_backend`.
+
+    Tight tolerances have faults of their own. They rule out claims that only touch, and beside a large M
+    they ask for more digits than a float has, so that two solvers can both cut off the optimum.
     """
     monitor = monitor or Monitor(budget.stop)
     statistics.warn(big_m_warning(model), topic="large M")
 
-    def run(on: Backend, own: Settings, start: Floats | None, monitor: Monitor, watched: bool) -> Answer:
-        own = _within(budget, on, own, model, statistics)
-        if precise:
+    def run(on: Backend, matrix: Model, start: Floats | None, is_tight: bool) -> Answer:
+        is_own = on is backend
+        own = _within(budget, on, settings if is_own else replace(settings, options={}), model, statistics)
+        if is_tight:
             own = replace(own, options={**getattr(on, "precise_options", {}), **own.options})
-        answer = run_backend(on, model, own, start, monitor, watched)
+        answer = run_backend(
+            on, matrix, own, start, monitor if is_own else Monitor(monitor.stop), watched or not is_own
+        )
         statistics.nodes += answer.nodes or 0
         budget.spend(work.of_solver(model.matrix.nnz, max(1, answer.nodes or 0), own.tuned))
         return answer
 
-    first = run(backend, settings, start, monitor, watched)
+    first = run(backend, model, start, precise)
+    if precise and first.status == "infeasible":
+        model = replace(model, row_lower=model.row_lower - TOUCH, row_upper=model.row_upper + TOUCH)
+        first = run(backend, model, None, precise)
     if first.status not in ("optimal", "infeasible") or not _is_extreme(model):
         return first
     other = get_backend("highs" if backend.name == "scip" else "scip")
     try:
-        second = run(other, replace(settings, options={}), None, Monitor(monitor.stop), True)
+        second = run(other, model, None, precise and model.big_m <= SAFE_M)
     except InputError:
         second = Answer("no_plan")
     return _weaker(first, second)

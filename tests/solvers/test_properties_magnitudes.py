@@ -93,18 +93,18 @@ def test_auto_claims_only_the_truth_of_a_scenario(seed):
 @settings(UNSHRUNK, max_examples=40)
 @given(seed=seeds)
 @example(seed=7760)  # the solver's own solution costs a trifle less than nothing
-@example(seed=1583)
+@example(seed=1583)  # its only plans have claims that touch, which tight tolerances rule out
 def test_direct_and_the_other_solver_claim_only_the_truth(draw, options, seed):
     assert_only_the_truth_is_claimed(draw(seed), **options)
 
 
-@pytest.mark.parametrize("strategy", ["auto", "direct"])
+@pytest.mark.parametrize("strategy", ["auto", "direct", "milp"])
 @pytest.mark.parametrize(
     ("draw", "seed", "best"),
     [
         (wide_scenario, 100064, 16558.8),  # a dearer plan lies within the rounding of the heaviest train
         (wide_scenario, 200007, 6520.0303505),  # HiGHS alone proves 19,993,025, with an M of 4e7
-        (wide_displib, 200034, 1),  # and here 2, even with tight tolerances
+        (wide_displib, 200034, 1),  # and here both solvers prove 2 or more with tight tolerances
         (wide_scenario, 300005, 6.64087342212),  # at 2e9 s, one float too late costs its heaviest train 21
     ],
 )
