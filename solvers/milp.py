@@ -35,25 +35,26 @@ def run_matrix(
     """Solve a matrix within the budget, which replaces the time limit in `settings`, and return the answer.
 
     `precise` tightens the solver's tolerances: the usual ones, times M, can leave a proof a trifle short. On
-    a matrix of extreme magnitudes they can make a proof false, so there it counts only as far as a second
-    solver confirms it. `watched` is as for `run_backend`.
+    a matrix of extreme magnitudes any tolerances can make a proof false, so there it counts only as far as a
+    second solver confirms it. `watched` is as for `run_backend`.
 
-    Tight tolerances have faults of their own. They rule out claims that only touch, and beside a large M
-    they ask for more digits than a float has, so that two solvers can both cut off the optimum.
+    Tight tolerances have faults of their own. They rule out claims that only touch, so their `infeasible` is
+    tried again with each row widened by TOUCH. Beside a large M they ask for more digits than a float has,
+    and can cut off the optimum, so there the second solver keeps its usual ones.
     """
     monitor = monitor or Monitor(budget.stop)
     statistics.warn(big_m_warning(model), topic="large M")
 
     def run(on: Backend, matrix: Model, start: Floats | None, is_tight: bool) -> Answer:
         is_own = on is backend
-        own = _within(budget, on, settings if is_own else replace(settings, options={}), model, statistics)
+        own = _within(budget, on, settings if is_own else replace(settings, options={}), matrix, statistics)
         if is_tight:
             own = replace(own, options={**getattr(on, "precise_options", {}), **own.options})
         answer = run_backend(
             on, matrix, own, start, monitor if is_own else Monitor(monitor.stop), watched or not is_own
         )
         statistics.nodes += answer.nodes or 0
-        budget.spend(work.of_solver(model.matrix.nnz, max(1, answer.nodes or 0), own.tuned))
+        budget.spend(work.of_solver(matrix.matrix.nnz, max(1, answer.nodes or 0), own.tuned))
         return answer
 
     first = run(backend, model, start, precise)

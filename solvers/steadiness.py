@@ -32,6 +32,10 @@ _SHORT_WAIT_SECONDS = 120.0
 _MATRIX_SECONDS = 3e-4
 # To fit the other trains in by pushing may fail by chance.
 _ATTEMPTS = 5
+# A schedule that is dearer by no more than this, a solver's tolerance, is as cheap.
+_AS_CHEAP = 1e-6
+# What changing a binary costs, by its family: old routes (x) are kept before old orders (y).
+_COST_OF_A_CHANGE = {"x": 100.0, "y": 1.0}
 
 
 def old_runs(scenario: Scenario, graph: Graph, plan: Plan) -> Schedule:
@@ -141,7 +145,7 @@ def steadiest(
 
     def if_as_cheap(schedule: Schedule | None) -> Schedule | None:
         schedule = schedule and retime(graph, schedule)
-        return schedule if schedule and schedule_cost(graph, schedule) <= cost + 1e-6 else None
+        return schedule if schedule and schedule_cost(graph, schedule) <= cost + _AS_CHEAP else None
 
     if len(old) == len(best) and (unchanged := if_as_cheap(old)):
         return unchanged
@@ -176,9 +180,9 @@ def _nearest(
     was = compact.values(possible)
     if start is None or was is None:
         return None
-    weight = np.array([{"x": 100.0, "y": 1.0}.get(family, 0.0) for family in model.columns.families])
+    weight = np.array([_COST_OF_A_CHANGE.get(family, 0.0) for family in model.columns.families])
     nearest = Extension(replace(model, cost=weight[model.columns.family] * (1 - 2 * was)))
-    nearest.row("cost", Tag(), dict(enumerate(model.cost.tolist())), upper=cost + 1e-6)
+    nearest.row("cost", Tag(), dict(enumerate(model.cost.tolist())), upper=cost + _AS_CHEAP)
     answer = run_matrix(
         get_backend("highs"),
         nearest.build(),

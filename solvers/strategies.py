@@ -62,6 +62,10 @@ def _learning_may_lead(request: Request) -> bool:
     return request.strategy == "auto" and as_default and cached_kernel(LEARNING) is not None
 
 
+def _is_small(search: GraphSearch) -> bool:
+    return len(search.graph.operations) < search.params.turns.many_operations
+
+
 def _run(search: GraphSearch, turns: Iterable[Turn]) -> None:
     run_turns(turns, search.statistics)
 
@@ -107,8 +111,7 @@ def _solve_by_groups(search: GraphSearch, dispatching: Dispatching) -> None:
             incumbent.raise_floors(search.floors_alone(), "cost_alone")
     if search.budget.is_over() or incumbent.best is None:
         return
-    is_small = len(graph.operations) < params.many_operations
-    head_start = params.head_start if is_small and search.request.strategy == "auto" else 0.0
+    head_start = params.head_start if _is_small(search) and search.request.strategy == "auto" else 0.0
     learning_first = head_start > 0 and kernels_lead(search.problem, search.request)
     delay = params.undisturbed if learning_first or search.request.strategy == "milp" else head_start
     beside = _improve_beside(search, dispatching, delay)
@@ -137,9 +140,8 @@ def _first_plan_turns(search: GraphSearch, dispatching: Dispatching) -> Iterator
     if search.request.strategy == "auto":
         feasibility, may_lead = Feasibility(search), _learning_may_lead(search.request)
         exact.insert(0 if may_lead else 1, feasibility)
-        is_small = len(search.graph.operations) < search.params.turns.many_operations
         # Under a cap, the priced search finds a far better first plan.
-        if may_lead and is_small and search.problem.max_delay is None:
+        if may_lead and _is_small(search) and search.problem.max_delay is None:
             yield Turn(feasibility, budget.portion(params.learning_lead))
     heuristics: Engine = FirstPlanHeuristics(search, dispatching)
     engines = [(heuristics, 1.0), *((engine, params.exact_share) for engine in exact)]

@@ -47,10 +47,6 @@ ROUNDING = 10.0**-DIGITS
 # The checker's millisecond. A link that has a price counts as held if it is missed by no more.
 HELD = 1e-3
 
-# How far a replan may put an event that has happened after its stated time, so that the checker still finds
-# the past unchanged when that limit is overrun.
-PAST_LEEWAY = HELD - OVERRUN
-
 
 def time_rounding(thresholds: Floats) -> float:
     """Return the seconds by which floating point may put off a delay that counts from one of `thresholds`.
