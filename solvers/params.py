@@ -130,23 +130,21 @@ class LearningParams(NamedTuple):
 
     # Propagations between two looks at the budget: some hundredths of a second.
     effort: int = 300_000
-    # A round joins the groups whose size together is within this factor of the smallest such pair's.
-    growth: float = 1.5
-    # A group that has taken this long unsolved is taken apart, and trials begin. They would cost an easy
-    # problem up to twice the time.
-    hard: float = 0.5
-    # A pair's trial takes up to this long, and it gains if it raises the bound by more than this share.
+    # A round deals with the clashing pairs of groups that are up to so many times the size of the smallest.
+    growth: float = 2.0
+    # Groups that have not been fitted in this time are merged instead. Nearly all take a tenth of it.
+    fit: float = 0.2
+    # A trial takes up to this long. That mostly solves it, and else shows how fast its bound rises.
     trial: float = 0.03
-    least_gain: float = 1e-6
-    # While no pair gains, those are tried that are up to so many times the size of the smallest.
-    largest_trial: float = 3.0
+    # Up to so many trains are merged as they clash. Their proofs take less time than choosing mergers would.
+    few_trains: int = 16
     # The sizes of the groups whose queues are bounded. Fewer trains have few orders anyway, and the check
     # takes time in the square of their number.
     queue_sizes: range = range(6, 101)
     # The first limit on a group's cost lies this share of the way from its lower bound to its known cost.
     first_reach: float = 0.2
-    # In a group of more steps, to pass the limit down to each train as a deadline costs more than it saves.
-    many_steps: int = 2000
+    # In a group of more steps, to renew each train's deadline as costs rise takes longer than it saves.
+    many_steps: int = 300
     # A group gets half of what it has had so far, and at least this, so hard ones cannot starve the others.
     least_turn: float = 0.1
     # A limit that is refuted within `instant` is followed by one twice as far. One that took less than the

@@ -14,8 +14,8 @@ PASS_OVER_AN_OPERATION = 2e-5
 ENCODING_AN_OPERATION = 5e-5
 # Choosing a neighbourhood, and setting it up.
 NEIGHBOURHOOD = 1e-3
-# For each step of a schedule: retiming it, or looking for its clashes.
-_PASS_OVER_A_STEP = 1e-5
+# For each step of a schedule: retiming it, and looking for its clashes.
+_PASS_OVER_A_STEP, _CLASHES_OF_A_STEP = 1e-5, 1e-6
 # One step of the path search, compiled and as plain Python.
 PATH_STEP, PLAIN_PATH_STEP = 3.5e-8, 3e-6
 # A call of a kernel, beyond its steps.
@@ -29,8 +29,16 @@ _UNTUNED = 12.0
 
 
 def pass_over(schedule: Mapping[int, Run]) -> float:
-    """Return the work of retiming a schedule, or of looking for its clashes."""
-    return _PASS_OVER_A_STEP * (1 + sum([len(run.times) for run in schedule.values()]))
+    """Return the work of retiming a schedule, or of another pass over it in Python."""
+    return _PASS_OVER_A_STEP * _steps(schedule)
+
+
+def look_for_clashes(schedule: Mapping[int, Run]) -> float:
+    return _CLASHES_OF_A_STEP * _steps(schedule)
+
+
+def _steps(schedule: Mapping[int, Run]) -> int:
+    return 1 + sum([len(run.times) for run in schedule.values()])
 
 
 def of_solver(nonzeros: int, nodes: int, tuned: bool) -> float:

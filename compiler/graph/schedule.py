@@ -1,10 +1,14 @@
 """Paths through the operation graph with their times, and what they hold and cost."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from itertools import chain
 from math import inf
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
+
+from ..matrix.model import Flags, Floats, Ints
+from ..matrix.runs import spread
 from .exactness import HELD, OVERRUN, TOUCH
 from .operations import Graph, Link
 
@@ -75,27 +79,41 @@ def link_clash(link: Link) -> Clash:
 
 def clashes(graph: Graph, schedule: Mapping[int, Run]) -> set[Clash]:
     """All that a schedule violates: two trains hold a resource at once, or break a link that must hold."""
-    held: defaultdict[int, list[tuple[float, float, int, bool]]] = defaultdict(list)
-    operations, tick = graph.operations, graph.tick
-    # As `holdings`, which is too slow here by its calls alone.
-    for train, (path, times) in schedule.items():
-        for index, start, end in zip(path, times, [*times[1:], inf], strict=True):
-            for resource, after_start, after_end, shared in operations[index].claims:
-                timed, freed = start + after_start, end + after_end
-                held[resource].append((start, (timed if timed < freed else freed) + tick, train, shared))
     found = {link_clash(link) for link in broken_links(graph, schedule, OVERRUN) if link.price == inf}
-    for resource, spells in held.items():
-        if spells[0][2] == spells[-1][2]:
-            continue  # They are listed train by train, so these are all one train's.
-        spells.sort()
-        first, last_end = 0, -inf
-        for position, (start, end, train, shared) in enumerate(spells):
-            if start < last_end - TOUCH:
-                for _, other_end, other, other_shared in spells[first:position]:
-                    if start < other_end - TOUCH and other != train and not (shared and other_shared):
-                        found.add((min(train, other), max(train, other), resource))
-            else:
-                first = position
-            if end > last_end:
-                last_end = end
+    resource, start, end, train, shared = _holdings_in_order(graph, schedule)
+    # Each holding is compared with the next on its resource, then with the one after, while those overlap it.
+    first, later = np.arange(len(start) - 1), np.arange(1, len(start))
+    while len(first):
+        overlaps = (resource[first] == resource[later]) & (start[later] < end[first] - TOUCH)
+        first, later = first[overlaps], later[overlaps]
+        clash = (train[first] != train[later]) & ~(shared[first] & shared[later])
+        # Of two that start together, one that takes no time goes first.
+        clash &= (start[first] < start[later]) | (start[later] < end[later] - TOUCH)
+        if clash.any():
+            low, high = np.sort([train[first[clash]], train[later[clash]]], axis=0).tolist()
+            found.update(zip(low, high, resource[first[clash]].tolist(), strict=True))
+        has_next = later < len(start) - 1
+        first, later = first[has_next], later[has_next] + 1
     return found
+
+
+def _holdings_in_order(graph: Graph, schedule: Mapping[int, Run]) -> tuple[Ints, Floats, Floats, Ints, Flags]:
+    """Return all `holdings` as the columns resource, start, end, train and shared, by resource and start."""
+    arrays, runs = graph.arrays, schedule.values()
+    steps = np.array([len(run.times) for run in runs], np.int64)
+    operation = np.fromiter(chain.from_iterable(run.operations for run in runs), np.int64)
+    start = np.fromiter(chain.from_iterable(run.times for run in runs), np.float64)
+    end = np.append(start[1:], inf)
+    end[steps.cumsum() - 1] = inf
+    by_start = start.argsort(kind="stable")
+    place, claim = spread(arrays.first_claim[operation[by_start]], arrays.claim_count[operation[by_start]])
+    # NumPy sorts short integers in linear time.
+    by_resource = (
+        arrays.resource[claim].astype(np.min_scalar_type(len(graph.resource_ids))).argsort(kind="stable")
+    )
+    step, claim = by_start[place[by_resource]], claim[by_resource]
+    freed = (
+        np.minimum(start[step] + arrays.after_start[claim], end[step] + arrays.after_end[claim]) + graph.tick
+    )
+    train = np.array(list(schedule), np.int64).repeat(steps)[step]
+    return arrays.resource[claim], start[step], freed, train, arrays.shared[claim]

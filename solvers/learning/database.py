@@ -196,4 +196,5 @@ def _allocated(state: State, goal: Goal, room: Room, time_step: int) -> Store:
         tables.Branching(np.zeros(variables), *zeros(variables, variables, variables, variables, variables)),
         tables.Orders(*zeros(variables, variables, variables, variables, variables, variables, edges)),
         tables.Analysis(*zeros(explanation, explanation, events, events, events + 1, signed)),
+        tables.Caps(*zeros(variables, variables, variables)),
     )

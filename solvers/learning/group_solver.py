@@ -1,10 +1,11 @@
 """Raises the lower bound of one group of trains until it meets the cost of a schedule for them.
 
-The bound rises as ever higher limits on the cost are refuted. That cost is the sum of the group's two
-halves', whose bounds stay in force. So a limit just above their total leaves each half little room, and the
-search is mostly about how the two fit together.
+The bound rises as ever higher limits on the cost are refuted. That cost is the sum of those of the group's
+parts, whose bounds stay in force. So a limit just above their total leaves each part little room, and the
+search is mostly about how they fit together.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
 
@@ -15,7 +16,7 @@ from .. import work
 from ..budget import Budget
 from ..proof import DEFAULT_GAP, SAME_COST
 from ..state import GraphSearch
-from .solver import CostVariable, LearningSolver, Outcome
+from .solver import CostVariable, LearningSolver, Outcome, Search
 
 NAME = "clause_learning"
 
@@ -25,7 +26,8 @@ class Group:
     """`schedule` is the cheapest known for its trains by themselves, at `cost`; `variable` is their cost in
     the solver. `compared_with` is the incumbent when that was last looked at, and `in_plan` their cost in it.
 
-    `parts` are the floors of its `halves`. It `is_from_trials` if trials chose every merger within it.
+    `parts` are the floors of the groups that it was joined from. It `is_fitted` once its schedule has been
+    moved out of other groups' way, and `was_solved` if its bound met its cost at the last look.
 
     The next limit lies `reach` above the `bound`. That limit has `spent` so much of the group's `total`.
     """
@@ -35,8 +37,8 @@ class Group:
     cost: float
     bound: float
     parts: tuple[Floor, ...] = ()
-    halves: tuple["Group", ...] = ()
-    is_from_trials: bool = True
+    is_fitted: bool = False
+    was_solved: bool = False
     compared_with: Schedule | None = None
     in_plan: float = inf
     reach: float = inf
@@ -49,7 +51,7 @@ class Group:
 
     @property
     def gain(self) -> float:
-        """What its bound has above those of its halves."""
+        """What its bound has above those of its parts."""
         return self.bound - sum(part.bound for part in self.parts)
 
 
@@ -70,52 +72,65 @@ class GroupSolver:
             solver.assume_at_least(solver.train_costs[train], floor.bound)
         return groups
 
-    def joined(self, first: Group, second: Group, on_trial: bool) -> Group:
-        """Return the group of these two, and of the links between them, not yet solved."""
-        solver, parts = self._solver, [first.variable, second.variable]
-        for number, link in enumerate(self._graph.links):
-            ends = {link.feeder, link.taker}
-            if not (ends.isdisjoint(first.schedule) or ends.isdisjoint(second.schedule)):
-                parts += solver.join_link(number)
-        schedule = first.schedule | second.schedule
-        solver.prefer(schedule)
-        # A poor plan says little of how much joining adds; what a train costs in the halves says more.
-        typical = max(
-            (half.bound / len(half.schedule) for half in (first, second) if half.parts), default=0.0
-        )
+    def joined(self, groups: Sequence[Group]) -> Group:
+        """Return the group of these, and of the links between them, not yet solved."""
+        costs = [group.variable for group in groups] + list(self._join_links(groups))
+        schedule = _together(groups)
+        self._solver.prefer(schedule)
+        # A poor plan says little of how much joining adds; what a train costs in the parts says more.
+        typical = max((part.bound / len(part.schedule) for part in groups if part.parts), default=0.0)
         return Group(
-            solver.add_sum(parts, min(schedule)),
+            self._solver.add_sum(costs, min(schedule)),
             schedule,
             inf,
-            first.bound + second.bound,
-            (first.floor, second.floor),
-            (first, second),
-            on_trial and first.is_from_trials and second.is_from_trials,
+            sum(part.bound for part in groups),
+            tuple(part.floor for part in groups),
             reach=self._params.first_reach * typical or inf,
         )
 
     def drop(self, group: Group) -> None:
-        """Forget a joined group that is a half of no other."""
+        """Forget a joined group that is a part of no other."""
         self._solver.drop_sum(group.variable)
 
-    def taken_apart(self, group: Group) -> list[Group]:
-        """Drop a group and all that were joined within it, and return its trains alone."""
-        if not group.halves:
-            return [group]
-        self.drop(group)
-        return [alone for half in group.halves for alone in self.taken_apart(half)]
+    def fit(self, groups: Sequence[Group], budget: Budget) -> list[Group] | None:
+        """Give these groups schedules that do not clash, and cost no more than their own, and return None.
+
+        If there are none, return some groups whose costs cannot all stay, or none if the budget ends first.
+        The schedules have the solver's times, which are rounded down.
+        """
+        solver, schedule, links = self._solver, _together(groups), self._join_links(groups)
+        caps = dict.fromkeys(links, 0.0) | {group.variable: group.cost * (1 + SAME_COST) for group in groups}
+        owners = links | {group.variable: [group] for group in groups}
+        solver.prefer(schedule)
+        self._activate(schedule)
+        while not (self.has_failed or budget.is_over()):
+            step = self._counted(solver.search_under_caps(caps, self._params.effort), budget)
+            if step.found_solution:
+                schedule = solver.solution(schedule)
+                for group in groups:
+                    group.schedule, group.is_fitted = (
+                        {train: schedule[train] for train in group.schedule},
+                        True,
+                    )
+                return None
+            if step.outcome == Outcome.REFUTED:
+                return list(dict.fromkeys(group for cost in solver.core(caps) for group in owners[cost]))
+        return []
 
     def is_solved(self, group: Group) -> bool:
         """Whether its bound meets its cost. Where the incumbent is as cheap, its runs are taken: they fit.
+        But a fitted group keeps its own, unless the incumbent's are cheaper.
 
         A bound may pass the cost, by what the solver knows of other trains that cannot give way. It never
         passes the cost of the same trains in a plan.
         """
         incumbent, best = self._incumbent, self._incumbent.best
+        if group.was_solved and best is group.compared_with:
+            return True
         if best is not None and best is not group.compared_with:
             theirs, group.compared_with = {train: best[train] for train in group.schedule}, best
             group.in_plan = schedule_cost(self._graph, theirs)
-            if group.in_plan <= group.cost + SAME_COST:
+            if group.in_plan <= group.cost + (-SAME_COST if group.is_fitted else SAME_COST):
                 group.schedule, group.cost = theirs, group.in_plan
         proven = incumbent.scale.rounded_up(group.bound)
         if proven > group.cost and incumbent.conclude(group.in_plan, proven).warning is not None:
@@ -123,13 +138,13 @@ class GroupSolver:
             incumbent.withdraw_bound()
         status, bound, _ = incumbent.conclude(group.cost, min(proven, group.cost))
         group.bound = group.bound if bound is None else bound
-        return status == "optimal"
+        group.was_solved = status == "optimal"
+        return group.was_solved
 
     def solve(self, group: Group, budget: Budget) -> None:
         """Refute rising limits on the group's cost, and take any cheaper schedule that turns up instead."""
         solver, params = self._solver, self._params
-        steps = sum(len(run.times) for run in group.schedule.values())
-        solver.activate(group.schedule, deadlines=steps <= params.many_steps)
+        self._activate(group.schedule)
         if len(group.schedule) in params.queue_sizes:
             solver.bound_by_queues()
         # Under the default gap, the bound is to meet the cost.
@@ -141,10 +156,8 @@ class GroupSolver:
             )
             solver.set_limit(group.cost, improvement, group.bound + group.reach)
             began = budget.used
-            step = solver.search(group.variable, params.effort)
-            budget.spend(work.PROPAGATION * step.work + work.KERNEL_CALL)
-            if step.outcome not in (Outcome.REFUTED, Outcome.PAUSED):
-                self.has_failed = True
+            step = self._counted(solver.search(group.variable, params.effort), budget)
+            if self.has_failed:
                 return
             refuted = step.outcome == Outcome.REFUTED
             group.bound = max(group.bound, solver.lower_bound(group.variable))
@@ -154,6 +167,26 @@ class GroupSolver:
                 # After the encoding's optimum, only rounding can leave a gap, which no more work would close.
                 self.has_failed |= refuted and not self.is_solved(group)
             self._adjust_reach(group, refuted, budget.used - began)
+
+    def _join_links(self, groups: Sequence[Group]) -> dict[CostVariable, list[Group]]:
+        """Enforce the links between these groups. Return the cost of breaking each, with its two groups."""
+        group_of = {train: group for group in groups for train in group.schedule}
+        costs: dict[CostVariable, list[Group]] = {}
+        for number, link in enumerate(self._graph.links):
+            feeder, taker = group_of.get(link.feeder), group_of.get(link.taker)
+            if feeder and taker and feeder is not taker:
+                costs |= {cost: [feeder, taker] for cost in self._solver.join_link(number)}
+        return costs
+
+    def _activate(self, schedule: Schedule) -> None:
+        steps = sum(len(run.times) for run in schedule.values())
+        self._solver.activate(schedule, deadlines=steps <= self._params.many_steps)
+
+    def _counted(self, step: Search, budget: Budget) -> Search:
+        """Spend a search's work, and note if it has left the solver of no more use."""
+        budget.spend(work.PROPAGATION * step.work + work.KERNEL_CALL)
+        self.has_failed |= step.outcome not in (Outcome.REFUTED, Outcome.PAUSED)
+        return step
 
     def _adjust_reach(self, group: Group, refuted: bool, spent: float) -> None:
         """The work grows steeply with the limit. Each step should take about as long as all before it."""
@@ -177,3 +210,7 @@ class GroupSolver:
             group.schedule, group.cost = schedule, cost
             if len(schedule) == len(self._graph.spans):
                 self._search.offer(schedule, NAME)
+
+
+def _together(groups: Sequence[Group]) -> Schedule:
+    return {train: run for group in groups for train, run in group.schedule.items()}

@@ -11,6 +11,7 @@ from .kernel import (
     branching,
     clashes,
     clauses,
+    cores,
     edges,
     explanations,
     literals,
@@ -31,13 +32,25 @@ def _example() -> tuple[Any, ...]:
 
 
 _SMALL = (literals, edges, pending, branching)
-_LARGER = (analysis, clashes, clauses, explanations, propagation, queues, search, tables, trail, watches)
+_LARGER = (
+    analysis,
+    clashes,
+    clauses,
+    cores,
+    explanations,
+    propagation,
+    queues,
+    search,
+    tables,
+    trail,
+    watches,
+)
 _INLINED = {
     *(name for module in _SMALL for name, _ in getmembers(module, isfunction)),
     *("raise_bound", "trail_length", "trail_needs_room"),
     *("_take_in_event", "_rank", "propagate_edge", "_pulled"),
     *("propagate_clauses", "_open_literal", "swap_literals", "add_watch", "drop_watch", "_watched_literal"),
     *("add_literal", "_bound_before", "_explain_clause", "_explain_edge"),
-    *("_cause", "_needed_value", "_remove", "_end_of", "_taken_from"),
+    *("cause_of", "_needed_value", "_remove", "_end_of", "_taken_from"),
 }
 KERNEL = Kernel(search.search, (*_SMALL, *_LARGER), _INLINED, _example)

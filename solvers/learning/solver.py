@@ -1,7 +1,8 @@
 """The clause-learning solver as its users see it: costs, limits and schedules, and no literal or table."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from enum import IntEnum
+from itertools import chain, compress
 from math import inf
 from typing import NamedTuple, NewType
 
@@ -10,11 +11,12 @@ import numpy as np
 from ...compiler.graph.operations import Graph
 from ...compiler.graph.schedule import Run, Schedule
 from ...compiler.matrix.model import Flags, Floats, Ints
-from ...compiler.matrix.runs import find
+from ...compiler.matrix.runs import find, ranges, runs_of
 from ..native.machine_code import CompiledKernel
 from .encoding import Encoding, encode
 from .formula import fact, flags_for, variable_of_each
 from .kernel import search as main_loop
+from .kernel.literals import TRUE
 from .kernel.tables import Store
 
 # The cost of a train, of a link, or of a sum of those. One that was made later is a larger number.
@@ -58,8 +60,9 @@ def learning_solver(
 class LearningSolver:
     """Searches for schedules of the active trains that keep to a limit on a cost, and keeps what it learns.
 
-    For a proof: `activate`, `set_limit`, `search`, `lower_bound`. For a neighbourhood of a schedule:
-    `use_rounds` once, then `follow`, `begin_round`, `set_limit`, `search`, `end_round`.
+    For a proof: `activate`, `set_limit`, `search`, `lower_bound`. For a core: `activate`,
+    `search_under_caps`, `core`. For a neighbourhood of a schedule: `use_rounds` once, then `follow`,
+    `begin_round`, `set_limit`, `search`, `end_round`.
 
     `conflicts` and `work` are running totals. Work is counted in propagations (bounds raised), with the
     passes over all variables at their equivalent. It does not depend on the clock or the machine.
@@ -97,20 +100,21 @@ class LearningSolver:
 
     def prefer(self, schedule: Schedule) -> None:
         """Let the search try these runs first."""
-        frame = self._frame
-        for train, (operations, times) in schedule.items():
-            path = find(frame.operation, np.array(operations))
-            if (path >= 0).all():
-                self._try_first(slice(*self._operations_of(train)), path)
-                self._store.variables.best[self._times[frame.at[path]]] = self._units.at_least(
-                    np.array(times)
-                )
+        frame, runs = self._frame, schedule.values()
+        path = find(
+            frame.operation, np.fromiter(chain.from_iterable(run.operations for run in runs), np.int64)
+        )
+        times = np.fromiter(chain.from_iterable(run.times for run in runs), np.float64)
+        # A run may be so dear that the encoding lacks some of its operations.
+        path, times = path[path >= 0], times[path >= 0]
+        self._try_first(self._operations_of(schedule), path)
+        self._store.variables.best[self._times[frame.at[path]]] = self._units.at_least(times)
 
     def activate(self, trains: Iterable[int], deadlines: bool) -> None:
         """Search for these trains only.
 
-        With `deadlines`, a limit on a sum is passed down to its parts, and so to each train's times. That
-        prunes more, and takes longer.
+        A limit on a sum is passed down to its parts, and so to each train's times. With `deadlines`, that is
+        done again whenever a part's cost rises, which prunes more, and takes longer.
         """
         self._encoding.trains.active[:] = 0
         self._encoding.trains.active[list(trains)] = 1
@@ -145,6 +149,21 @@ class LearningSolver:
         self.work += work
         return Search(outcome, solutions > 0, conflicts, work)
 
+    def search_under_caps(self, caps: Mapping[CostVariable, float], effort: int) -> Search:
+        """Search for any schedule in which each of these costs keeps to its cap, in place of the limit."""
+        goal, table = self._store.goal, self._store.caps
+        table.cost[: len(caps)], table.in_core[: len(caps)] = list(caps), 0
+        table.most[: len(caps)] = list(map(self._units.cost, caps.values()))
+        # The premise is a limit on the variable that is always 1, so the first solution ends the search.
+        goal.caps, goal.limit, goal.improvement = len(caps), 1, 1
+        step = self.search(CostVariable(TRUE), effort)
+        goal.caps = 0
+        return step
+
+    def core(self, caps: Iterable[CostVariable]) -> list[CostVariable]:
+        """After these caps were refuted, return the costs of some that cannot all hold."""
+        return list(compress(caps, self._store.caps.in_core))
+
     def lower_bound(self, cost: CostVariable) -> float:
         """Return the least value of `cost` that is not yet refuted. Rounds do not raise it."""
         return float(self._store.bounds.root[cost]) / self._units.cost_scale
@@ -152,17 +171,15 @@ class LearningSolver:
     def solution(self, trains: Iterable[int]) -> Schedule:
         """Return these trains' runs in their last solution. The times are rounded down, so retime them."""
         frame, best = self._frame, self._store.variables.best
-        own = np.concatenate([np.arange(*self._operations_of(train)) for train in sorted(trains)])
+        own = self._operations_of(trains)
         taken = own[best[self._taken[own]] > 0]
-        times = best[self._times[frame.at[taken]]] / self._units.time_scale
-        schedule: Schedule = {}
-        for train, operation, time in zip(
-            frame.train[taken].tolist(), frame.operation[taken].tolist(), times.tolist(), strict=True
-        ):
-            run = schedule.setdefault(train, Run([], []))
-            run.operations.append(operation)
-            run.times.append(time)
-        return schedule
+        operations = frame.operation[taken].tolist()
+        times = (best[self._times[frame.at[taken]]] / self._units.time_scale).tolist()
+        first, size, _ = runs_of(frame.train[taken])
+        return {
+            train: Run(operations[at:stop], times[at:stop])
+            for train, at, stop in np.column_stack([frame.train[taken[first]], first, first + size]).tolist()
+        }
 
     def use_rounds(self) -> None:
         """From now on, search in rounds, each under its own assumptions. Add all sums before this."""
@@ -218,12 +235,13 @@ class LearningSolver:
     def _store(self) -> Store:
         return self._database.store
 
-    def _operations_of(self, train: int) -> list[int]:
-        """Return where the train's operations begin and end in the frame."""
-        ends: list[int] = self._frame.train.searchsorted([train, train + 1]).tolist()
-        return ends
+    def _operations_of(self, trains: Iterable[int]) -> Ints:
+        """Return the places of these trains' operations in the frame."""
+        numbers = np.array(sorted(trains))
+        first, stop = self._frame.train.searchsorted([numbers, numbers + 1])
+        return ranges(first, stop - first)
 
-    def _try_first(self, operations: slice, path: Ints) -> None:
+    def _try_first(self, operations: Ints | slice, path: Ints) -> None:
         """Of these operations, let the search try to take those of the path, and no others."""
         self._store.branching.phase[self._taken[operations]] = 0
         self._store.branching.phase[self._taken[path]] = 1

@@ -1,5 +1,6 @@
 """Clause learning, and the tightened matrix that rests on it, against the exact search."""
 
+import random
 from dataclasses import replace
 from unittest.mock import patch
 
@@ -11,6 +12,7 @@ from railmilp import api
 from railmilp.compiler.decode import plan_from_values
 from railmilp.compiler.graph.floors import Floor, budgets, telling
 from railmilp.compiler.graph.retime import retime
+from railmilp.compiler.graph.schedule import clashes, run_cost, schedule_cost
 from railmilp.compiler.matrix.residuals import first_fault
 from railmilp.compiler.tighten import compile_tightened
 from railmilp.compiler.translate import checked_plan
@@ -20,6 +22,7 @@ from railmilp.solvers.backends.registry import get_backend
 from railmilp.solvers.learning.feasibility import Feasibility
 from railmilp.solvers.learning.groups import GroupsByLearning
 from railmilp.solvers.learning.neighbourhoods import Neighbourhoods
+from railmilp.solvers.learning.solver import Outcome, learning_solver
 from railmilp.solvers.native import LEARNING
 from railmilp.solvers.params import LearningParams, Params
 from railmilp.solvers.request import checked_request
@@ -36,8 +39,10 @@ from support import CASES, expected_rows, kernel
 
 PROBLEMS = scenarios() | operations_scenarios() | displib_problems() | short_loops()
 # All that only large or hard groups get, from the start.
-AS_IF_HARD = Params(learning=LearningParams(hard=0.0, queue_sizes=range(100)))
-PARAMS = st.sampled_from([Params(), Params(learning=LearningParams(many_steps=0)), AS_IF_HARD, AS_IF_HARD])
+AS_IF_HARD = Params(learning=LearningParams(few_trains=0, queue_sizes=range(100)))
+PARAMS = st.sampled_from(
+    [Params(), Params(learning=LearningParams(few_trains=0, many_steps=0)), AS_IF_HARD, AS_IF_HARD]
+)
 QUEUES = st.sampled_from([queueing_scenario, queueing_displib])
 
 
@@ -125,10 +130,55 @@ def test_it_agrees_with_the_whole_matrix_on_a_longer_queue(draw, seed):
     assert_proves(learned(problem, AS_IF_HARD), api.solve(problem, strategy="direct", threads=1).objective)
 
 
-def test_a_proof_that_begins_again_with_trials_ends_at_the_same_optimum():
+@pytest.mark.parametrize(
+    "hurried", [{"fit": 0.0}, {"trial": 0.0}, {"effort": 100, "least_turn": 1e-3}], ids=str
+)
+def test_fits_and_trials_that_are_cut_short_end_at_the_same_optimum(hurried):
     problem = api.load(CASES / "rush-1.json")
-    soon = Params(learning=LearningParams(hard=1e-9, effort=100, least_turn=1e-3))
-    assert_proves(learned(problem, soon), learned(problem).incumbent.cost)
+    params = Params(learning=LearningParams(few_trains=0, **hurried))
+    assert_proves(learned(problem, params), learned(problem).incumbent.cost)
+
+
+def test_trains_that_avoid_each_other_for_nothing_stay_in_groups_of_their_own():
+    problem = api.load(CASES / "busy-50.json")
+    fitted, merged = learned(problem), learned(problem, Params(learning=LearningParams(few_trains=50)))
+    assert_proves(fitted, merged.incumbent.cost)
+    assert len(fitted.incumbent.floors) > len(merged.incumbent.floors)
+
+
+@settings(max_examples=80)
+@given(PROBLEMS, seeds)
+def test_caps_are_refuted_only_if_no_plan_keeps_them_and_a_core_is_enough_for_that(problem, seed):
+    best = optimum(problem)
+    assume(best)
+    search = learned(problem)
+    graph, trains = search.graph, range(len(search.graph.spans))
+    in_best = [run_cost(graph, search.incumbent.best[train]) for train in trains]
+
+    def under(caps):
+        """A new solver's solution, or else its core, as trains."""
+        solver = learning_solver(graph, search.alone, 10 * best + 100, kernel(LEARNING))
+        for link in range(len(graph.links)):
+            solver.join_link(link)
+        solver.activate(trains, deadlines=seed % 2)
+        by_cost = {solver.train_costs[train]: cap for train, cap in caps.items()}
+        while (step := solver.search_under_caps(by_cost, 50)).outcome == Outcome.PAUSED:
+            pass
+        if step.found_solution:
+            return solver.solution(trains), None
+        return None, [solver.train_costs.index(cost) for cost in solver.core(by_cost)]
+
+    assert under({train: in_best[train] + 1e-3 for train in trains})[0]
+    draw = random.Random(seed)
+    caps = {train: in_best[train] * draw.choice([0, 0.5, 1, 2]) + 1e-3 for train in trains}
+    schedule, core = under(caps)
+    if schedule:
+        assert not clashes(graph, schedule)
+        assert all(run_cost(graph, schedule[train]) <= caps[train] + 1e-3 for train in trains)
+        assert schedule_cost(graph, schedule) >= best - 2e-3
+    else:
+        assert any(caps[train] < in_best[train] for train in core)
+        assert under({train: caps[train] for train in core})[0] is None
 
 
 @given(seeds)

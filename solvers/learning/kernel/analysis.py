@@ -50,7 +50,7 @@ def learn(store: Store, premise: int, most: int) -> bool:
     return True
 
 
-def _cause(store: Store, var: int, value: int) -> int:
+def cause_of(store: Store, var: int, value: int) -> int:
     """Return the first event that made a literal hold. It must hold, and not at level 0."""
     event: int = store.bounds.last_event[var]
     while store.trail.old_bound[event] >= value:
@@ -76,7 +76,7 @@ def _add_explanation(store: Store, size: int) -> tuple[int, bool]:
     trail, analysis, uses_premise = store.trail, store.analysis, False
     for index in range(store.state.explanation_size):
         var, value = analysis.var[index], analysis.value[index]
-        event = _cause(store, var, value)
+        event = cause_of(store, var, value)
         if trail.level[event] <= PREMISE_LEVEL:
             uses_premise = True
             continue
@@ -125,7 +125,7 @@ def _minimise(store: Store, size: int) -> tuple[int, bool]:
                 if other and other != event and _needed_value(store, other) >= value:
                     continue
                 by_premise = True
-                if trail.level[_cause(store, var, value)] > PREMISE_LEVEL:
+                if trail.level[cause_of(store, var, value)] > PREMISE_LEVEL:
                     implied = False
                     break
         if implied:

@@ -6,6 +6,7 @@ Feydy, Schutt and Stuckey, "Global difference constraint propagation for finite 
 """
 
 from .clauses import propagate_clauses
+from .cores import last_assumed_level
 from .edges import is_cost, least_sink, least_source
 from .explanations import add_flags
 from .literals import (
@@ -161,7 +162,8 @@ def _propagate_sum(store: Store, number: int) -> bool:
     total = 0
     for index in range(first, stop):
         total += lower[terms[index]]
-    for index in range(first if store.goal.passes_deadlines else stop - 1, stop):
+    bounds_terms = store.goal.passes_deadlines or store.state.level <= last_assumed_level(store)
+    for index in range(first if bounds_terms else stop - 1, stop):
         others = total - lower[terms[index]]
         is_bounded = others > -HUGE // 2
         if is_bounded and not raise_bound(store, negated(terms[index]), others, reason_by(BY_SUM, number)):

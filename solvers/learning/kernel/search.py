@@ -8,10 +8,11 @@ assumed flags are consequences of that. Raising the counter retires all that was
 activation literal, as in Eén and Sörensson, "Temporal induction by incremental SAT solving" (2003).
 """
 
-from .analysis import PREMISE_LEVEL, learn
+from .analysis import learn
 from .branching import add_candidate, clear_candidates, pop_candidate
 from .clashes import separate_clashes
 from .clauses import reduce_clauses
+from .cores import assume_next_cap, last_assumed_level
 from .literals import DECIDED, TRUE, negated, opposite, positive, upper, value_of
 from .pending import subscribe
 from .propagation import propagate, propagate_edge
@@ -66,10 +67,14 @@ def search(store: Store, trains: Trains, effort: int) -> int:
                     return IMPOSSIBLE
         elif trail_needs_room(store):
             continue
+        elif state.level < last_assumed_level(store):
+            if not assume_next_cap(store):
+                backtrack(store, 0)
+                return REFUTED
         elif _is_time_to_restart(store, effort):
             state.next_restart = state.conflicts + _RESTART_CONFLICTS
             needs_root = state.effort_left <= 0 or state.conflicts >= state.next_reduction
-            backtrack(store, 0 if needs_root else PREMISE_LEVEL)
+            backtrack(store, 0 if needs_root else last_assumed_level(store))
         elif not _decide_next(store):
             state.effort_left -= _CLASH_EFFORT
             if not separate_clashes(store, trains):

@@ -88,10 +88,19 @@ class Goal(Structure):
     cost: int
     limit: int
     improvement: int  # A solution puts the limit so far below its own cost.
-    passes_deadlines: bool  # Whether a limit on a sum bounds its terms.
+    passes_deadlines: bool  # Whether a limit on a sum bounds its terms even once decisions are made.
     round_counter: int  # A variable, or NO_PREMISE. See `search`.
     round: int
     queues: int  # How many of them bound the cost.
+    caps: int  # How many of them are assumed.
+
+
+class Caps(NamedTuple):
+    """By number: the variable `cost` is assumed to be at `most` so much. See `cores.py`."""
+
+    cost: Ints
+    most: Ints
+    in_core: Ints
 
 
 class Bounds(NamedTuple):
@@ -234,6 +243,7 @@ class Store(NamedTuple):
     branching: Branching
     orders: Orders
     analysis: Analysis
+    caps: Caps
 
 
 class Paths(NamedTuple):
