@@ -150,7 +150,7 @@ class LearningParams(NamedTuple):
     # A limit that is refuted within `instant` is followed by one twice as far. One that took less than the
     # `easy` share of the group's total is followed by one `easy_growth` times as far.
     instant: float = 0.02
-    easy: float = 0.3
+    easy: float = 0.55
     easy_growth: float = 1.5
     # A limit that takes this long, and twice as long as all before it, is drawn in by the `retreat` factor.
     patience: float = 0.2

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...compiler.matrix.model import Ints
-from .formula import Edge, Formula, Literal, fact
+from ...compiler.matrix.runs import owners, starts_of
+from .formula import Clauses, Edge, Formula, fact, negated_each
 from .kernel import tables
 from .kernel.literals import HUGE, TRUE, negated, positive, variable_of
 from .kernel.pending import push_sum, subscribe
@@ -39,11 +40,10 @@ class Database:
     def __init__(self, formula: Formula, time_step: int) -> None:
         least, most, train, is_flag = np.array(formula.variables, np.int64).T
         lower = np.column_stack([least, -most]).ravel()
-        clauses, facts = _simplified(formula.clauses, lower.tolist())
-        literals = np.fromiter(chain.from_iterable(chain.from_iterable(clauses)), np.int64).reshape(-1, 2)
-        edges, size = formula.edges + facts, len(least)
+        clauses, facts = _simplified(formula.clauses(), lower)
+        edges, size, literals = formula.edges + facts, len(least), len(clauses.var)
 
-        given = Room(size, _EVENTS_PER_VARIABLE * size, len(clauses) + 1, len(literals), len(edges), size)
+        given = Room(size, _EVENTS_PER_VARIABLE * size, len(clauses.size) + 1, literals, len(edges), size)
         self._most = Room(*map(sum, zip(given, MOST_ROOM, strict=True)))
         state = State(variables=size, activity_bump=1.0)
         state.events = state.next_event = state.next_clause = 1
@@ -57,8 +57,8 @@ class Database:
         store.watches.visited[: 2 * size] = lower
         store.variables.train[:size], store.variables.is_flag[:size] = train, is_flag
         store.variables.best[variable_of(TRUE)] = 1
-        store.clauses.var[: len(literals)], store.clauses.value[: len(literals)] = literals.T
-        store.clauses.first[2 : len(clauses) + 2] = np.cumsum(list(map(len, clauses)))
+        store.clauses.var[:literals], store.clauses.value[:literals] = clauses.var, clauses.value
+        store.clauses.first[2 : given.clauses + 1] = clauses.size.cumsum()
         self.add_edges(edges)
         self._sum_of: dict[int, int] = {}
 
@@ -142,23 +142,18 @@ def _carried_over(old: Ints | int, new: Ints | int) -> Ints | int:
     return new
 
 
-def _simplified(clauses: list[list[Literal]], lower: list[int]) -> tuple[list[list[Literal]], list[Edge]]:
+def _simplified(clauses: Clauses, lower: Ints) -> tuple[Clauses, list[Edge]]:
     """Drop the clauses that hold and the literals that cannot. Return those left with one literal apart."""
-    kept, facts, upper = [], [], [-lower[negated(var)] for var in range(len(lower))]
-    for clause in clauses:
-        possible = []
-        for literal in clause:
-            var, value = literal
-            if lower[var] >= value:
-                break
-            if value <= upper[var]:
-                possible.append(literal)
-        else:
-            if len(possible) > 1:
-                kept.append(possible)
-            else:
-                facts.append(fact(*(possible or clause)[0]))
-    return kept, facts
+    size, var, value = clauses
+    owner = owners(size)
+    is_open = np.bincount(owner[lower[var] >= value], minlength=len(size)) == 0
+    stays = is_open[owner] & (value <= -lower[negated_each(var)])
+    left = np.bincount(owner[stays], minlength=len(size))
+    # A clause that cannot hold keeps its first literal, which then shows the contradiction.
+    stays[starts_of(size)[is_open & (left == 0)]] = True
+    in_clause, alone = stays & (left[owner] > 1), stays & (left[owner] <= 1)
+    facts = list(map(fact, var[alone].tolist(), value[alone].tolist()))
+    return Clauses(left[left > 1], var[in_clause], value[in_clause]), facts
 
 
 def _allocated(state: State, goal: Goal, room: Room, time_step: int) -> Store:

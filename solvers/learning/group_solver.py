@@ -30,6 +30,7 @@ class Group:
     moved out of other groups' way, and `was_solved` if its bound met its cost at the last look.
 
     The next limit lies `reach` above the `bound`. That limit has `spent` so much of the group's `total`.
+    The hardest of the groups within it took `of_parts`, and one limit may well take as long.
     """
 
     variable: CostVariable
@@ -44,6 +45,7 @@ class Group:
     reach: float = inf
     spent: float = 0.0
     total: float = 0.0
+    of_parts: float = 0.0
 
     @property
     def floor(self) -> Floor:
@@ -85,6 +87,7 @@ class GroupSolver:
             inf,
             sum(part.bound for part in groups),
             tuple(part.floor for part in groups),
+            of_parts=max(max(part.total, part.of_parts) for part in groups),
             reach=self._params.first_reach * typical or inf,
         )
 
@@ -151,8 +154,9 @@ class GroupSolver:
         gap = self._search.request.settings.gap - DEFAULT_GAP
         while not (self.is_solved(group) or self.has_failed or budget.is_over()):
             improvement = max(self._incumbent.scale.noise.below, group.cost * gap) / 2
+            is_cautious = not group.total and group.of_parts < params.patience
             group.reach = min(
-                group.reach, (group.cost - group.bound) * (1.0 if group.total else params.first_reach)
+                group.reach, (group.cost - group.bound) * (params.first_reach if is_cautious else 1.0)
             )
             solver.set_limit(group.cost, improvement, group.bound + group.reach)
             began = budget.used
@@ -197,7 +201,7 @@ class GroupSolver:
             is_easy = group.spent < params.easy * group.total
             group.reach *= 2.0 if group.spent < params.instant else params.easy_growth if is_easy else 1.0
             group.spent = 0.0
-        elif group.spent > max(params.patience, 2 * (group.total - group.spent)):
+        elif group.spent > max(params.patience, 2 * max(group.of_parts, group.total - group.spent)):
             group.reach, group.spent = group.reach / params.retreat, 0.0
 
     def _take_solution(self, group: Group) -> None:

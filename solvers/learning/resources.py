@@ -38,9 +38,8 @@ def train_tables(routes: Routes, reservations: Reservations) -> Trains:
 
     def flags_of_runs(operations: Ints, first: Ints, size: Ints, optional: Flags) -> Ints:
         flags = np.where(optional, routes.taken[operations[first]], TRUE)
-        several = (optional & (size > 1)).nonzero()[0]
-        runs = zip(first[several].tolist(), size[several].tolist(), strict=True)
-        flags[several] = [routes.takes_any(operations[at : at + n]) for at, n in runs]
+        several = optional & (size > 1)
+        flags[several] = routes.takes_any_of_each(operations, first[several], size[several])
         return flags
 
     holder = flags_of_runs(claims.operation, claims.holder_first, claims.holder_size, claims.holder_optional)

@@ -4,8 +4,9 @@ import numpy as np
 
 from ...compiler.compact.frame import Frame
 from ...compiler.matrix.model import Ints
-from .formula import Formula, edge
-from .kernel.literals import TRUE, negated
+from ...compiler.matrix.runs import ranges
+from .formula import Formula, edge, negated_each
+from .kernel.literals import TRUE
 from .units import Units
 
 
@@ -33,6 +34,23 @@ class Routes:
             self._any_of[key] = self.formula.new_flag(int(self.frame.train[operations[0]]))
             self.formula.is_any_of(self._any_of[key], self.taken[operations].tolist())
         return self._any_of[key]
+
+    def takes_any_of_each(self, operations: Ints, first: Ints, size: Ints) -> Ints:
+        """Return `takes_any` for each run of these operations, all at once: a day has some 100,000."""
+        formula, known, width = self.formula, self._any_of, operations.itemsize
+        as_bytes, trains = operations.tobytes(), self.frame.train[operations[first]].tolist()
+        keys = [as_bytes[at:stop] for at, stop in (width * np.column_stack([first, first + size])).tolist()]
+        new = []
+        for run, key in enumerate(keys):
+            if key not in known:
+                known[key] = formula.new_flag(trains[run])
+                new.append(run)
+        flags = np.array([known[key] for key in keys], np.int64)
+        if new:
+            formula.each_is_any_of(
+                flags[new], size[new], self.taken[operations[ranges(first[new], size[new])]]
+            )
+        return flags
 
     def _one_path_each(self) -> list[int]:
         """Add that a train leaves each node that it reaches by one operation. Return the operations' flags.
@@ -91,7 +109,5 @@ class Routes:
             tighter = seconds < frame.high[slots] if is_latest else seconds > frame.low[slots]
             which = (tighter & ~frame.is_exit).nonzero()[0]
             values = -units.at_most(seconds[which]) if is_latest else units.at_least(seconds[which])
-            for flag, time, value in zip(
-                self.taken[which].tolist(), self.times[slots[which]].tolist(), values.tolist(), strict=True
-            ):
-                self.formula.implies(flag, (negated(time) if is_latest else time, value))
+            times = self.times[slots[which]]
+            self.formula.each_implies(self.taken[which], negated_each(times) if is_latest else times, values)

@@ -113,8 +113,8 @@ class LearningSolver:
     def activate(self, trains: Iterable[int], deadlines: bool) -> None:
         """Search for these trains only.
 
-        A limit on a sum is passed down to its parts, and so to each train's times. With `deadlines`, that is
-        done again whenever a part's cost rises, which prunes more, and takes longer.
+        Except in rounds, a limit on a sum is passed down to its parts, and so to each train's times. With
+        `deadlines`, that is done again whenever a part's cost rises, which prunes more, and takes longer.
         """
         self._encoding.trains.active[:] = 0
         self._encoding.trains.active[list(trains)] = 1

@@ -162,7 +162,9 @@ def _propagate_sum(store: Store, number: int) -> bool:
     total = 0
     for index in range(first, stop):
         total += lower[terms[index]]
-    bounds_terms = store.goal.passes_deadlines or store.state.level <= last_assumed_level(store)
+    # Deadlines pay most where they stand for a whole search. A round is too short even for that.
+    is_lasting = store.state.level <= last_assumed_level(store) and store.goal.round_counter == NO_PREMISE
+    bounds_terms = store.goal.passes_deadlines or is_lasting
     for index in range(first if bounds_terms else stop - 1, stop):
         others = total - lower[terms[index]]
         is_bounded = others > -HUGE // 2
