@@ -35,10 +35,10 @@ class Mergers:
         pairs = [pair for pair in pairs if not self._has_core(self._with_clusters(pair))]
         most = self._params.growth * min(map(_size, [*pairs, *self._trials]))
         fitted = self._fit_or_try([pair for pair in pairs if _size(pair) <= most], budget)
-        # Schedules that have moved may clash anew, and show a better merger.
-        if fitted or self._solver.has_failed or budget.is_over():
+        if self._solver.has_failed or budget.is_over():
             return groups
-        chosen = self._best_cores(most)
+        # Schedules that have moved may clash anew, and show a better merger.
+        chosen = [core for core in self._best_cores(most) if not core & fitted]
         merged, new = _union(chosen), [self._trials.pop(core) for core in chosen]
         for core in [core for core in self._trials if core & merged]:
             self._solver.drop(self._trials.pop(core))
@@ -55,8 +55,8 @@ class Mergers:
                 ]
         return groups
 
-    def _fit_or_try(self, pairs: list[Groups], budget: Budget) -> bool:
-        """Fit the clusters of each pair, or else put a core of them on trial. Return whether any did fit."""
+    def _fit_or_try(self, pairs: list[Groups], budget: Budget) -> set[Group]:
+        """Fit the clusters of each pair, or else put a core of them on trial. Return the groups that fit."""
         between: defaultdict[Groups, list[Groups]] = defaultdict(list)
         for pair in sorted(pairs, key=_size):
             between[self._with_clusters(pair)].append(pair)
@@ -73,7 +73,7 @@ class Mergers:
             else:
                 self._trials[core] = self._solver.joined(_in_order(core))
                 self._solver.solve(self._trials[core], budget.portion(self._params.trial))
-        return bool(fitted)
+        return fitted
 
     def _core_of(self, together: Groups, clashing: list[Groups], budget: Budget) -> Groups | None:
         """Return two or more of these groups that should merge, or None if they have all been fitted.
