@@ -152,7 +152,8 @@ class LearningParams(NamedTuple):
     instant: float = 0.02
     easy: float = 0.55
     easy_growth: float = 1.5
-    # A limit that takes this long, and twice as long as all before it, is drawn in by the `retreat` factor.
+    # A limit that takes this long, and twice as long as all before it or as the parts took, is drawn in by
+    # the `retreat` factor.
     patience: float = 0.2
     retreat: float = 3.0
 

@@ -8,6 +8,7 @@ search is mostly about how they fit together.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
+from typing import NamedTuple
 
 from ...compiler.graph.floors import Floor
 from ...compiler.graph.retime import retime
@@ -57,6 +58,13 @@ class Group:
         return self.bound - sum(part.bound for part in self.parts)
 
 
+class Fit(NamedTuple):
+    """If a fit is impossible, the costs of its `core` cannot all stay. One that is cut short has no core."""
+
+    succeeded: bool = False
+    core: frozenset[Group] = frozenset()
+
+
 class GroupSolver:
     """Makes and solves groups, all in one `LearningSolver`. Once it `has_failed`, it can prove no more."""
 
@@ -95,11 +103,10 @@ class GroupSolver:
         """Forget a joined group that is a part of no other."""
         self._solver.drop_sum(group.variable)
 
-    def fit(self, groups: Sequence[Group], budget: Budget) -> list[Group] | None:
-        """Give these groups schedules that do not clash, and cost no more than their own, and return None.
+    def fit(self, groups: Sequence[Group], budget: Budget) -> Fit:
+        """Try to give these groups schedules that do not clash, and that cost no more than their own.
 
-        If there are none, return some groups whose costs cannot all stay, or none if the budget ends first.
-        The schedules have the solver's times, which are rounded down.
+        Those have the solver's times, which are rounded down.
         """
         solver, schedule, links = self._solver, _together(groups), self._join_links(groups)
         caps = dict.fromkeys(links, 0.0) | {group.variable: group.cost * (1 + SAME_COST) for group in groups}
@@ -111,14 +118,12 @@ class GroupSolver:
             if step.found_solution:
                 schedule = solver.solution(schedule)
                 for group in groups:
-                    group.schedule, group.is_fitted = (
-                        {train: schedule[train] for train in group.schedule},
-                        True,
-                    )
-                return None
+                    group.schedule = {train: schedule[train] for train in group.schedule}
+                    group.is_fitted = True
+                return Fit(succeeded=True)
             if step.outcome == Outcome.REFUTED:
-                return list(dict.fromkeys(group for cost in solver.core(caps) for group in owners[cost]))
-        return []
+                return Fit(core=frozenset(group for cost in solver.core(caps) for group in owners[cost]))
+        return Fit()
 
     def is_solved(self, group: Group) -> bool:
         """Whether its bound meets its cost. Where the incumbent is as cheap, its runs are taken: they fit.

@@ -15,7 +15,7 @@ from typing import TypeAlias
 
 from ..budget import Budget
 from ..params import LearningParams
-from .group_solver import Group, GroupSolver
+from .group_solver import Fit, Group, GroupSolver
 
 Groups: TypeAlias = frozenset[Group]
 
@@ -50,9 +50,8 @@ class Mergers:
         most = self._params.growth * min(map(_size, pairs))
         for pair in sorted(pairs, key=_size):
             if _size(pair) <= most and pair.issubset(groups):
-                groups = [group for group in groups if group not in pair] + [
-                    self._solver.joined(_in_order(pair))
-                ]
+                joined = self._solver.joined(_in_order(pair))
+                groups = [*(group for group in groups if group not in pair), joined]
         return groups
 
     def _fit_or_try(self, pairs: list[Groups], budget: Budget) -> set[Group]:
@@ -66,28 +65,21 @@ class Mergers:
                 break
             if together & fitted or self._has_core(together):
                 continue
-            core = self._core_of(together, clashing, budget)
-            if core is None:
+            # A clash within a cluster is left by the solver's rounding, or comes with a cheaper schedule.
+            is_cluster = together == self._clusters.get(next(iter(together)))
+            fit = (
+                Fit()
+                if is_cluster
+                else self._solver.fit(_in_order(together), budget.portion(self._params.fit))
+            )
+            if fit.succeeded:
                 fitted |= together
                 self._clusters.update(dict.fromkeys(together, together))
-            else:
+            elif not budget.is_over():
+                core = _to_merge(fit.core, clashing)
                 self._trials[core] = self._solver.joined(_in_order(core))
                 self._solver.solve(self._trials[core], budget.portion(self._params.trial))
         return fitted
-
-    def _core_of(self, together: Groups, clashing: list[Groups], budget: Budget) -> Groups | None:
-        """Return two or more of these groups that should merge, or None if they have all been fitted.
-
-        Where the solver names no two, it is the smallest pair that clashes. So it is too within a cluster,
-        where the solver's rounding has left a clash, or a cheaper schedule has brought one.
-        """
-        is_cluster = together == self._clusters.get(next(iter(together)))
-        core = [] if is_cluster else self._solver.fit(_in_order(together), budget.portion(self._params.fit))
-        if core is None:
-            return None
-        if len(core) > 1:
-            return frozenset(core)
-        return next((pair for pair in clashing if pair.issuperset(core)), clashing[0])
 
     def _best_cores(self, most: float) -> list[Groups]:
         """Return the cores of up to `most` trains that gain more, for their size, than all they overlap."""
@@ -105,6 +97,11 @@ class Mergers:
 
     def _has_core(self, groups: Groups) -> bool:
         return any(core <= groups for core in self._trials)
+
+
+def _to_merge(core: Groups, clashing: list[Groups]) -> Groups:
+    """Return the core or, if it has no two groups, the first of the clashing pairs that has what it names."""
+    return core if len(core) > 1 else next((pair for pair in clashing if core <= pair), clashing[0])
 
 
 def _size(groups: Groups) -> int:
