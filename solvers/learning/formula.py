@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ...compiler.matrix.model import Flags, Ints
-from ...compiler.matrix.runs import owners, starts_of
+from ...compiler.matrix.runs import distinct, owners, starts_of
 from .kernel.literals import HUGE, TRUE, negated, positive, value_of
 from .kernel.tables import FLAGS_PER_EDGE, NO_RATE
 
@@ -113,7 +113,7 @@ class Formula:
     def each_is_any_of(self, flags: Ints, counts: Ints, options: Ints) -> None:
         """Add `is_any_of` for each flag, with the next so many of the options."""
         signed = 2 * len(self.variables)
-        owner, options = np.divmod(np.unique(owners(counts) * signed + options), signed)
+        owner, options = np.divmod(distinct(owners(counts) * signed + options)[0], signed)
         counts = np.bincount(owner, minlength=len(flags))
         var = np.insert(options, starts_of(counts), negated_each(flags))
         self._blocks.append(Clauses(counts + 1, *holds_each(var)))
